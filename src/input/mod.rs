@@ -1,0 +1,9 @@
+//! Files as people save them, and errors that point into them.
+
+mod error;
+mod text;
+mod toml_file;
+
+pub use error::{InputError, Position, Source, closest};
+pub use text::{printable, read_bytes, read_text};
+pub use toml_file::parse_toml;

@@ -1,0 +1,7 @@
+//! A conformance and interoperability harness for EPP servers during a TLD launch.
+
+mod cli;
+mod input;
+
+#[doc(hidden)]
+pub use cli::main as cli_main;

@@ -1,0 +1,131 @@
+//! Running the built program.
+#![allow(dead_code, reason = "each test binary uses its own part")]
+
+use std::ffi::OsStr;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub fn eppspec() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_eppspec"))
+}
+
+/// What a finished command printed.
+#[derive(Debug)]
+pub struct Finished {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Finished {
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(
+            self.status,
+            Some(status),
+            "{}\n{}",
+            self.stdout,
+            self.stderr
+        );
+        self
+    }
+}
+
+pub fn finish(command: &mut Command) -> Finished {
+    let output = command.stdin(Stdio::null()).output().unwrap();
+    Finished {
+        status: output.status.code(),
+        stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
+        stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
+    }
+}
+
+/// A finished `eppspec run` and its output folder.
+pub struct Run {
+    pub finished: Finished,
+    pub out: TempDir,
+}
+
+impl Run {
+    pub fn new(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        let out = TempDir::new().unwrap();
+        let finished = finish(
+            eppspec()
+                .arg("run")
+                .args(arguments)
+                .arg("--out")
+                .arg(out.path()),
+        );
+        Self { finished, out }
+    }
+
+    pub fn against(target: &Path, arguments: &[&str]) -> Self {
+        Self::new([&["--target", target.to_str().unwrap()], arguments].concat())
+    }
+
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        Self {
+            finished: self.finished.exits(status),
+            out: self.out,
+        }
+    }
+
+    pub fn report(&self) -> Value {
+        let text = std::fs::read_to_string(self.out.path().join("report.json"));
+        serde_json::from_str(&text.unwrap_or_else(|_| panic!("no report: {:?}", self.finished)))
+            .unwrap()
+    }
+}
+
+/// An `eppspec serve` on a free loopback port, stopped when dropped.
+pub struct Server {
+    pub dir: TempDir,
+    pub address: String,
+    process: Child,
+}
+
+impl Server {
+    pub fn start(arguments: &[&str]) -> Self {
+        let dir = TempDir::new().unwrap();
+        let mut process = eppspec()
+            .args(["serve", "--listen", "127.0.0.1:0", "--dir"])
+            .arg(dir.path())
+            .args(arguments)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut line = String::new();
+        BufReader::new(process.stdout.as_mut().unwrap())
+            .read_line(&mut line)
+            .unwrap();
+        let address = line
+            .trim()
+            .strip_prefix("listening on ")
+            .expect("serve did not start");
+        Self {
+            dir,
+            address: address.to_owned(),
+            process,
+        }
+    }
+
+    pub fn target(&self) -> PathBuf {
+        self.dir.path().join("eppspec.toml")
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        Run::against(&self.target(), arguments)
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}

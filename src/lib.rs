@@ -2,6 +2,7 @@
 
 mod cli;
 mod input;
+mod xml;
 
 #[doc(hidden)]
 pub use cli::main as cli_main;

@@ -1,0 +1,229 @@
+//! Hides secrets by the element that holds them. It scans text, since a frame may be ill-formed.
+
+use super::chars::{continues_name, is_blank, is_space};
+
+/// What stands in a secret's place. It is a valid password, so a masked frame still validates.
+pub const MASK: &str = "********";
+
+/// Local names, under any prefix and in any case. Login security reuses `pw` and `newPW`.
+const SECRETS: &[&str] = &[
+    "pw",
+    "newPW",
+    "authInfo",
+    "code",
+    "pvrc",
+    "allocationToken",
+    "password",
+    "privateKey",
+    "privKey",
+];
+
+/// Whether all that an element of this local name holds is secret.
+pub fn is_secret(name: &str) -> bool {
+    SECRETS.iter().any(|known| known.eq_ignore_ascii_case(name))
+}
+
+/// The text with every secret replaced. Each line keeps its number.
+pub fn mask(text: &str) -> String {
+    // The second pass is for a server that quotes our command inside a message.
+    let masked = mask_elements(&mask_elements(text, "<"), "&lt;");
+    mask_private_keys(&masked)
+}
+
+fn mask_elements(text: &str, opening: &str) -> String {
+    let mut masked = String::with_capacity(text.len());
+    let mut rest = text;
+    // The parts of `authInfo` stay visible, since which of them is there is no secret.
+    let mut in_auth_info = false;
+    while let Some((before, tag)) = next_tag(rest, opening) {
+        let is_auth_info = tag.local_name().eq_ignore_ascii_case("authInfo");
+        let guards_secret = in_auth_info || is_secret(tag.local_name());
+        // An end tag of a secret is met here only when its start tag was damaged.
+        if in_auth_info || (guards_secret && tag.kind == Kind::End) {
+            hide(&mut masked, before);
+        } else {
+            masked.push_str(before);
+        }
+        masked.push_str(tag.source);
+        rest = tag.after;
+
+        if is_auth_info {
+            in_auth_info = tag.kind == Kind::Start;
+        } else if guards_secret && tag.kind == Kind::Start {
+            let (content, end_tag, after) = split_at_end_tag(rest, tag.name, opening);
+            hide(&mut masked, content);
+            masked.push_str(end_tag);
+            rest = after;
+        }
+    }
+    if in_auth_info {
+        hide(&mut masked, rest);
+    } else {
+        masked.push_str(rest);
+    }
+    masked
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Start,
+    End,
+    Empty,
+}
+
+struct Tag<'a> {
+    kind: Kind,
+    name: &'a str,
+    source: &'a str,
+    after: &'a str,
+}
+
+impl<'a> Tag<'a> {
+    /// Reads the tag that `text` starts with. A secret's tag counts even if it is never closed.
+    fn read(text: &'a str, opening: &str) -> Option<Self> {
+        let inside = text.strip_prefix(opening)?;
+        let named = inside.strip_prefix('/').unwrap_or(inside);
+        let after_name = named.trim_start_matches(|c| c == ':' || continues_name(c));
+        let name = without_suffix(named, after_name);
+        let closed = after_closing(after_name, opening);
+        let after = closed.unwrap_or(after_name);
+        let source = without_suffix(text, after);
+        let kind = if inside.starts_with('/') {
+            Kind::End
+        } else if source.ends_with("/>") || source.ends_with("/&gt;") {
+            Kind::Empty
+        } else {
+            Kind::Start
+        };
+        let tag = Self {
+            kind,
+            name,
+            source,
+            after,
+        };
+        (!name.is_empty() && (closed.is_some() || is_secret(tag.local_name()))).then_some(tag)
+    }
+
+    fn local_name(&self) -> &str {
+        self.name.rsplit(':').next().unwrap_or_default()
+    }
+}
+
+/// What follows the `>` of a tag, unless another tag starts first.
+fn after_closing<'a>(text: &'a str, opening: &str) -> Option<&'a str> {
+    let mut quote = None;
+    for (offset, character) in text.char_indices() {
+        let here = text.get(offset..)?;
+        match (quote, character) {
+            _ if here.starts_with(opening) => return None,
+            (None, '>') => return here.strip_prefix('>'),
+            (None, '&') if here.starts_with("&gt;") => return here.strip_prefix("&gt;"),
+            (None, '"' | '\'') => quote = Some(character),
+            (Some(open), _) if open == character => quote = None,
+            _ => {}
+        }
+    }
+    None
+}
+
+fn next_tag<'a>(text: &'a str, opening: &str) -> Option<(&'a str, Tag<'a>)> {
+    text.match_indices(opening).find_map(|(offset, _)| {
+        let (before, here) = text.split_at(offset);
+        Some((before, Tag::read(here, opening)?))
+    })
+}
+
+/// An element's content, its end tag and what follows. With no end tag, all of it is content.
+fn split_at_end_tag<'a>(text: &'a str, name: &str, opening: &str) -> (&'a str, &'a str, &'a str) {
+    let mut rest = text;
+    while let Some(here) = rest.find(opening).and_then(|offset| rest.get(offset..)) {
+        let tag = Tag::read(here, opening).filter(|tag| tag.kind == Kind::End && tag.name == name);
+        if let Some(tag) = tag {
+            return (without_suffix(text, here), tag.source, tag.after);
+        }
+        let skip_past = match here {
+            _ if here.starts_with("<![CDATA[") => "]]>",
+            _ if here.starts_with("<!--") => "-->",
+            _ => opening,
+        };
+        rest = here.split_once(skip_past).map_or("", |(_, after)| after);
+    }
+    (text, "", "")
+}
+
+fn mask_private_keys(text: &str) -> String {
+    const LABEL_END: &str = "PRIVATE KEY-----";
+    let mut masked = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once(LABEL_END) {
+        let (key, tail) = after.split_at(after.find("-----END").unwrap_or(after.len()));
+        masked.extend([before, LABEL_END]);
+        hide(&mut masked, key);
+        rest = tail.split_once(LABEL_END).map_or(tail, |(_, after)| after);
+        masked.push_str(without_suffix(tail, rest));
+    }
+    masked + rest
+}
+
+fn hide(masked: &mut String, secret: &str) {
+    if is_blank(secret) {
+        masked.push_str(secret);
+        return;
+    }
+    let from_first_word = secret.trim_start_matches(is_space);
+    if secret.contains('\n') {
+        masked.push_str(without_suffix(secret, from_first_word));
+    }
+    masked.push_str(MASK);
+    masked.extend(from_first_word.matches('\n'));
+}
+
+fn without_suffix<'a>(text: &'a str, suffix: &str) -> &'a str {
+    text.get(..text.len().saturating_sub(suffix.len()))
+        .unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_secret_changes() {
+        let frame = "<result code='1000'/><d:authInfo>\n <d:pw roid='a>b'>hunter2</d:pw>\n\
+                     </d:authInfo><pw/><pw></pw><authInfo><null/></authInfo><pwx>kept</pwx>";
+        assert_eq!(mask(frame), frame.replace("hunter2", MASK));
+    }
+
+    #[test]
+    fn no_spelling_or_damage_lets_a_secret_through() {
+        for frame in [
+            "<newPW >hunter2</newPW>",
+            "<loginSec:pw>a\nhunter2\n</loginSec:pw>",
+            "<l:code validatorID='x'>hunter2</l:code>",
+            "<pvrc>hunter2</pvrc>",
+            "<PW>hunter2</PW>",
+            "<:pw>hunter2</:pw>",
+            "<pw><![CDATA[</pw>hunter2]]></pw>",
+            "<pw>a<!--</pw>-->hunter2</pw>",
+            "<pw>a<hunter2></pw>",
+            "<pw>a</b>hunter2</pw>",
+            "<pw>hunter2",
+            "<pw><![CDATA[hunter2",
+            "<pw hunter2</pw>",
+            "<pw a='>hunter2</pw>",
+            "<a>pw>hunter2</pw>",
+            "<authInfo>hunter2</authInfo>",
+            "<authInfo>a<hunter2</authInfo>",
+            "<authInfo><ext><v:t k='hunter2'/></ext></authInfo>",
+            "<authInfo><![CDATA[hunter2",
+            "<msg><![CDATA[bad: <pw>hunter2</pw>]]></msg>",
+            "<msg>bad: &lt;d:pw&gt;hunter2&lt;/d:pw&gt;</msg>",
+            "<!-- <pw>hunter2</pw> -->",
+            "-----BEGIN EC PRIVATE KEY-----\nhunter2\n-----END EC PRIVATE KEY-----\n",
+        ] {
+            let masked = mask(frame);
+            assert!(!masked.contains("hunter2"), "{masked}");
+            assert_eq!(masked.lines().count(), frame.lines().count(), "{masked}");
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! XML as EPP uses it: strict reading, building, masking, schema validation and XPath.
+
+mod chars;
+mod decode;
+mod document;
+mod edition;
+mod element;
+mod mask;
+pub mod ns;
+mod reader;
+mod tag;
+pub mod value;
+mod writer;
+
+pub use decode::decode_lossy;
+pub use document::{Document, Location, MAX_BYTES, MAX_DEPTH, XmlError};
+pub use edition::Edition;
+pub use element::{Attribute, Element, Node};
+pub use mask::{MASK, is_secret, mask};
+pub use writer::escape;

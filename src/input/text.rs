@@ -34,8 +34,8 @@ pub fn read_text(path: &Path) -> Result<String, InputError> {
 
 fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, 1.., ..] => (UTF_16BE, 0),
-        [1.., 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        [1..=255, 0, ..] => (UTF_16LE, 0),
         _ => (UTF_8, 0),
     });
     let body = bytes.get(mark..).unwrap_or_default();

@@ -2,6 +2,7 @@
 
 mod cli;
 mod input;
+mod tmch;
 mod xml;
 
 #[doc(hidden)]

@@ -1,6 +1,8 @@
 //! The command line: one file per subcommand.
 
 mod exit;
+mod smd;
+mod tmch;
 
 use std::process::ExitCode;
 
@@ -24,10 +26,18 @@ Exit status:
   3  nothing was found broken, but the run could not be completed";
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Inspect or verify a signed mark
+    Smd(smd::Args),
+    /// Make a test clearinghouse
+    Tmch(tmch::Args),
+}
 
 /// Runs the `eppspec` program with the arguments of this process.
 pub fn main() -> ExitCode {
-    let result: Result<Exit, Failure> = match Cli::parse().command {};
+    let result: Result<Exit, Failure> = match Cli::parse().command {
+        Command::Smd(args) => smd::run(args),
+        Command::Tmch(args) => tmch::run(args),
+    };
     result.unwrap_or_else(Failure::report).into()
 }

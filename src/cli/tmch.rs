@@ -1,13 +1,16 @@
 //! `eppspec tmch`: the test clearinghouse.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
 use super::{Exit, Failure};
 use crate::input::printable;
-use crate::tmch::{DEFAULT_LABELS, SECOND_VALIDATOR, create_kit};
+use crate::tmch::{
+    Clearinghouse, DEFAULT_LABELS, MarkFlaw, MarkShape, SECOND_VALIDATOR, SignedMark, create_kit,
+    parse_label,
+};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,11 +29,50 @@ enum Action {
         #[arg(value_parser = clap::value_parser!(u32).range(100..=1_000_000))]
         labels: u32,
     },
+    /// Print a signed mark for a label as an .smd file
+    Sign {
+        /// A kit
+        dir: PathBuf,
+        #[arg(value_parser = parse_label)]
+        label: String,
+        /// The kind of mark
+        #[arg(long)]
+        shape: Option<MarkShape>,
+        /// The one thing to get wrong
+        #[arg(long)]
+        flaw: Option<MarkFlaw>,
+    },
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let Action::Init { dir, labels } = args.action;
-    create_kit(&dir, labels, Timestamp::now())?;
+    match args.action {
+        Action::Init { dir, labels } => init(&dir, labels),
+        Action::Sign {
+            dir,
+            label,
+            shape,
+            flaw,
+        } => sign(&dir, &label, shape, flaw),
+    }
+}
+
+fn sign(
+    dir: &Path,
+    label: &str,
+    shape: Option<MarkShape>,
+    flaw: Option<MarkFlaw>,
+) -> Result<Exit, Failure> {
+    let now = Timestamp::now();
+    let xml = Clearinghouse::open(dir, now)?
+        .signed_mark(label, shape, flaw, now)
+        .map_err(Failure::bad_input)?;
+    let signed = SignedMark::from_text(&xml).map_err(Failure::incomplete)?;
+    write!(io::stdout(), "{}", printable(&signed.to_file()))?;
+    Ok(Exit::Passed)
+}
+
+fn init(dir: &Path, labels: u32) -> Result<Exit, Failure> {
+    create_kit(dir, labels, Timestamp::now())?;
     let second = format!("validators/{SECOND_VALIDATOR}/dnl.csv");
     let mut out = io::stdout().lock();
     writeln!(

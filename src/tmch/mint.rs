@@ -27,7 +27,7 @@ const LAST_LABEL: &str = "eppspec-rehearsal";
     strum::Display,
     strum::EnumString,
     strum::VariantNames,
-    strum::EnumIter,
+    clap::ValueEnum,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub enum MarkShape {
@@ -54,7 +54,7 @@ pub enum MarkShape {
     strum::Display,
     strum::EnumString,
     strum::VariantNames,
-    strum::EnumIter,
+    clap::ValueEnum,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub enum MarkFlaw {

@@ -30,7 +30,7 @@ pub use lists::{parse_time, read_revocation_list};
 pub use mark::Mark;
 pub use mint::{MarkFlaw, MarkShape};
 pub use notice::{Notice, NoticeFault, NoticeFlaw};
-pub use smd::{SignedMark, SmdError, wrapped_base64};
+pub use smd::{SignedMark, SmdError, encode};
 pub use trust::{Claim, CodeFault, DEFAULT_VALIDATOR, MarkFault, Trust};
 
 use jiff::{SignedDuration, Timestamp};

@@ -86,6 +86,34 @@ impl SignedMark {
         Self::inline(&document, document.root())
     }
 
+    /// The text of an `.smd` file.
+    pub fn to_file(&self) -> String {
+        let Self {
+            id,
+            not_before,
+            not_after,
+            mark,
+            xml,
+            ..
+        } = self;
+        let names = mark
+            .element()
+            .descendants()
+            .filter(|part| part.is(ns::MARK, "markName"));
+        let names: Vec<String> = names.map(Element::token).collect();
+        let labels: Vec<String> = mark
+            .labels()
+            .map(|label| idna::domain_to_unicode(&label).0)
+            .collect();
+        format!(
+            "Marks: {}\nsmdID: {id}\nU-labels: {}\nnotBefore: {not_before:.3}\nnotAfter: {not_after:.3}\n\
+             {BEGIN}\n{}\n{END}\n",
+            names.join(", "),
+            labels.join(", "),
+            encode(xml, "\n")
+        )
+    }
+
     /// What breaks the schema or the prose of RFC 7848. None of it affects the signature.
     pub fn problems(&self) -> Vec<String> {
         self.mark.problems()
@@ -162,6 +190,12 @@ fn not_xml(error: impl ToString) -> SmdError {
 pub(super) fn decode_base64(text: &str) -> Result<Vec<u8>, String> {
     let packed: String = text.split_whitespace().collect();
     STANDARD.decode(packed).map_err(|error| error.to_string())
+}
+
+/// A signed mark as a document in base64, each line ended with `line_end`.
+pub fn encode(xml: &str, line_end: &str) -> String {
+    let document = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{xml}");
+    wrapped_base64(document.as_bytes(), line_end)
 }
 
 /// Base64 in lines of 76 characters, as RFC 2045 has it.

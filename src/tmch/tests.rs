@@ -3,9 +3,9 @@
 use std::fs;
 use std::sync::LazyLock;
 
+use clap::ValueEnum;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use strum::IntoEnumIterator;
 use tempfile::TempDir;
 
 use super::lists::List;
@@ -40,7 +40,7 @@ fn faults(signed: &SignedMark) -> Vec<MarkFault> {
 
 #[test]
 fn every_shape_is_valid_by_schema_prose_and_signature() {
-    for shape in MarkShape::iter() {
+    for &shape in MarkShape::value_variants() {
         let xml = HOUSE.signed_mark(LABEL, Some(shape), None, now()).unwrap();
         let signed = SignedMark::from_text(&xml).unwrap();
         assert_eq!(faults(&signed), [], "{shape}");
@@ -50,7 +50,7 @@ fn every_shape_is_valid_by_schema_prose_and_signature() {
 
 #[test]
 fn each_flaw_fails_exactly_one_check() {
-    for flaw in MarkFlaw::iter() {
+    for &flaw in MarkFlaw::value_variants() {
         let expected = match flaw {
             MarkFlaw::OtherLabel | MarkFlaw::SimilarLabel | MarkFlaw::NoLabels => MarkFault::Label,
             MarkFlaw::SignatureValue => MarkFault::SignatureValue,
@@ -95,7 +95,7 @@ fn inline_marks_are_judged_apart_with_namespaces_from_their_ancestors() {
 
 #[test]
 fn every_form_of_file_gives_the_same_mark() {
-    let base64 = wrapped_base64(SOUND.as_bytes(), "\n");
+    let base64 = encode(&SOUND, "\n");
     for text in [
         format!("smdID: 1-1\n-----BEGIN ENCODED SMD-----\n{base64}\n-----END ENCODED SMD-----\n"),
         base64.replace('\n', ""),

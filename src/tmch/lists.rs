@@ -81,7 +81,7 @@ impl List {
 struct Table<'a> {
     source: &'a Source,
     delimiter: u8,
-    /// Column names in lower case, letters only.
+    /// Column names in lower case, without punctuation.
     header: Vec<String>,
     /// Where the line after the header starts.
     body: usize,
@@ -181,7 +181,7 @@ impl<'a> Table<'a> {
 
 fn column_name(cell: &str) -> String {
     cell.chars()
-        .filter(char::is_ascii_alphabetic)
+        .filter(char::is_ascii_alphanumeric)
         .collect::<String>()
         .to_ascii_lowercase()
 }

@@ -28,30 +28,56 @@ fn a_kit_has_thousands_of_labels_and_is_never_overwritten() {
     run_in(dir.path(), "tmch init .").exits(0);
     let list = fs::read_to_string(dir.path().join("dnl.csv")).unwrap();
     assert!(list.lines().count() > 2000);
-    assert_eq!(list.lines().nth(1), Some("DNL,lookup-key,insertion-datetime"));
+    assert_eq!(
+        list.lines().nth(1),
+        Some("DNL,lookup-key,insertion-datetime")
+    );
 
     let again = run_in(dir.path(), "tmch init .").exits(2);
     assert!(again.stderr.contains("already holds a kit"), "{again:?}");
-    assert_eq!(fs::read_to_string(dir.path().join("dnl.csv")).unwrap(), list);
-    assert!(run_in(dir.path(), "tmch init private").exits(2).stderr.contains("is not empty"));
+    assert_eq!(
+        fs::read_to_string(dir.path().join("dnl.csv")).unwrap(),
+        list
+    );
+    assert!(
+        run_in(dir.path(), "tmch init private")
+            .exits(2)
+            .stderr
+            .contains("is not empty")
+    );
 
     #[cfg(unix)]
     for secret in ["private/validator.key", "codes.csv"] {
         use std::os::unix::fs::PermissionsExt;
-        let mode = fs::metadata(dir.path().join(secret)).unwrap().permissions().mode();
+        let mode = fs::metadata(dir.path().join(secret))
+            .unwrap()
+            .permissions()
+            .mode();
         assert_eq!(mode & 0o777, 0o600, "{secret}");
     }
 
     fs::write(dir.path().join("kit.toml"), "format = 2").unwrap();
-    assert!(run_in(dir.path(), "tmch sign . a").exits(2).stderr.contains("format 2 is not one"));
+    assert!(
+        run_in(dir.path(), "tmch sign . a")
+            .exits(2)
+            .stderr
+            .contains("format 2 is not one")
+    );
 }
 
 #[test]
 fn verify_prints_the_status_first() {
     let dir = workspace();
     let dir = dir.path();
-    let valid = run_in(dir, &format!("smd verify good.smd {TRUST} --label Bücher.example")).exits(0);
-    assert!(valid.stdout.starts_with("valid\n") && !valid.stdout.contains("warning"), "{valid:?}");
+    let valid = run_in(
+        dir,
+        &format!("smd verify good.smd {TRUST} --label Bücher.example"),
+    )
+    .exits(0);
+    assert!(
+        valid.stdout.starts_with("valid\n") && !valid.stdout.contains("warning"),
+        "{valid:?}"
+    );
     for (flaw, status) in [
         ("signature-value", "bad-signature"),
         ("altered-label", "bad-signature"),
@@ -79,10 +105,24 @@ fn inspect_shows_the_signed_fields_and_not_the_header() {
     let path = dir.path().join("good.smd");
     let text = fs::read_to_string(&path).unwrap();
     let resaved = format!("\u{feff}Marks: Forged Header\n{text}").replace('\n', "\r\n");
-    fs::write(&path, resaved.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    fs::write(
+        &path,
+        resaved
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    )
+    .unwrap();
     let shown = run_in(dir.path(), "smd inspect good.smd").exits(0).stdout;
-    for line in ["signature: intact", "trademark/label: xn--bcher-kva", "trademark/holder/voice/@x: 11"] {
-        assert!(shown.lines().any(|own| own == line), "{line} is not in {shown}");
+    for line in [
+        "signature: intact",
+        "trademark/label: xn--bcher-kva",
+        "trademark/holder/voice/@x: 11",
+    ] {
+        assert!(
+            shown.lines().any(|own| own == line),
+            "{line} is not in {shown}"
+        );
     }
     assert!(!shown.contains("Forged"));
 }
@@ -101,24 +141,45 @@ fn a_broken_file_is_named_with_its_cause() {
     for (arguments, content, cause) in [
         (mark, "", "the file is empty"),
         (mark, &smd[..2000], "cut short"),
-        (mark, &smd.replace("\nPD94", "\n*D94"), "the base64 is broken"),
+        (
+            mark,
+            &smd.replace("\nPD94", "\n*D94"),
+            "the base64 is broken",
+        ),
         (mark, "bm90IFhNTA==", "not well-formed XML"),
         (mark, "<a><b></a>", "not well-formed XML"),
         (mark, "<a/>", "holds no smd:signedMark"),
-        (mark, "<signedMark xmlns='urn:ietf:params:xml:ns:signedMark-1.0'/>", "has no `issuerInfo`"),
+        (
+            mark,
+            "<signedMark xmlns='urn:ietf:params:xml:ns:signedMark-1.0'/>",
+            "has no `issuerInfo`",
+        ),
         (mark, &certificate, "neither XML nor base64"),
         (ca, "", "BEGIN CERTIFICATE"),
         (ca, &certificate[..300], "cut short"),
         (ca, &certificate.replacen("\nMII", "\n*II", 1), "base64"),
-        (ca, &certificate.replacen("\nMII", "\nAII", 1), "not valid X.509"),
+        (
+            ca,
+            &certificate.replacen("\nMII", "\nAII", 1),
+            "not valid X.509",
+        ),
         (crl, &certificate, "BEGIN X509 CRL"),
         (crl, &read("other/ca.crl"), "not signed by the CA"),
         (smdrl, &read("kit/dnl.csv"), "not an SMD revocation list"),
-        (smdrl, "smd-id,insertion-datetime\nnone,2026-01-01", "is not an SMD id"),
+        (
+            smdrl,
+            "smd-id,insertion-datetime\nnone,2026-01-01",
+            "is not an SMD id",
+        ),
         (smdrl, &smd, "has no header"),
     ] {
         fs::write(dir.join("broken"), content).unwrap();
-        let stderr = run_in(dir, &format!("smd verify {arguments}")).exits(2).stderr;
-        assert!(stderr.starts_with("error: broken:") && stderr.contains(cause), "{cause}: {stderr}");
+        let stderr = run_in(dir, &format!("smd verify {arguments}"))
+            .exits(2)
+            .stderr;
+        assert!(
+            stderr.starts_with("error: broken:") && stderr.contains(cause),
+            "{cause}: {stderr}"
+        );
     }
 }

@@ -6,5 +6,6 @@
     reason = "tests fail by panicking"
 )]
 
+mod clearinghouse;
 #[path = "../support/mod.rs"]
 mod support;

@@ -19,10 +19,26 @@ const OPENSSL: Need = Need::Program(&["openssl", "version"]);
 
 pub fn trials() -> Vec<Trial> {
     vec![
-        trial("clearinghouse::icann_marks_have_their_published_status", &[Need::Shared], icann_marks),
-        trial("clearinghouse::the_drafts_example_has_an_intact_signature", &[Need::Shared], drafts_example),
-        trial("clearinghouse::xmlsec_agrees_on_what_we_sign_and_break", &[XMLSEC], xmlsec_agrees),
-        trial("clearinghouse::openssl_agrees_on_the_kit", &[OPENSSL], openssl_agrees),
+        trial(
+            "clearinghouse::icann_marks_have_their_published_status",
+            &[Need::Shared],
+            icann_marks,
+        ),
+        trial(
+            "clearinghouse::the_drafts_example_has_an_intact_signature",
+            &[Need::Shared],
+            drafts_example,
+        ),
+        trial(
+            "clearinghouse::xmlsec_agrees_on_what_we_sign_and_break",
+            &[XMLSEC],
+            xmlsec_agrees,
+        ),
+        trial(
+            "clearinghouse::openssl_agrees_on_the_kit",
+            &[OPENSSL],
+            openssl_agrees,
+        ),
     ]
 }
 
@@ -31,12 +47,20 @@ fn verify_with_icanns_trust(file: &str, at: &str) -> Finished {
                  --smdrl smd/smdrl.csv --smdrl smd/idn/idn_smdrl.csv";
     let mut command = eppspec();
     command.current_dir(shared().join("tmch"));
-    finish(command.args(["smd", "verify", file, "--at", at]).args(trust.split(' ')))
+    finish(
+        command
+            .args(["smd", "verify", file, "--at", at])
+            .args(trust.split(' ')),
+    )
 }
 
 fn icann_marks() {
     let table = fs::read_to_string(shared().join("tmch/expected.tsv")).unwrap();
-    let rows: Vec<Vec<&str>> = table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
+    let rows: Vec<Vec<&str>> = table
+        .lines()
+        .skip(1)
+        .map(|row| row.split('\t').collect())
+        .collect();
     assert_eq!(rows.len(), 69);
     for row in rows {
         let [file, published, not_before, not_after, labels] = row[..] else {
@@ -57,7 +81,10 @@ fn icann_marks() {
             format!("not after: {not_after}"),
             format!("labels: {}", labels.replace("(none)", "")),
         ] {
-            assert!(lines.contains(&line.as_str()), "{file}: {line} is not in {printed}");
+            assert!(
+                lines.contains(&line.as_str()),
+                "{file}: {line} is not in {printed}"
+            );
         }
         assert!(printed.contains("the CRL lapsed"), "{printed}");
     }
@@ -65,36 +92,89 @@ fn icann_marks() {
 
 fn drafts_example() {
     // An earlier pilot CA of the same name issued its certificate.
-    let printed = verify_with_icanns_trust("draft-03-appendix-a.xml", "2015-01-01").exits(1).stdout;
-    assert!(printed.starts_with("untrusted\n") && printed.contains("\nsignature: intact\n"), "{printed}");
+    let printed = verify_with_icanns_trust("draft-03-appendix-a.xml", "2015-01-01")
+        .exits(1)
+        .stdout;
+    assert!(
+        printed.starts_with("untrusted\n") && printed.contains("\nsignature: intact\n"),
+        "{printed}"
+    );
 }
 
 fn kit() -> TempDir {
     let dir = TempDir::new().unwrap();
-    finish(eppspec().args(["tmch", "init", "--labels", "100"]).arg(dir.path())).exits(0);
+    finish(
+        eppspec()
+            .args(["tmch", "init", "--labels", "100"])
+            .arg(dir.path()),
+    )
+    .exits(0);
     dir
 }
 
 fn xmlsec_on_minted(kit: &Path, option: &str, value: &str) -> Finished {
-    let file = finish(eppspec().args(["tmch", "sign"]).arg(kit).args(["brand", option, value])).exits(0).stdout;
-    let block: String = file.split("-----").nth(2).unwrap().split_whitespace().collect();
+    let file = finish(
+        eppspec()
+            .args(["tmch", "sign"])
+            .arg(kit)
+            .args(["brand", option, value]),
+    )
+    .exits(0)
+    .stdout;
+    let block: String = file
+        .split("-----")
+        .nth(2)
+        .unwrap()
+        .split_whitespace()
+        .collect();
     fs::write(kit.join("mark.xml"), STANDARD.decode(block).unwrap()).unwrap();
-    let arguments = "--verify --enabled-key-data x509 --trusted-pem ca.crt --id-attr:id signedMark mark.xml";
-    finish(Command::new("xmlsec1").current_dir(kit).args(arguments.split(' ')))
+    let arguments =
+        "--verify --enabled-key-data x509 --trusted-pem ca.crt --id-attr:id signedMark mark.xml";
+    finish(
+        Command::new("xmlsec1")
+            .current_dir(kit)
+            .args(arguments.split(' ')),
+    )
 }
 
 fn xmlsec_agrees() {
     let kit = kit();
-    for shape in ["trademark", "treaty", "court", "minimal", "non-ascii", "combined", "indented"] {
+    for shape in [
+        "trademark",
+        "treaty",
+        "court",
+        "minimal",
+        "non-ascii",
+        "combined",
+        "indented",
+    ] {
         let verified = xmlsec_on_minted(kit.path(), "--shape", shape).exits(0);
-        assert!(verified.stderr.contains("References (ok/all): 2/2"), "{shape}: {verified:?}");
+        assert!(
+            verified.stderr.contains("References (ok/all): 2/2"),
+            "{shape}: {verified:?}"
+        );
     }
     let broken = [
-        "signature-value", "altered-text", "altered-label", "unsigned", "unknown-ca", "forged-issuer",
-        "certificate-expired", "certificate-not-yet-valid",
+        "signature-value",
+        "altered-text",
+        "altered-label",
+        "unsigned",
+        "unknown-ca",
+        "forged-issuer",
+        "certificate-expired",
+        "certificate-not-yet-valid",
     ];
     // These are wrong for a registry although, as signatures, they must be sound.
-    let sound = ["other-node", "other-label", "similar-label", "no-labels", "certificate-revoked", "revoked", "expired", "not-yet-valid"];
+    let sound = [
+        "other-node",
+        "other-label",
+        "similar-label",
+        "no-labels",
+        "certificate-revoked",
+        "revoked",
+        "expired",
+        "not-yet-valid",
+    ];
     for (flaws, status) in [(broken, 1), (sound, 0)] {
         for flaw in flaws {
             let verdict = xmlsec_on_minted(kit.path(), "--flaw", flaw);
@@ -115,8 +195,15 @@ fn openssl_agrees() {
     ] {
         let mut openssl = Command::new("openssl");
         openssl.args("verify -x509_strict -crl_check -CAfile ca.crt -CRLfile ca.crl".split(' '));
-        let said = finish(openssl.current_dir(kit.path()).arg(format!("private/validator-{standing}.crt")));
+        let said = finish(
+            openssl
+                .current_dir(kit.path())
+                .arg(format!("private/validator-{standing}.crt")),
+        );
         assert_eq!(said.status == Some(0), standing == "good", "{said:?}");
-        assert!(format!("{}{}", said.stdout, said.stderr).contains(verdict), "{said:?}");
+        assert!(
+            format!("{}{}", said.stdout, said.stderr).contains(verdict),
+            "{said:?}"
+        );
     }
 }

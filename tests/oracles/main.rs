@@ -8,6 +8,7 @@
     reason = "tests fail by panicking"
 )]
 
+mod clearinghouse;
 mod needs;
 #[path = "../support/mod.rs"]
 mod support;
@@ -16,5 +17,6 @@ use libtest_mimic::{Arguments, Trial};
 
 fn main() -> std::process::ExitCode {
     let mut trials: Vec<Trial> = Vec::new();
+    trials.extend(clearinghouse::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

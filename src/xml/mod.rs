@@ -8,13 +8,17 @@ mod element;
 mod mask;
 pub mod ns;
 mod reader;
+mod schema;
 mod tag;
 pub mod value;
 mod writer;
+mod xpath;
 
 pub use decode::decode_lossy;
 pub use document::{Document, Location, MAX_BYTES, MAX_DEPTH, XmlError};
 pub use edition::Edition;
 pub use element::{Attribute, Element, Node};
 pub use mask::{MASK, is_secret, mask};
+pub use schema::{SchemaError, Schemas, UnknownNamespace, Validation, ValueKind, Violation};
 pub use writer::escape;
+pub use xpath::{Selected, XPath, XPathError, XPathValue};

@@ -1,0 +1,164 @@
+//! Schema validation. The validator crate is used only here and in `xpath`.
+
+mod kind;
+mod sources;
+mod violation;
+mod walk;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::{Arc, LazyLock, Weak};
+
+use xsd_schema::SchemaSet;
+use xsd_schema::validation::{SchemaValidator, ValidationFlags};
+
+use super::{Document, Edition, Element, Location};
+pub use kind::ValueKind;
+use sources::Sources;
+use walk::{Detail, Walk};
+
+/// The embedded schemas of one edition, and a vendor's. Each thread compiles them when it first
+/// needs them, since a compiled set cannot be shared between threads.
+#[derive(Clone, Debug)]
+pub struct Schemas(Arc<Sources>);
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct SchemaError(String);
+
+#[derive(Clone, Debug, Default)]
+pub struct Validation {
+    pub violations: Vec<Violation>,
+    /// The first element in each namespace that has no schema. Such elements are not validated.
+    pub unknown_namespaces: Vec<UnknownNamespace>,
+    /// Where the elements start that the violations are about.
+    faulty: Vec<Range<usize>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Violation {
+    /// Names the place and the fault, and quotes no value.
+    pub message: String,
+    pub expected: Option<String>,
+    /// The value at fault, masked if it is a secret.
+    pub actual: Option<String>,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownNamespace {
+    pub namespace: String,
+    pub location: Location,
+}
+
+impl Validation {
+    /// Whether a violation already tells of this element, its value or its list of children.
+    pub fn faults(&self, element: &Element) -> bool {
+        let start = element.span.start;
+        self.faulty.iter().any(|range| range.contains(&start))
+    }
+}
+
+/// The kind of each value, by the offset of its element and the name of its attribute, if any.
+pub(super) type Kinds = HashMap<(usize, Option<String>), ValueKind>;
+
+self_cell::self_cell!(
+    struct Compiled {
+        owner: SchemaSet,
+        #[not_covariant]
+        dependent: SchemaValidator,
+    }
+);
+
+thread_local! {
+    static COMPILED: RefCell<Vec<(Weak<Sources>, Rc<Compiled>)>> = RefCell::default();
+}
+
+impl Schemas {
+    /// Adds a vendor's schema files to the embedded ones, which they may import.
+    pub fn new(edition: Edition, vendor: &[PathBuf]) -> Result<Self, SchemaError> {
+        if vendor.is_empty() {
+            return Ok(Self::embedded(edition));
+        }
+        let schemas = Self(Arc::new(Sources::with_vendor(edition, vendor)?));
+        schemas.compiled()?;
+        Ok(schemas)
+    }
+
+    pub fn embedded(edition: Edition) -> Self {
+        // One handle for each edition, so that a thread compiles it once.
+        static HANDLES: LazyLock<[Schemas; 3]> =
+            LazyLock::new(|| Edition::ALL.map(|each| Schemas(Arc::new(Sources::new(each)))));
+        let [rfc8334, draft_2014, draft_2011] = &*HANDLES;
+        match edition {
+            Edition::Rfc8334 => rfc8334.clone(),
+            Edition::Draft2014 => draft_2014.clone(),
+            Edition::Draft2011 => draft_2011.clone(),
+        }
+    }
+
+    /// The text of every schema document in use, in a fixed order.
+    pub fn sources(&self) -> Vec<String> {
+        self.0.texts()
+    }
+
+    pub fn validate(&self, document: &Document) -> Validation {
+        let compiled = match self.compiled() {
+            Ok(compiled) => compiled,
+            Err(error) => return Validation::impossible(&error),
+        };
+        // Most frames are valid, and what makes a violation readable is slow to collect.
+        let (verdict, _) = compiled.walk(document, Detail::Verdict);
+        if verdict.violations.is_empty() {
+            return verdict;
+        }
+        compiled.walk(document, Detail::Full).0
+    }
+
+    pub(super) fn kinds(&self, document: &Document) -> Result<Kinds, SchemaError> {
+        Ok(self.compiled()?.walk(document, Detail::Full).1)
+    }
+
+    fn compiled(&self) -> Result<Rc<Compiled>, SchemaError> {
+        COMPILED.with_borrow_mut(|cache| {
+            let is_ours = |sources: &Weak<Sources>| sources.as_ptr() == Arc::as_ptr(&self.0);
+            if let Some((_, compiled)) = cache.iter().find(|(sources, _)| is_ours(sources)) {
+                return Ok(Rc::clone(compiled));
+            }
+            let flags = ValidationFlags::default() & !ValidationFlags::BUILD_PSVI_TYPED_VALUES;
+            let compiled = Compiled::new(self.0.compile()?, |set| SchemaValidator::new(set, flags));
+            let compiled = Rc::new(compiled);
+            cache.retain(|(sources, _)| sources.strong_count() > 0);
+            cache.push((Arc::downgrade(&self.0), Rc::clone(&compiled)));
+            Ok(compiled)
+        })
+    }
+}
+
+impl Compiled {
+    fn walk(&self, document: &Document, detail: Detail) -> (Validation, Kinds) {
+        self.with_dependent(|set, validator| Walk::new(set, validator, document, detail).run())
+    }
+}
+
+impl Validation {
+    /// No frame may pass for want of a validator.
+    fn impossible(error: &SchemaError) -> Self {
+        let violation = Violation {
+            message: format!("the frame could not be validated: {error}"),
+            expected: None,
+            actual: None,
+            location: Location::default(),
+        };
+        Self {
+            violations: vec![violation],
+            ..Self::default()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,178 @@
+//! The schema documents: ours, and a vendor's with whatever they import.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use roxmltree::ParsingOptions;
+use xsd_schema::{
+    LocationRequest, LocationRewriter, SchemaLoader, SchemaResolver, SchemaResult, SchemaSet,
+    SchemaSetBuilder, get_embedded_schema,
+};
+
+use super::SchemaError;
+use crate::input::read_text;
+use crate::xml::{Edition, ns};
+
+struct Embedded {
+    namespace: &'static str,
+    location: &'static str,
+    text: &'static str,
+}
+
+macro_rules! embedded {
+    ($namespace:expr, $file:literal) => {
+        Embedded {
+            namespace: $namespace,
+            location: concat!("embedded://eppspec/", $file),
+            text: include_str!(concat!("../schemas/", $file)),
+        }
+    };
+}
+
+const COMMON: &[Embedded] = &[
+    embedded!(ns::EPPCOM, "eppcom.xsd"),
+    embedded!(ns::EPP, "epp.xsd"),
+    embedded!(ns::HOST, "host.xsd"),
+    embedded!(ns::CONTACT, "contact.xsd"),
+    embedded!(ns::DOMAIN, "domain.xsd"),
+    embedded!(ns::MARK, "mark.xsd"),
+    embedded!(ns::DSIG, "signature.xsd"),
+    embedded!(ns::SMD, "signed-mark.xsd"),
+    embedded!(ns::SECDNS, "secdns.xsd"),
+    embedded!(ns::RGP, "rgp.xsd"),
+    embedded!(ns::LOGINSEC, "login-security.xsd"),
+];
+const LAUNCH: Embedded = embedded!(ns::LAUNCH, "launch.xsd");
+const RFC_8334: &[Embedded] = &[LAUNCH, embedded!(ns::LAUNCH, "launch-rfc8334.xsd")];
+const DRAFT_2014: &[Embedded] = &[LAUNCH, embedded!(ns::LAUNCH, "launch-draft-2014.xsd")];
+const DRAFT_2011: &[Embedded] = &[embedded!(ns::LAUNCH_2011, "launch-draft-2011.xsd")];
+
+fn embedded(edition: Edition) -> impl Iterator<Item = &'static Embedded> {
+    COMMON.iter().chain(match edition {
+        Edition::Rfc8334 => RFC_8334,
+        Edition::Draft2014 => DRAFT_2014,
+        Edition::Draft2011 => DRAFT_2011,
+    })
+}
+
+#[derive(Clone, Debug)]
+pub struct Sources {
+    edition: Edition,
+    /// The namespace and absolute path of each file that the user named.
+    vendor: Vec<(String, String)>,
+    /// Each file is read once, so that every thread compiles the same schemas.
+    files: Arc<Mutex<BTreeMap<String, String>>>,
+}
+
+impl Sources {
+    pub fn new(edition: Edition) -> Self {
+        Self {
+            edition,
+            vendor: Vec::new(),
+            files: Arc::default(),
+        }
+    }
+
+    pub fn with_vendor(edition: Edition, paths: &[PathBuf]) -> Result<Self, SchemaError> {
+        let mut sources = Self::new(edition);
+        for path in paths {
+            let refuse = |why: String| SchemaError(format!("{}: {why}", path.display()));
+            let text = read(path).map_err(SchemaError)?;
+            let namespace = target_namespace(&text).map_err(refuse)?;
+            if embedded(edition).any(|ours| ours.namespace == namespace) {
+                return Err(refuse(format!(
+                    "the schema for {namespace} is built in and cannot be replaced\n\
+                     help: leave this file out; other schemas can still import it"
+                )));
+            }
+            let absolute = path.canonicalize().map_err(|e| refuse(e.to_string()))?;
+            let location = absolute.to_string_lossy().into_owned();
+            sources.vendor.push((namespace, location));
+        }
+        Ok(sources)
+    }
+
+    pub fn texts(&self) -> Vec<String> {
+        let ours = embedded(self.edition).map(|schema| schema.text.to_owned());
+        ours.chain(self.files().values().cloned()).collect()
+    }
+
+    pub fn compile(&self) -> Result<SchemaSet, SchemaError> {
+        self.try_compile().map_err(|error| {
+            SchemaError(format!(
+                "the schemas cannot be compiled: {error}\n\
+                 help: correct the schema, and name every file that it imports without a location"
+            ))
+        })
+    }
+
+    fn try_compile(&self) -> SchemaResult<SchemaSet> {
+        let mut builder = SchemaSetBuilder::with_loader(Box::new(self.clone()));
+        for schema in embedded(self.edition) {
+            builder = builder.add_source(schema.text, schema.location)?;
+        }
+        for (_, location) in &self.vendor {
+            builder.try_add(location)?;
+        }
+        builder.set_location_rewriter(self.clone());
+        Ok(builder.compile()?.into_schema_set())
+    }
+
+    fn files(&self) -> MutexGuard<'_, BTreeMap<String, String>> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// An import of a namespace that is already loaded gets that schema, whichever file it names.
+impl LocationRewriter for Sources {
+    fn rewrite(&self, request: &LocationRequest<'_>, _: &SchemaResolver) -> Option<String> {
+        let wanted = request.namespace?;
+        let ours = embedded(self.edition).map(|schema| (schema.namespace, schema.location));
+        let theirs = self.vendor.iter().map(|(name, path)| (&**name, &**path));
+        let (_, location) = theirs
+            .chain(ours.map(|(namespace, location)| (namespace, location)))
+            .find(|(namespace, _)| *namespace == wanted)?;
+        Some(location.to_owned())
+    }
+}
+
+/// Reads files only. Nothing is fetched from the network.
+impl SchemaLoader for Sources {
+    fn load(&self, location: &str) -> SchemaResult<String> {
+        if location.starts_with("embedded://") {
+            let xml = get_embedded_schema(ns::XML).unwrap_or_default();
+            return Ok(String::from_utf8_lossy(xml).into_owned());
+        }
+        let mut files = self.files();
+        if let Some(text) = files.get(location) {
+            return Ok(text.clone());
+        }
+        let text = read(Path::new(location)).map_err(xsd_schema::SchemaError::resolution)?;
+        files.insert(location.to_owned(), text.clone());
+        Ok(text)
+    }
+
+    fn can_load(&self, _: &str) -> bool {
+        true
+    }
+}
+
+fn read(path: &Path) -> Result<String, String> {
+    let text = read_text(path).map_err(|error| error.to_string())?;
+    Ok(text.trim_start().to_owned())
+}
+
+fn target_namespace(text: &str) -> Result<String, String> {
+    let options = ParsingOptions {
+        allow_dtd: true,
+        ..ParsingOptions::default()
+    };
+    let document = roxmltree::Document::parse_with_options(text, options)
+        .map_err(|error| format!("is not well-formed XML: {error}"))?;
+    let root = document.root_element();
+    if !root.has_tag_name(("http://www.w3.org/2001/XMLSchema", "schema")) {
+        return Err("is not an XML Schema: its root element is not <xs:schema>".to_owned());
+    }
+    Ok(root.attribute("targetNamespace").unwrap_or("").to_owned())
+}

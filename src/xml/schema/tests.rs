@@ -1,0 +1,216 @@
+use super::*;
+use crate::xml::{MASK, ns};
+
+fn frame(inside: &str) -> Document {
+    let declarations: String = (ns::PREFIXES.iter())
+        .filter(|(_, namespace)| *namespace != ns::LAUNCH_2011)
+        .map(|(prefix, namespace)| format!(" xmlns:{prefix}='{namespace}'"))
+        .collect();
+    let text = format!("<epp xmlns='{}'{declarations}>\n{inside}</epp>", ns::EPP);
+    Document::parse_str(&text).unwrap()
+}
+
+fn extended(extension: &str) -> Document {
+    frame(&format!(
+        "<response><result code='1000'><msg>ok</msg></result><extension>{extension}</extension>\
+         <trID><svTRID>abc</svTRID></trID></response>"
+    ))
+}
+
+fn validate(document: &Document) -> Validation {
+    Schemas::embedded(Edition::Rfc8334).validate(document)
+}
+
+fn only_violation(document: &Document) -> Violation {
+    let [violation] = validate(document).violations.try_into().unwrap();
+    violation
+}
+
+#[test]
+fn each_edition_has_its_own_launch_grammar() {
+    let no_phase = "<launch:chkData><launch:cd><launch:name exists='0'>a</launch:name>\
+                    </launch:cd></launch:chkData>";
+    let of_2011 = format!(
+        "<creData xmlns='{}'><applicationID>1</applicationID></creData>",
+        ns::LAUNCH_2011
+    );
+    let counts = |edition, extension: &str| {
+        let validation = Schemas::embedded(edition).validate(&extended(extension));
+        (
+            validation.violations.len(),
+            validation.unknown_namespaces.len(),
+        )
+    };
+    assert_eq!(counts(Edition::Rfc8334, no_phase), (0, 0));
+    assert_eq!(counts(Edition::Draft2014, no_phase), (1, 0));
+    assert_eq!(counts(Edition::Draft2011, no_phase), (0, 1));
+    assert_eq!(counts(Edition::Draft2011, &of_2011), (0, 0));
+    assert_eq!(
+        counts(Edition::Draft2011, &of_2011.replace("applicationID", "id")),
+        (1, 0)
+    );
+}
+
+#[test]
+fn a_missing_element_is_one_violation_with_its_place() {
+    let violation = only_violation(&extended(
+        "\n <domain:creData><domain:crDate/><domain:exDate/></domain:creData>",
+    ));
+    assert_eq!(
+        violation.message,
+        "<domain:crDate> is not allowed here in <domain:creData>"
+    );
+    assert_eq!(violation.expected.unwrap(), "<domain:name>");
+    assert_eq!(
+        violation.location.to_string(),
+        "line 3, column 18, /epp/response/extension/domain:creData/domain:crDate"
+    );
+}
+
+#[test]
+fn each_kind_of_violation_reads_plainly() {
+    let cases = [
+        (
+            "<command/>",
+            "<command> lacks a child element",
+            "<check> or <create>",
+        ),
+        (
+            "<command>x<logout/></command>",
+            "<command> may hold no text",
+            "",
+        ),
+        (
+            "<command><poll/></command>",
+            "<poll> lacks the attribute `op`",
+            "",
+        ),
+        (
+            "<command><poll op='req' a=''/></command>",
+            "`a` of <poll> is not allowed",
+            "",
+        ),
+        (
+            "<command><poll op='get'/></command>",
+            "value that is not allowed",
+            "one of ack, req",
+        ),
+        (
+            "<command><logout/><clTRID>a</clTRID></command>",
+            "is too short",
+            "length 3 or more",
+        ),
+        (
+            "<command><logout/><clTRID>abc<b/></clTRID></command>",
+            "not allowed here",
+            "",
+        ),
+        (
+            "<extension><domain:new/></extension>",
+            "not an element that the schemas",
+            "",
+        ),
+        (
+            "<extension><ds:DigestValue>?</ds:DigestValue></extension>",
+            "its type",
+            "ds:Digest",
+        ),
+    ];
+    for (inside, message, expected) in cases {
+        let violation = only_violation(&frame(inside));
+        assert!(violation.message.contains(message), "{violation:?}");
+        assert!(
+            violation.expected.unwrap_or_default().contains(expected),
+            "{inside}"
+        );
+    }
+}
+
+#[test]
+fn a_violation_never_quotes_a_secret() {
+    let login = "<loginSec:loginSec><loginSec:pw>h2h2</loginSec:pw></loginSec:loginSec>";
+    let violation = only_violation(&extended(login));
+    assert_eq!(violation.actual.as_deref(), Some(MASK));
+    assert!(!format!("{violation:?}").contains("h2h2"));
+}
+
+#[test]
+fn base64_may_be_wrapped() {
+    let wrapped = extended("<ds:DigestValue>\nYWJj&#13;\nZA==\n</ds:DigestValue>");
+    assert_eq!(validate(&wrapped).violations, []);
+}
+
+#[test]
+fn an_unknown_namespace_is_noted_and_the_rest_is_validated() {
+    let validation = validate(&extended(
+        "<a xmlns='urn:v'><b/></a><a xmlns='urn:v'/><launch:creData/>\
+         <launch:infData><launch:phase>open</launch:phase><seal xmlns='urn:m'/></launch:infData>",
+    ));
+    let noted: Vec<_> = validation
+        .unknown_namespaces
+        .iter()
+        .map(|u| &u.namespace)
+        .collect();
+    assert_eq!(noted, ["urn:v", "urn:m"]);
+    assert_eq!(validation.violations.len(), 1);
+
+    only_violation(&frame("<hello xmlns='urn:v'/>"));
+    only_violation(&Document::parse_str("<epp xmlns='urn:v'><hello/></epp>").unwrap());
+}
+
+fn vendor(body: &str) -> Result<Schemas, SchemaError> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("vendor é.xsd");
+    let text = format!(
+        "\u{feff}\n<?xml version='1.0'?><schema xmlns='{}' xmlns:c='{}' {body}</schema>",
+        kind::XS,
+        ns::EPPCOM
+    );
+    std::fs::write(&path, text).unwrap();
+    Schemas::new(Edition::Rfc8334, &[path])
+}
+
+#[test]
+fn a_vendor_schema_imports_ours_wherever_it_says_they_are() {
+    for location in [
+        "",
+        "schemaLocation='eppcom-1.0.xsd'",
+        "schemaLocation='urn:elsewhere'",
+    ] {
+        let schemas = vendor(&format!(
+            "targetNamespace='urn:v'><import namespace='{}' {location}/>\
+             <import namespace='{}'/><element name='id' type='c:clIDType'/>",
+            ns::EPPCOM,
+            ns::XML
+        ))
+        .unwrap();
+        // The file is gone by now, and another thread compiles afresh.
+        let check = move |id| schemas.validate(&extended(&format!("<id xmlns='urn:v'>{id}</id>")));
+        let [good, bad] = std::thread::spawn(move || ["abc", "a"].map(check))
+            .join()
+            .unwrap();
+        assert_eq!(
+            (good.violations.len(), good.unknown_namespaces.len()),
+            (0, 0)
+        );
+        assert_eq!(bad.violations.len(), 1);
+    }
+}
+
+#[test]
+fn a_wrong_vendor_schema_is_refused_by_name() {
+    for (body, cause) in [
+        (
+            "targetNamespace='urn:v'><element name='a' type='c:none'/>",
+            "none",
+        ),
+        ("targetNamespace='urn:v'><element", "not well-formed"),
+        (&format!("targetNamespace='{}'>", ns::DOMAIN), "built in"),
+    ] {
+        let error = vendor(body).unwrap_err().to_string();
+        assert!(
+            error.contains(cause) && error.contains("vendor é.xsd"),
+            "{error}"
+        );
+    }
+}

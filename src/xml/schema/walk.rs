@@ -1,0 +1,357 @@
+//! Feeds a tree to the validator and ties each error to the element that caused it.
+
+use xsd_schema::namespace::context::NamespaceContextSnapshot;
+use xsd_schema::validation::{
+    SchemaValidator, ValidationError, ValidationRuntime, ValidationSink, ValidationWarning,
+};
+use xsd_schema::{SchemaSet, TypeKey};
+
+use super::kind::resolve;
+use super::violation::{Subject, describe, is_about_children};
+use super::{Kinds, UnknownNamespace, Validation, ValueKind, Violation};
+use crate::xml::chars::{is_blank, is_space};
+use crate::xml::{Attribute, Document, Element, MASK, Node, is_secret, mask, ns, value};
+
+/// Locating a violation takes time, and nobody reads more than this of one frame.
+const MAX_REPORTED: usize = 50;
+const MAX_QUOTED_CHARS: usize = 120;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    /// Only whether there are violations.
+    Verdict,
+    /// Also the type of every value, and what was expected wherever a child is wrong.
+    Full,
+}
+
+#[derive(Default)]
+struct Errors(Vec<ValidationError>);
+
+impl ValidationSink for Errors {
+    fn on_error(&mut self, error: ValidationError) {
+        self.0.push(error);
+    }
+
+    fn on_warning(&mut self, _: ValidationWarning) {}
+}
+
+/// The element whose children are being validated.
+struct Parent<'a> {
+    element: &'a Element,
+    /// After one wrong child the rest are out of step, and that is not news.
+    derailed: bool,
+}
+
+pub struct Walk<'a> {
+    set: &'a SchemaSet,
+    runtime: ValidationRuntime<'a, Errors>,
+    document: &'a Document,
+    detail: Detail,
+    scope: NamespaceContextSnapshot,
+    validation: Validation,
+    kinds: Kinds,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(
+        set: &'a SchemaSet,
+        validator: &'a SchemaValidator<'_>,
+        document: &'a Document,
+        detail: Detail,
+    ) -> Self {
+        Self {
+            set,
+            runtime: validator.start_run(Errors::default()),
+            document,
+            detail,
+            scope: NamespaceContextSnapshot::default(),
+            validation: Validation::default(),
+            kinds: Kinds::new(),
+        }
+    }
+
+    pub fn run(mut self) -> (Validation, Kinds) {
+        let root = self.document.root();
+        self.element(root, None);
+        if let Err(error) = self.runtime.end_validation() {
+            self.runtime.sink.on_error(error);
+        }
+        self.report(root, None, None);
+        (self.validation, self.kinds)
+    }
+
+    fn element(&mut self, element: &Element, parent: Option<&mut Parent>) {
+        if self.is_foreign_mark(element, parent.as_deref()) {
+            return self.note_unknown(element);
+        }
+        let expected = self.expected_children();
+        let outer_scope = self.enter_scope(element);
+        let schema_type = self.start(element);
+        let errors = &self.runtime.sink.0;
+        let is_misplaced = errors.iter().any(is_about_children);
+        let is_undeclared = errors.iter().any(|error| error.constraint == "cvc-elt.1");
+        match parent {
+            Some(parent) if is_misplaced => {
+                self.reject_child(parent, element, expected);
+                self.skip(element);
+            }
+            Some(_) if is_undeclared && !self.has_schema(element.namespace()) => {
+                self.note_unknown(element);
+                self.skip(element);
+            }
+            _ if is_undeclared => {
+                self.report(element, None, None);
+                self.skip(element);
+            }
+            _ => {
+                self.attributes(element);
+                self.content(element, schema_type);
+            }
+        }
+        if let Some(outer_scope) = outer_scope {
+            self.scope = outer_scope;
+        }
+    }
+
+    /// Prefixes matter only to `xsi:type` and `xs:QName` values. Returns the scope to go back to.
+    fn enter_scope(&mut self, element: &Element) -> Option<NamespaceContextSnapshot> {
+        if element.bindings.is_empty() {
+            return None;
+        }
+        let outer = self.scope.clone();
+        for binding in &element.bindings {
+            let namespace = self.set.name_table.add(&binding.namespace);
+            if binding.prefix.is_empty() {
+                self.scope.default_ns = (!binding.namespace.is_empty()).then_some(namespace);
+                continue;
+            }
+            let prefix = self.set.name_table.add(&binding.prefix);
+            self.scope.bindings.retain(|(bound, _)| *bound != prefix);
+            self.scope.bindings.push((prefix, namespace));
+        }
+        Some(outer)
+    }
+
+    /// Opens the element. Its type is asked for only when it is of use, since asking is slow.
+    fn start(&mut self, element: &Element) -> Option<TypeKey> {
+        let instance = |name: &str| {
+            let is_wanted =
+                |a: &&Attribute| a.name == name && a.namespace.as_deref() == Some(ns::XSI);
+            element.attributes.iter().find(is_wanted).map(|a| &*a.value)
+        };
+        let (xsi_type, xsi_nil) = (instance("type"), instance("nil"));
+        let (name, namespace) = (element.name(), element.namespace());
+        if self.detail == Detail::Verdict && !may_be_wrapped_base64(element) {
+            self.runtime
+                .validate_element_novalue(name, namespace, xsi_type, xsi_nil, &self.scope);
+            return None;
+        }
+        self.runtime
+            .validate_element(name, namespace, xsi_type, xsi_nil, &self.scope)
+            .schema_type
+    }
+
+    fn attributes(&mut self, element: &Element) {
+        self.report(element, None, None);
+        for attribute in &element.attributes {
+            let namespace = attribute.namespace.as_deref().unwrap_or_default();
+            let outcome =
+                self.runtime
+                    .validate_attribute(&attribute.name, namespace, &attribute.value);
+            self.remember_kind(element, Some(&attribute.name), outcome.schema_type);
+            self.report(element, Some(attribute), outcome.schema_type);
+        }
+        self.runtime.validate_end_of_attributes_novalue();
+        self.report(element, None, None);
+    }
+
+    fn content(&mut self, element: &Element, schema_type: Option<TypeKey>) {
+        self.remember_kind(element, None, schema_type);
+        // The validator refuses the white space that xs:base64Binary allows.
+        let is_base64 =
+            schema_type.is_some_and(|key| ValueKind::of(self.set, key) == ValueKind::Base64);
+        let mut parent = Parent {
+            element,
+            derailed: false,
+        };
+        for node in &element.content {
+            match node {
+                Node::Element(child) => self.element(child, Some(&mut parent)),
+                Node::Text(text) if is_blank(text) => self.runtime.validate_whitespace(text),
+                Node::Text(text) if is_base64 => {
+                    self.runtime.validate_text(&text.replace(is_space, ""));
+                }
+                Node::Text(text) | Node::Verbatim(text) => self.runtime.validate_text(text),
+            }
+            self.report(element, None, schema_type);
+        }
+
+        let expected = self.expected_children();
+        self.runtime.validate_end_element_novalue();
+        if parent.derailed {
+            self.runtime.sink.0.clear();
+        } else if self.runtime.sink.0.iter().any(is_about_children) {
+            self.runtime.sink.0.clear();
+            let message = format!("{} lacks a child element", tag(element));
+            self.record(element, message, expected, None);
+        }
+        self.report(element, None, schema_type);
+    }
+
+    /// Closes an element without looking inside it.
+    fn skip(&mut self, element: &Element) {
+        self.runtime.validate_end_of_attributes_novalue();
+        self.runtime.validate_end_element_novalue();
+        self.runtime.sink.0.clear();
+        if self.validation.faults(element) {
+            self.validation.faulty.push(element.span.clone());
+        }
+    }
+
+    fn reject_child(&mut self, parent: &mut Parent, child: &Element, expected: Option<String>) {
+        if std::mem::replace(&mut parent.derailed, true) {
+            return;
+        }
+        let message = format!(
+            "{} is not allowed here in {}",
+            tag(child),
+            tag(parent.element)
+        );
+        self.record(child, message, expected, None);
+        self.mark_faulty(parent.element);
+    }
+
+    /// A mark format of the vendor's own may stand where the schema names an abstract element.
+    fn is_foreign_mark(&self, element: &Element, parent: Option<&Parent>) -> bool {
+        let in_launch = parent.is_some_and(|parent| parent.element.namespace() == ns::LAUNCH);
+        let namespace = element.namespace();
+        if !in_launch || namespace.is_empty() || namespace == ns::LAUNCH {
+            return false;
+        }
+        let expected = self.expected_names();
+        !self.has_schema(namespace)
+            && expected
+                .iter()
+                .any(|(_, name)| name.starts_with("abstract"))
+            && expected.iter().all(|(_, name)| *name != element.name())
+    }
+
+    fn has_schema(&self, namespace: &str) -> bool {
+        let id = self.set.name_table.get(namespace);
+        let mut documents = self.set.documents.iter();
+        id.is_some() && documents.any(|document| document.target_namespace == id)
+    }
+
+    fn expected_names(&self) -> Vec<(&'a str, &'a str)> {
+        let expected = self.runtime.get_expected_elements().into_iter();
+        expected
+            .map(|each| resolve(self.set, each.namespace, each.local_name))
+            .collect()
+    }
+
+    fn expected_children(&self) -> Option<String> {
+        if self.detail == Detail::Verdict {
+            return None;
+        }
+        let mut names: Vec<String> = (self.expected_names().into_iter())
+            .map(|(namespace, name)| match name {
+                "abstractMark" => "<mark:mark>".to_owned(),
+                "abstractSignedMark" => "<smd:signedMark>".to_owned(),
+                _ => format!("<{}>", ns::display_name(namespace, name)),
+            })
+            .collect();
+        names.sort();
+        names.dedup();
+        (!names.is_empty()).then(|| names.join(" or "))
+    }
+
+    fn remember_kind(&mut self, element: &Element, attribute: Option<&str>, key: Option<TypeKey>) {
+        if let (Detail::Full, Some(key)) = (self.detail, key) {
+            let place = (element.span.start, attribute.map(str::to_owned));
+            self.kinds.insert(place, ValueKind::of(self.set, key));
+        }
+    }
+
+    fn note_unknown(&mut self, element: &Element) {
+        let noted = &mut self.validation.unknown_namespaces;
+        let is_new = noted
+            .iter()
+            .all(|seen| seen.namespace != element.namespace());
+        if is_new && noted.len() < MAX_REPORTED {
+            noted.push(UnknownNamespace {
+                namespace: element.namespace().to_owned(),
+                location: self.document.locate(element),
+            });
+        }
+    }
+
+    /// Turns the errors that the last step raised into violations.
+    fn report(&mut self, element: &Element, attribute: Option<&Attribute>, key: Option<TypeKey>) {
+        if self.runtime.sink.0.is_empty() {
+            return;
+        }
+        let (name, text) = match attribute {
+            Some(Attribute { name, value, .. }) => (
+                format!("the attribute `{name}` of {}", tag(element)),
+                value.clone(),
+            ),
+            None => (tag(element), element.text()),
+        };
+        let subject = Subject {
+            name: &name,
+            schema_type: key,
+        };
+        for error in std::mem::take(&mut self.runtime.sink.0) {
+            let described = describe(self.set, &error, subject);
+            let actual = described.blames_value.then_some(text.as_str());
+            self.record(element, described.message, described.expected, actual);
+        }
+    }
+
+    fn record(
+        &mut self,
+        at: &Element,
+        message: String,
+        expected: Option<String>,
+        actual: Option<&str>,
+    ) {
+        if self.validation.violations.len() == MAX_REPORTED {
+            return;
+        }
+        self.mark_faulty(at);
+        let lineage = self.document.lineage(at.span.start);
+        let in_secret = lineage.iter().any(|step| is_secret(step.name()));
+        let quote = |text| {
+            mask(value::trim(text))
+                .chars()
+                .take(MAX_QUOTED_CHARS)
+                .collect()
+        };
+        let violation = Violation {
+            message,
+            expected,
+            actual: actual.map(|text| quote(if in_secret { MASK } else { text })),
+            location: self.document.locate(at),
+        };
+        if !self.validation.violations.contains(&violation) {
+            self.validation.violations.push(violation);
+        }
+    }
+
+    fn mark_faulty(&mut self, element: &Element) {
+        let start = element.span.start;
+        self.validation.faulty.push(start..start + 1);
+    }
+}
+
+fn may_be_wrapped_base64(element: &Element) -> bool {
+    let is_prose = matches!(element.namespace(), ns::EPP | ns::DOMAIN | ns::CONTACT);
+    matches!(element.content(), [Node::Text(text)] if !is_prose && value::trim(text).contains(is_space))
+}
+
+fn tag(element: &Element) -> String {
+    format!(
+        "<{}>",
+        ns::display_name(element.namespace(), element.name())
+    )
+}

@@ -3,6 +3,7 @@
 mod cli;
 mod input;
 mod tmch;
+mod wire;
 mod xml;
 
 #[doc(hidden)]

@@ -95,6 +95,15 @@ impl InputError {
         self
     }
 
+    /// The file and the cause, for quoting in the error of a file that names this one.
+    pub fn summary(&self) -> String {
+        format!("{}: {}", self.file, self.message)
+    }
+
+    pub fn advice(&self) -> Option<&str> {
+        self.remedy.as_deref()
+    }
+
     /// Suggests the candidate nearest to a mistyped word, or else gives the fallback remedy.
     pub fn suggest<'a>(
         self,

@@ -1,0 +1,11 @@
+//! RFC 5734: data units over one TCP or TLS connection.
+
+mod codec;
+mod connection;
+mod error;
+pub mod keys;
+pub mod tls;
+
+pub use codec::{FrameCodec, FrameError, data_unit};
+pub use connection::{Address, Connection, Endpoint, Pacing, Security};
+pub use error::{ConnectError, ReadError};

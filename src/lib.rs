@@ -2,6 +2,7 @@
 
 mod cli;
 mod input;
+mod reference;
 mod tmch;
 mod wire;
 mod xml;

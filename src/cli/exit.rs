@@ -13,6 +13,8 @@ pub enum Exit {
     Broken = 1,
     BadInput = 2,
     Incomplete = 3,
+    /// What a hook tells a run when policy forbids a change.
+    NotAllowed = 77,
 }
 
 impl From<Exit> for ExitCode {
@@ -26,6 +28,7 @@ impl From<Exit> for ExitCode {
 pub enum Failure {
     BadInput(String),
     Incomplete(String),
+    NotAllowed(String),
     /// The reader of standard output went away, as `head` does.
     ClosedPipe,
 }
@@ -44,6 +47,7 @@ impl Failure {
         let (message, exit) = match self {
             Self::BadInput(message) => (message, Exit::BadInput),
             Self::Incomplete(message) => (message, Exit::Incomplete),
+            Self::NotAllowed(message) => (message, Exit::NotAllowed),
             Self::ClosedPipe => return Exit::Passed,
         };
         // With standard error gone there is nobody left to tell.

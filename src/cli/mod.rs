@@ -1,6 +1,8 @@
 //! The command line: one file per subcommand.
 
 mod exit;
+mod operate;
+mod serve;
 mod smd;
 mod tmch;
 
@@ -27,6 +29,10 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the reference registry
+    Serve(serve::Args),
+    /// Act as the operator of a running reference registry
+    Operate(operate::Args),
     /// Inspect or verify a signed mark
     Smd(smd::Args),
     /// Make a test clearinghouse
@@ -36,6 +42,8 @@ enum Command {
 /// Runs the `eppspec` program with the arguments of this process.
 pub fn main() -> ExitCode {
     let result: Result<Exit, Failure> = match Cli::parse().command {
+        Command::Serve(args) => serve::run(args),
+        Command::Operate(args) => operate::run(args),
         Command::Smd(args) => smd::run(args),
         Command::Tmch(args) => tmch::run(args),
     };

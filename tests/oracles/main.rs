@@ -10,6 +10,7 @@
 
 mod clearinghouse;
 mod needs;
+mod net_epp;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -18,5 +19,6 @@ use libtest_mimic::{Arguments, Trial};
 fn main() -> std::process::ExitCode {
     let mut trials: Vec<Trial> = Vec::new();
     trials.extend(clearinghouse::trials());
+    trials.extend(net_epp::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

@@ -1,0 +1,93 @@
+//! `eppspec serve`
+
+use std::io::{self, Write};
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
+
+use super::{Exit, Failure};
+use crate::input::printable;
+use crate::reference::{Fault, Options, Server, StartError};
+use crate::xml::Edition;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Where to write eppspec.toml, the certificates and the clearinghouse kit
+    #[arg(long, required_unless_present = "list_faults")]
+    dir: Option<PathBuf>,
+
+    /// Address and port to listen on; port 0 takes a free one
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7700", value_parser = address)]
+    listen: SocketAddr,
+
+    /// Speak plain TCP, without TLS
+    #[arg(long)]
+    plain: bool,
+
+    /// The edition of the launch mapping
+    #[arg(long, value_enum, default_value_t)]
+    edition: Edition,
+
+    /// Switch a defect on; may be repeated
+    #[arg(long = "fault", value_name = "ID")]
+    faults: Vec<Fault>,
+
+    /// Trust this kit, or this folder of ICANN's test files, instead of making a kit
+    #[arg(long, value_name = "DIR")]
+    tmch: Option<PathBuf>,
+
+    /// Print every fault with what it does, and exit
+    #[arg(long)]
+    list_faults: bool,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let Some(dir) = args.dir.filter(|_| !args.list_faults) else {
+        return list_faults();
+    };
+    let options = Options {
+        listen: args.listen,
+        plain: args.plain,
+        edition: args.edition,
+        faults: args.faults,
+        tmch: args.tmch,
+        ..Options::new(dir)
+    };
+    tokio::runtime::Runtime::new()?.block_on(serve(options))
+}
+
+async fn serve(options: Options) -> Result<Exit, Failure> {
+    let server = Server::start(options).await.map_err(|error| match error {
+        StartError::Input(error) => Failure::from(error),
+        other => Failure::incomplete(other),
+    })?;
+    writeln!(io::stdout(), "listening on {}", server.address())?;
+    let target = server.target_file().to_string_lossy();
+    // Only a hint: a closed standard error must not stop the registry.
+    let _ = writeln!(
+        io::stderr(),
+        "its target file is {}; Ctrl-C stops it",
+        printable(&target)
+    );
+    tokio::signal::ctrl_c().await?;
+    Ok(Exit::Passed)
+}
+
+fn list_faults() -> Result<Exit, Failure> {
+    let width = Fault::all()
+        .map(|fault| fault.id().len())
+        .max()
+        .unwrap_or_default();
+    let mut out = io::stdout().lock();
+    for fault in Fault::all() {
+        writeln!(out, "{:width$}  {}", fault.id(), fault.description())?;
+    }
+    Ok(Exit::Passed)
+}
+
+fn address(text: &str) -> Result<SocketAddr, String> {
+    let found = text
+        .to_socket_addrs()
+        .ok()
+        .and_then(|addresses| addresses.min());
+    found.ok_or_else(|| "expected an address and a port, such as 127.0.0.1:7700".to_owned())
+}

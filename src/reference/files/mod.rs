@@ -1,0 +1,76 @@
+//! What a registry leaves in its folder for its clients.
+
+mod folder;
+mod target_file;
+
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+
+use folder::File;
+pub use folder::Folder;
+
+use super::net::control;
+use super::net::pki::Pki;
+use super::registry::Settings;
+use super::zone::Zone;
+use crate::input::InputError;
+
+const TARGET_FILE: &str = "eppspec.toml";
+const CA_FILE: &str = "ca.pem";
+
+/// Everything that a client has to know about a registry.
+pub struct Description<'a> {
+    pub address: SocketAddr,
+    pub settings: &'a Settings,
+    pub zones: &'a [Zone],
+    /// Each registrar's identifier and password.
+    pub credentials: &'a [(String, String)],
+    pub pki: Option<&'a Pki>,
+    pub clearinghouse: Option<&'a Path>,
+    pub control: &'a control::Access,
+}
+
+/// Writes the files, and gives the path of the target file.
+pub fn write(folder: &Folder, description: &Description<'_>) -> Result<PathBuf, InputError> {
+    let mut files = Vec::new();
+    if let Some(pki) = description.pki {
+        files.push(File::public(CA_FILE, pki.ca_pem()));
+        for registrar in &pki.registrars {
+            files.push(File::public(
+                &certificate_file(&registrar.name),
+                registrar.certificate.pem(),
+            ));
+            files.push(File::secret(
+                &key_file(&registrar.name),
+                registrar.key.serialize_pem(),
+            ));
+        }
+    }
+    let unwritable = |error: String| {
+        InputError::new(
+            folder.root().display(),
+            format!("cannot be described: {error}"),
+        )
+    };
+    let control = serde_json::to_string(description.control)
+        .map_err(|error| unwritable(error.to_string()))?;
+    files.push(File::secret(control::FILE, control));
+    let target =
+        target_file::text(folder, description).map_err(|error| unwritable(error.to_string()))?;
+    files.push(File::secret(TARGET_FILE, target));
+    folder.replace(&files)?;
+    Ok(folder.path(TARGET_FILE))
+}
+
+pub fn absolute(path: &Path) -> Result<PathBuf, InputError> {
+    std::path::absolute(path)
+        .map_err(|error| InputError::new(path.display(), format!("cannot be used: {error}")))
+}
+
+fn certificate_file(registrar: &str) -> String {
+    format!("{registrar}.pem")
+}
+
+fn key_file(registrar: &str) -> String {
+    format!("{registrar}.key")
+}

@@ -1,0 +1,204 @@
+//! The registry's description of itself, in the format of a target file.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::PathBuf;
+
+use serde::Serialize;
+use toml::ser::Error;
+
+use super::{CA_FILE, Description, Folder, certificate_file, key_file};
+use crate::reference::zone::{Stage, Zone};
+use crate::xml::Edition;
+
+const HEADING: &str = "\
+# Written by `eppspec serve` for its reference registry, and replaced each time that it starts.
+# To change something, make a copy.
+";
+
+pub fn text(folder: &Folder, description: &Description<'_>) -> Result<String, Error> {
+    let mut file = Writer(HEADING.to_owned());
+    let edition = description.settings.edition;
+    file.key("format", 1)?;
+    file.key("address", reachable(description.address).to_string())?;
+    file.key("environment", "test")?;
+    file.key("edition", edition)?;
+    write_access(&mut file, folder, description)?;
+    write_policy(&mut file, description)?;
+    write_hooks(&mut file, folder)?;
+    for zone in description.zones {
+        write_zone(&mut file, zone, edition)?;
+    }
+    Ok(file.0)
+}
+
+struct Writer(String);
+
+impl Writer {
+    fn table(&mut self, header: &str, comment: &str) {
+        self.0.push('\n');
+        if !comment.is_empty() {
+            self.0 += &format!("# {comment}.\n");
+        }
+        self.0 += &format!("{header}\n");
+    }
+
+    fn key(&mut self, key: &str, value: impl Serialize) -> Result<(), Error> {
+        self.0 += &format!("{key} = {}\n", toml::Value::try_from(value)?);
+        Ok(())
+    }
+
+    fn key_if(&mut self, key: &str, value: Option<impl Serialize>) -> Result<(), Error> {
+        value.map_or(Ok(()), |value| self.key(key, value))
+    }
+}
+
+/// A server that listens everywhere is reached on loopback.
+fn reachable(mut address: SocketAddr) -> SocketAddr {
+    match address.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
+        _ => {}
+    }
+    address
+}
+
+fn write_access(
+    file: &mut Writer,
+    folder: &Folder,
+    description: &Description<'_>,
+) -> Result<(), Error> {
+    let has_tls = description.pki.is_some();
+    if has_tls {
+        file.table(
+            "[tls]",
+            "The CA signed the server's certificate and the registrars'",
+        );
+        file.key("ca", folder.path(CA_FILE))?;
+        file.key("server_name", "localhost")?;
+    } else {
+        file.table("[tls]", "Started with --plain");
+        file.key("enabled", false)?;
+    }
+    for (id, password) in description.credentials {
+        file.table("[[registrar]]", "");
+        file.key("id", id)?;
+        file.key("password", password)?;
+        file.key_if(
+            "certificate",
+            has_tls.then(|| folder.path(&certificate_file(id))),
+        )?;
+        file.key_if("key", has_tls.then(|| folder.path(&key_file(id))))?;
+    }
+    Ok(())
+}
+
+fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), Error> {
+    let policy = &description.settings.policy;
+    file.table(
+        "[limits]",
+        "A message is queued before the hook that causes it returns",
+    );
+    file.key("sessions", policy.sessions_per_registrar.min(8))?;
+    file.key("names_per_check", policy.names_per_check)?;
+    file.key("poll_timeout", "1s")?;
+
+    file.table("[objects]", "");
+    file.key("contacts", ["registrant", "admin", "tech"])?;
+    file.key("hosts", policy.hosts.to_string())?;
+
+    file.table(
+        "[poll]",
+        "The queues hold nothing but what runs have caused",
+    );
+    file.key("acknowledge_foreign", true)?;
+
+    if let Some(dir) = description.clearinghouse {
+        file.table(
+            "[clearinghouse]",
+            "The marks and labels that the registry trusts",
+        );
+        file.key("dir", dir)?;
+        file.key(
+            "notice_window",
+            format!("{} hours", policy.notice_window.as_hours()),
+        )?;
+    }
+    Ok(())
+}
+
+fn write_hooks(file: &mut Writer, folder: &Folder) -> Result<(), Error> {
+    let program = std::env::current_exe().unwrap_or_else(|_| PathBuf::from("eppspec"));
+    let hook = |arguments: &[&str]| {
+        let start = [
+            program.clone(),
+            "operate".into(),
+            "--dir".into(),
+            folder.root().to_owned(),
+        ];
+        start
+            .into_iter()
+            .chain(arguments.iter().map(PathBuf::from))
+            .collect::<Vec<_>>()
+    };
+    file.table(
+        "[hooks]",
+        "`eppspec operate` passes the operator's decisions to the running registry",
+    );
+    file.key(
+        "set_status",
+        hook(&[
+            "status",
+            "{domain}",
+            "{status}",
+            "--application={application}",
+            "--name={status_name}",
+        ]),
+    )?;
+    file.key(
+        "set_phase",
+        hook(&["phase", "{zone}", "{phase}", "--sub-phase={sub_phase}"]),
+    )
+}
+
+fn write_zone(file: &mut Writer, zone: &Zone, edition: Edition) -> Result<(), Error> {
+    for (place, stage) in zone.stages.iter().enumerate() {
+        if place > 0 && zone.is_sequential() {
+            file.table("[[zone.next]]", "");
+        } else {
+            file.table("[[zone]]", zone.purpose);
+            file.key("name", &zone.name)?;
+        }
+        write_stage(file, stage, edition)?;
+    }
+    Ok(())
+}
+
+fn write_stage(file: &mut Writer, stage: &Stage, edition: Edition) -> Result<(), Error> {
+    let needs_mark = !stage.mark_models.is_empty();
+    file.key("phase", &stage.phase.value)?;
+    file.key_if("sub_phase", stage.phase.name.as_ref())?;
+    file.key("creates", stage.creates)?;
+    file.key_if(
+        "check_forms",
+        (edition != Edition::Draft2011).then_some(&stage.check_forms),
+    )?;
+    file.key_if("mark_models", needs_mark.then_some(&stage.mark_models))?;
+    file.key_if(
+        "marks_per_create",
+        needs_mark.then_some(stage.marks_per_create),
+    )?;
+    file.key_if("notices", stage.notices.then_some(true))?;
+    file.key_if(
+        "validators",
+        (stage.validators.len() > 1).then_some(&stage.validators),
+    )?;
+    file.key_if("idn", stage.idn.then_some(true))?;
+    file.key_if("pending", stage.pending.then_some(true))?;
+    file.key_if(
+        "statuses",
+        (!stage.statuses.is_empty()).then_some(&stage.statuses),
+    )?;
+    file.key_if("custom_status", stage.custom_status)?;
+    file.key_if("sub_status", stage.sub_status)?;
+    file.key_if("implicit_phase", stage.implicit_phase.then_some(true))
+}

@@ -1,0 +1,199 @@
+//! Every domain create, with or without the extension (RFC 8334 section 3.3).
+
+use super::phase::{active_stage, zone_of};
+use super::{Launch, Standing, marks, notices};
+use crate::reference::faults::Fault;
+use crate::reference::objects::{Domain, Name, Store};
+use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
+use crate::reference::registry::Request;
+use crate::reference::zone::{Creates, Stage, Zone};
+use crate::xml::{Edition, Element, ns};
+
+pub fn create(store: &mut Store, request: &Request<'_>, extension: Option<&Element>) -> Outcome {
+    let (name, zone) = zone_of(store, request.object.required("name")?)?;
+    let stage = stage(zone, request, extension)?.clone();
+    require_available(store, request, &name, &stage)?;
+
+    let evidence = evidence(request, extension, &name, &stage);
+    if evidence.is_err() && request.faulty(Fault::RefusedCreateIsKept) {
+        provision(
+            store,
+            request,
+            name.clone(),
+            &Stage {
+                creates: Creates::Registration,
+                ..stage.clone()
+            },
+            Vec::new(),
+        )?;
+    }
+    provision(store, request, name, &stage, evidence?)
+}
+
+fn stage<'a>(
+    zone: &'a Zone,
+    request: &Request<'_>,
+    extension: Option<&Element>,
+) -> Result<&'a Stage, Refusal> {
+    let Some(extension) = extension else {
+        let is_plain =
+            |stage: &Stage| stage.creates == Creates::Registration && stage.mark_models.is_empty();
+        return match zone.active() {
+            [only] if is_plain(only) || request.faulty(Fault::PlainCreateSkipsMark) => Ok(only),
+            _ => Err(Code::Missing.because("a create in this zone needs the launch extension")),
+        };
+    };
+    let stage = match zone.active() {
+        [only] if only.implicit_phase && extension.field("phase").is_none() => {
+            Some(only).filter(|_| !request.faulty(Fault::ImplicitPhaseRefused))
+        }
+        _ => None,
+    };
+    let stage = match stage {
+        Some(implicit) => implicit,
+        None => active_stage(
+            zone,
+            request,
+            extension.required("phase")?,
+            Fault::CreateAnyPhase,
+        )?,
+    };
+    match extension.token_attribute("type") {
+        None if request.faulty(Fault::CreateNeedsType) => Err(Code::Missing.because("type")),
+        Some(kind)
+            if kind != stage.creates.to_string() && !request.faulty(Fault::CreateAnyType) =>
+        {
+            Err(Code::Policy
+                .because(format!("the type here is {}", stage.creates))
+                .naming(extension))
+        }
+        _ => Ok(stage),
+    }
+}
+
+fn require_available(
+    store: &Store,
+    request: &Request<'_>,
+    name: &Name,
+    stage: &Stage,
+) -> Result<(), Refusal> {
+    let asked = request.object.required("name")?;
+    if name.is_reserved() {
+        return Err(Code::ValueSyntax.because("not an A-label").about(asked));
+    }
+    if name.is_internationalised() && (!stage.idn || request.faulty(Fault::IdnRefused)) {
+        return Err(Code::Policy
+            .because("this phase takes no internationalised label")
+            .about(asked));
+    }
+    let (exclusive, careless) = match stage.creates {
+        Creates::Application => (
+            request.faulty(Fault::SecondApplicationRefused),
+            Fault::ApplicationForRegisteredName,
+        ),
+        Creates::Registration => (true, Fault::NameRegisteredTwice),
+    };
+    if store.domains.contains_key(name) && !request.faulty(careless) {
+        return Err(Code::Exists.because("the name is registered").about(asked));
+    }
+    if exclusive && store.applications.is_contested(name) {
+        return Err(Code::Policy
+            .because("applications for the name await a decision")
+            .about(asked));
+    }
+    Ok(())
+}
+
+fn evidence(
+    request: &Request<'_>,
+    extension: Option<&Element>,
+    name: &Name,
+    stage: &Stage,
+) -> Result<Vec<Element>, Refusal> {
+    let evidence = match (extension, request.settings.edition) {
+        (None, _) => Vec::new(),
+        (Some(extension), Edition::Draft2011) => return marks::claims(request, extension),
+        (Some(extension), _) => marks::verify(request, extension, name, stage)?,
+    };
+    notices::verify(request, extension, name, stage)?;
+    Ok(evidence)
+}
+
+fn provision(
+    store: &mut Store,
+    request: &Request<'_>,
+    name: Name,
+    stage: &Stage,
+    evidence: Vec<Element>,
+) -> Outcome {
+    let edition = request.settings.edition;
+    let is_application = stage.creates == Creates::Application;
+    let waits = is_application || stage.pending;
+    let launch = Launch {
+        phase: stage.phase.clone(),
+        application: is_application.then(|| application_id(store, request, &name)),
+        standing: waits.then(|| Standing::first(edition)),
+        evidence,
+        transaction: request.transaction.clone(),
+        purge_at: None,
+    };
+    let mut domain = Domain::new(store, request, name, launch)?;
+    if !waits {
+        domain.start_period(request.now);
+    }
+    let reply = reply(request, &domain);
+    if request.faulty(Fault::CreateForgotten) {
+        return Ok(reply);
+    }
+    if is_application {
+        store.applications.put(domain);
+    } else {
+        store.domains.insert(domain.name.clone(), domain);
+    }
+    Ok(reply)
+}
+
+fn application_id(store: &mut Store, request: &Request<'_>, name: &Name) -> String {
+    if request.faulty(Fault::ApplicationIdFromName) {
+        return format!("APP-{}", name.label());
+    }
+    // The number makes it unique, and the rest keeps one from being told by another.
+    format!("APP-{}-{:08X}", store.next_serial(), fastrand::u32(..))
+}
+
+fn reply(request: &Request<'_>, domain: &Domain) -> Reply {
+    let edition = request.settings.edition;
+    let Launch {
+        phase,
+        application,
+        standing,
+        ..
+    } = &domain.launch;
+    let is_pending = standing.is_some() && edition != Edition::Draft2011;
+    let data = Element::new(ns::DOMAIN, "creData")
+        .with_field("name", &domain.name)
+        .with_field("crDate", date_time(request.now))
+        .with_fields("exDate", domain.expires.map(date_time));
+    let reply = Reply::new(if is_pending {
+        Code::Pending
+    } else {
+        Code::Done
+    })
+    .with_data(data);
+
+    let invented = request
+        .faulty(Fault::RegistrationGetsApplicationId)
+        .then_some(&domain.record.roid);
+    let Some(id) = application.as_ref().or(invented) else {
+        return reply;
+    };
+    let namespace = edition.launch_namespace();
+    let phase = phase
+        .element(namespace)
+        .filter(|_| edition != Edition::Draft2011);
+    reply.with_extension(
+        Element::new(namespace, "creData")
+            .with_children(phase)
+            .with_field("applicationID", id),
+    )
+}

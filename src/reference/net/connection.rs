@@ -1,0 +1,106 @@
+//! One connection: the greeting, then one answer for each data unit, in order.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::BytesMut;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::time::timeout;
+use tokio_util::codec::Decoder;
+
+use crate::reference::faults::{Fault, Faults, transport};
+use crate::reference::protocol::{Answer, Session};
+use crate::reference::registry::Registry;
+use crate::wire::FrameCodec;
+
+const READ_BYTES: usize = 64 * 1024;
+
+/// How long the last answer gets to arrive. Closing with input unread would reset the connection.
+const LINGER: Duration = Duration::from_secs(2);
+
+pub async fn converse<S>(stream: S, registry: Arc<Registry>, certified: Option<String>)
+where
+    S: AsyncRead + AsyncWrite + Unpin,
+{
+    let settings = &registry.settings;
+    let mut connection = Connection {
+        stream,
+        buffer: BytesMut::new(),
+        faults: &settings.faults,
+        patience: settings.policy.idle_timeout,
+    };
+    connection
+        .run(Session::new(registry.clone(), certified))
+        .await;
+    if !settings.faults.has(Fault::CloseNotifyMissing) {
+        // The peer may be gone already, and then there is nothing left to do.
+        let _ = timeout(LINGER, connection.close()).await;
+    }
+}
+
+struct Connection<'a, S> {
+    stream: S,
+    buffer: BytesMut,
+    faults: &'a Faults,
+    patience: Duration,
+}
+
+impl<S: AsyncRead + AsyncWrite + Unpin> Connection<'_, S> {
+    /// Returns when the connection is to be closed, whatever the reason.
+    async fn run(&mut self, mut session: Session) -> Option<()> {
+        if !self.faults.has(Fault::GreetingMissing) {
+            self.send(&session.greet()).await?;
+        }
+        loop {
+            let frame = timeout(self.patience, self.receive()).await.ok()??;
+            if transport::drops_command(self.faults, &frame) {
+                return None;
+            }
+            if self.faults.has(Fault::PipelinedCommandsLost) {
+                self.buffer.clear();
+            }
+            if self.faults.has(Fault::PipelinedAnswersSwapped)
+                && let Ok(Some(next)) = FrameCodec.decode(&mut self.buffer)
+            {
+                self.send(&session.answer(&next)).await?;
+            }
+            let answer = session.answer(&frame);
+            self.send(&answer).await?;
+            if transport::closes(self.faults, answer.code) {
+                return None;
+            }
+        }
+    }
+
+    /// After a header that cannot be right, the next data unit cannot be found: that ends it too.
+    async fn receive(&mut self) -> Option<Vec<u8>> {
+        loop {
+            if let Some(frame) = FrameCodec.decode(&mut self.buffer).ok()? {
+                return Some(frame);
+            }
+            if transport::gives_up_on_part(self.faults, &self.buffer) {
+                return None;
+            }
+            self.buffer.reserve(READ_BYTES);
+            self.stream
+                .read_buf(&mut self.buffer)
+                .await
+                .ok()
+                .filter(|read| *read > 0)?;
+        }
+    }
+
+    async fn send(&mut self, answer: &Answer) -> Option<()> {
+        let bytes = transport::frame(self.faults, answer);
+        let write = async {
+            self.stream.write_all(&bytes).await?;
+            self.stream.flush().await
+        };
+        timeout(self.patience, write).await.ok()?.ok()
+    }
+
+    async fn close(&mut self) -> std::io::Result<u64> {
+        self.stream.shutdown().await?;
+        tokio::io::copy(&mut self.stream, &mut tokio::io::sink()).await
+    }
+}

@@ -1,0 +1,189 @@
+//! Starting a registry: its ports, its credentials and its folder.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use jiff::Timestamp;
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
+
+use super::accounts::Accounts;
+use super::faults::{Fault, Faults};
+use super::files::{self, Description, Folder};
+use super::net::pki::Pki;
+use super::net::{self, control};
+use super::objects;
+use super::operator::Operator;
+use super::policy::Policy;
+use super::registry::{Registry, Settings};
+use super::zone::default_zones;
+use crate::input::InputError;
+use crate::tmch::{self, Trust};
+use crate::xml::{Edition, Schemas};
+
+const REGISTRARS: [&str; 2] = ["registrar-one", "registrar-two"];
+const KIT_FOLDER: &str = "tmch";
+const HOUSEKEEPING: Duration = Duration::from_mins(1);
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Receives the target file, the certificates and the clearinghouse kit.
+    pub dir: PathBuf,
+    pub listen: SocketAddr,
+    pub plain: bool,
+    pub edition: Edition,
+    pub faults: Vec<Fault>,
+    /// A kit, or a folder of ICANN's test files, in place of the kit in `dir`.
+    pub tmch: Option<PathBuf>,
+    pub policy: Policy,
+}
+
+impl Options {
+    /// A correct registry with TLS, on a free loopback port.
+    pub fn new(dir: impl Into<PathBuf>) -> Self {
+        Self {
+            dir: dir.into(),
+            listen: (Ipv4Addr::LOCALHOST, 0).into(),
+            plain: false,
+            edition: Edition::default(),
+            faults: Vec::new(),
+            tmch: None,
+            policy: Policy::default(),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum StartError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("cannot listen on {address}: {cause}")]
+    Listen {
+        address: SocketAddr,
+        cause: std::io::Error,
+    },
+    #[error("cannot make credentials: {0}")]
+    Credentials(String),
+}
+
+/// A running registry. Dropping it closes its ports and connections.
+pub struct Server {
+    address: SocketAddr,
+    target_file: PathBuf,
+    operator: Operator,
+    _tasks: JoinSet<()>,
+    _folder: Folder,
+}
+
+impl Server {
+    pub async fn start(options: Options) -> Result<Self, StartError> {
+        let (listener, address) = listen(options.listen).await?;
+        let (control_listener, control_address) = listen((Ipv4Addr::LOCALHOST, 0).into()).await?;
+        let folder = Folder::open(&options.dir)?;
+        let kit = clearinghouse(&options, &folder)?;
+        let settings = Settings {
+            edition: options.edition,
+            policy: options.policy,
+            faults: Faults::new(options.faults),
+            schemas: Schemas::embedded(options.edition),
+            trust: kit
+                .as_deref()
+                .map(Trust::open)
+                .transpose()?
+                .unwrap_or_default(),
+        };
+        let zones = default_zones(settings.edition, &settings.trust);
+        let mut credentials = Vec::new();
+        for id in REGISTRARS {
+            // Sixteen characters is EPP's limit; the start gives every password both cases.
+            credentials.push((id.to_owned(), format!("Pw{}", secret(7)?)));
+        }
+        let pki = (!options.plain)
+            .then(|| Pki::generate(&REGISTRARS, address.ip()))
+            .transpose()?;
+        let tls = pki
+            .as_ref()
+            .map(|pki| pki.acceptor(&settings.faults))
+            .transpose()?;
+        let control = control::Access::new(control_address, secret(24)?);
+
+        let target_file = files::write(
+            &folder,
+            &Description {
+                address,
+                settings: &settings,
+                zones: &zones,
+                credentials: &credentials,
+                pki: pki.as_ref(),
+                clearinghouse: kit.as_deref(),
+                control: &control,
+            },
+        )?;
+
+        let accounts = Accounts::new(credentials, settings.policy.sessions_per_registrar);
+        let registry = Arc::new(Registry::new(settings, accounts, zones));
+        let operator = Operator(registry.clone());
+        let mut tasks = JoinSet::new();
+        tasks.spawn(net::serve(listener, tls, registry.clone()));
+        tasks.spawn(control::serve(control_listener, control, operator.clone()));
+        tasks.spawn(keep_house(registry));
+        Ok(Self {
+            address,
+            target_file,
+            operator,
+            _tasks: tasks,
+            _folder: folder,
+        })
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    pub fn target_file(&self) -> &Path {
+        &self.target_file
+    }
+
+    pub fn operator(&self) -> Operator {
+        self.operator.clone()
+    }
+}
+
+async fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAddr), StartError> {
+    let failed = |cause| StartError::Listen { address, cause };
+    let listener = TcpListener::bind(address).await.map_err(failed)?;
+    let bound = listener.local_addr().map_err(failed)?;
+    Ok((listener, bound))
+}
+
+/// The folder of clearinghouse files, made if need be. The 2011 edition has no use for one.
+fn clearinghouse(options: &Options, folder: &Folder) -> Result<Option<PathBuf>, InputError> {
+    if options.edition == Edition::Draft2011 {
+        return Ok(None);
+    }
+    if let Some(dir) = &options.tmch {
+        return files::absolute(dir).map(Some);
+    }
+    let kit = folder.path(KIT_FOLDER);
+    if !tmch::is_kit(&kit) {
+        tmch::create_kit(&kit, tmch::DEFAULT_LABELS, Timestamp::now())?;
+    }
+    Ok(Some(kit))
+}
+
+/// Random bytes as hexadecimal text.
+fn secret(bytes: usize) -> Result<String, StartError> {
+    let mut random = vec![0_u8; bytes];
+    aws_lc_rs::rand::fill(&mut random)
+        .map_err(|error| StartError::Credentials(error.to_string()))?;
+    Ok(random.iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
+async fn keep_house(registry: Arc<Registry>) {
+    loop {
+        tokio::time::sleep(HOUSEKEEPING).await;
+        objects::keep_house(&mut registry.store(), Timestamp::now());
+    }
+}

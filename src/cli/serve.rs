@@ -1,6 +1,6 @@
 //! `eppspec serve`
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
@@ -61,13 +61,14 @@ async fn serve(options: Options) -> Result<Exit, Failure> {
         other => Failure::incomplete(other),
     })?;
     writeln!(io::stdout(), "listening on {}", server.address())?;
-    let target = server.target_file().to_string_lossy();
-    // Only a hint: a closed standard error must not stop the registry.
-    let _ = writeln!(
-        io::stderr(),
-        "its target file is {}; Ctrl-C stops it",
-        printable(&target)
-    );
+    if io::stderr().is_terminal() {
+        let target = server.target_file().to_string_lossy();
+        writeln!(
+            io::stderr(),
+            "its target file is {}; Ctrl-C stops it",
+            printable(&target)
+        )?;
+    }
     tokio::signal::ctrl_c().await?;
     Ok(Exit::Passed)
 }

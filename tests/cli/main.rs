@@ -7,5 +7,6 @@
 )]
 
 mod clearinghouse;
+mod serve;
 #[path = "../support/mod.rs"]
 mod support;

@@ -74,6 +74,11 @@ impl Folder {
         Ok(Self { root, _lock: lock })
     }
 
+    /// Whether the registry that last served from `dir` is known to have stopped.
+    pub fn is_abandoned(dir: &Path) -> bool {
+        fs::File::open(dir.join(LOCK)).is_ok_and(|lock| lock.try_lock_shared().is_ok())
+    }
+
     pub fn root(&self) -> &Path {
         &self.root
     }

@@ -14,6 +14,7 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
 use crate::input::{InputError, read_text};
+use crate::reference::files::Folder;
 use crate::reference::{Operator, OperatorError};
 
 pub const FILE: &str = "control.json";
@@ -120,6 +121,10 @@ async fn obey(mut stream: TcpStream, token: String, operator: Operator) -> io::R
 /// Gives an order to the registry that serves from `dir`. The outer error means it was not reached.
 pub fn send_order(dir: &Path, order: Order) -> Result<io::Result<Answer>, InputError> {
     let Access { address, token, .. } = Access::read(dir)?;
+    // Its port may belong to another program by now.
+    if Folder::is_abandoned(dir) {
+        return Ok(Err(io::Error::other("it has stopped")));
+    }
     Ok(exchange(address, &Line { token, order }))
 }
 

@@ -3,6 +3,7 @@
 mod cli;
 mod input;
 mod reference;
+mod rules;
 mod tmch;
 mod wire;
 mod xml;

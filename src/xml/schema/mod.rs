@@ -55,6 +55,15 @@ pub struct UnknownNamespace {
 }
 
 impl Validation {
+    /// One violation that condemns the whole document.
+    pub fn of_whole(document: &Document, violation: Violation) -> Self {
+        Self {
+            violations: vec![violation],
+            unknown_namespaces: Vec::new(),
+            faulty: Vec::from([document.root().span.clone()]),
+        }
+    }
+
     /// Whether a violation already tells of this element, its value or its list of children.
     pub fn faults(&self, element: &Element) -> bool {
         let start = element.span.start;
@@ -108,7 +117,7 @@ impl Schemas {
     pub fn validate(&self, document: &Document) -> Validation {
         let compiled = match self.compiled() {
             Ok(compiled) => compiled,
-            Err(error) => return Validation::impossible(&error),
+            Err(error) => return Validation::of_whole(document, not_validated(&error)),
         };
         // Most frames are valid, and what makes a violation readable is slow to collect.
         let (verdict, _) = compiled.walk(document, Detail::Verdict);
@@ -144,19 +153,13 @@ impl Compiled {
     }
 }
 
-impl Validation {
-    /// No frame may pass for want of a validator.
-    fn impossible(error: &SchemaError) -> Self {
-        let violation = Violation {
-            message: format!("the frame could not be validated: {error}"),
-            expected: None,
-            actual: None,
-            location: Location::default(),
-        };
-        Self {
-            violations: vec![violation],
-            ..Self::default()
-        }
+/// No frame may pass for want of a validator.
+fn not_validated(error: &SchemaError) -> Violation {
+    Violation {
+        message: format!("the frame could not be validated: {error}"),
+        expected: None,
+        actual: None,
+        location: Location::default(),
     }
 }
 

@@ -1,0 +1,110 @@
+//! Where a requirement is stated, and how strongly.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::xml::Edition;
+
+/// Ordered from the most binding to the least.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::Display,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Level {
+    Must,
+    Should,
+    /// An ICANN rule, binding only where the target opts in.
+    Policy,
+    Note,
+}
+
+/// A document that states requirements.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::Display,
+)]
+#[serde(rename_all = "lowercase")]
+pub enum Source {
+    #[strum(to_string = "RFC 5730")]
+    Rfc5730,
+    #[strum(to_string = "RFC 5731")]
+    Rfc5731,
+    #[strum(to_string = "RFC 5732")]
+    Rfc5732,
+    #[strum(to_string = "RFC 5733")]
+    Rfc5733,
+    #[strum(to_string = "RFC 5734")]
+    Rfc5734,
+    #[strum(to_string = "RFC 8334")]
+    Rfc8334,
+    #[strum(to_string = "RFC 7848")]
+    Rfc7848,
+    #[serde(rename = "draft-2014")]
+    #[strum(to_string = "draft-ietf-eppext-launchphase-01")]
+    Draft2014,
+    #[serde(rename = "draft-smd")]
+    #[strum(to_string = "draft-ietf-eppext-tmch-smd-03")]
+    DraftSmd,
+    #[serde(rename = "draft-2011")]
+    #[strum(to_string = "draft-tan-epp-launchphase-01")]
+    Draft2011,
+    #[strum(to_string = "RFC 9361")]
+    Rfc9361,
+    #[strum(to_string = "RFC 5910")]
+    Rfc5910,
+    #[strum(to_string = "RFC 3915")]
+    Rfc3915,
+    #[strum(to_string = "ICANN RST")]
+    Rst,
+}
+
+impl Source {
+    pub fn binds(self, edition: Edition) -> bool {
+        match self {
+            Self::Rfc8334 | Self::Rfc7848 => edition == Edition::Rfc8334,
+            Self::Draft2014 | Self::DraftSmd => edition == Edition::Draft2014,
+            Self::Draft2011 => edition == Edition::Draft2011,
+            Self::Rfc9361 => edition != Edition::Draft2011,
+            Self::Rfc5730
+            | Self::Rfc5731
+            | Self::Rfc5732
+            | Self::Rfc5733
+            | Self::Rfc5734
+            | Self::Rfc5910
+            | Self::Rfc3915
+            | Self::Rst => true,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Citation {
+    pub document: Source,
+    /// A section number, or the id of one of ICANN's test cases.
+    pub section: String,
+    pub level: Level,
+}
+
+impl Citation {
+    pub fn url(&self) -> String {
+        if self.document == Source::Rst {
+            return "https://github.com/icann/rst-test-specs".to_owned();
+        }
+        let name = self.document.to_string().replace("RFC ", "rfc");
+        let section = &self.section;
+        format!("https://datatracker.ietf.org/doc/html/{name}#section-{section}")
+    }
+}
+
+impl fmt::Display for Citation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = if self.document == Source::Rst {
+            ""
+        } else {
+            "§"
+        };
+        write!(f, "{} {sign}{}", self.document, self.section)
+    }
+}

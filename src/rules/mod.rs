@@ -1,0 +1,21 @@
+//! The requirement catalogue, and the rules that every exchange must obey.
+
+mod catalogue;
+mod checks;
+mod citation;
+mod finding;
+mod frame;
+mod ids;
+mod judge;
+mod memory;
+mod message;
+mod review;
+#[cfg(test)]
+mod tests;
+
+pub use catalogue::{Catalogue, Requirement};
+pub use citation::{Citation, Level, Source};
+pub use finding::{Finding, Judgement, RuleId};
+pub use frame::{Clock, Exchange, Frame};
+pub use ids::EXCHANGE_RULES;
+pub use judge::Judge;

@@ -1,7 +1,9 @@
 //! The command line: one file per subcommand.
 
+mod diff;
 mod exit;
 mod operate;
+mod report;
 mod serve;
 mod smd;
 mod tmch;
@@ -33,6 +35,10 @@ enum Command {
     Serve(serve::Args),
     /// Act as the operator of a running reference registry
     Operate(operate::Args),
+    /// Render a saved run again, or merge the shards of one
+    Report(report::Args),
+    /// List what broke, was fixed and is no longer tested between two runs
+    Diff(diff::Args),
     /// Inspect or verify a signed mark
     Smd(smd::Args),
     /// Make a test clearinghouse
@@ -44,6 +50,8 @@ pub fn main() -> ExitCode {
     let result: Result<Exit, Failure> = match Cli::parse().command {
         Command::Serve(args) => serve::run(args),
         Command::Operate(args) => operate::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Diff(args) => diff::run(args),
         Command::Smd(args) => smd::run(args),
         Command::Tmch(args) => tmch::run(args),
     };

@@ -1,0 +1,70 @@
+//! `eppspec report`: renders a saved run again, or merges the shards of one.
+
+use std::path::PathBuf;
+
+use super::{Exit, Failure};
+use crate::input::InputError;
+use crate::report::{self, Saved};
+use crate::run::outcome::{Merge, Outcome};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A report.json or its folder; or one for each shard of a run
+    #[arg(required = true, value_name = "REPORT")]
+    reports: Vec<PathBuf>,
+    /// Write all report files here; without it, only the console view is shown
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    strictness: Strictness,
+}
+
+/// The switches that `run`, `report` and `diff` share.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+pub struct Strictness {
+    /// Exit 1 for a warning too
+    #[arg(long)]
+    pub fail_on_warning: bool,
+    /// Exit 1 for a requirement that was not tested
+    #[arg(long)]
+    pub fail_on_untested: bool,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let saved = args
+        .reports
+        .iter()
+        .map(|path| Saved::read(path))
+        .collect::<Result<Vec<_>, _>>()?;
+    let mut outcome = combine(&saved)?;
+    outcome.gate.fail_on_warning |= args.strictness.fail_on_warning;
+    outcome.gate.fail_on_untested |= args.strictness.fail_on_untested;
+    outcome.conclude();
+    if let Some(out) = &args.out {
+        let sources: Vec<_> = saved.iter().map(Saved::folder).collect();
+        report::rewrite(&outcome, &sources, out)?;
+    }
+    report::console(&outcome, args.out.as_deref())?;
+    Ok(outcome.verdict.into())
+}
+
+/// A lone shard is merged too, so that a pipeline which lost the others does not pass.
+fn combine(saved: &[Saved]) -> Result<Outcome, Failure> {
+    let blame = |part: &Saved, error| {
+        InputError::new(part.file.display(), error)
+            .remedy("name one report, or each shard of one `run --shard I/N` once")
+    };
+    let (first, rest) = saved
+        .split_first()
+        .ok_or(Failure::bad_input("no report is named"))?;
+    if rest.is_empty() && first.outcome.run.shard.is_none() {
+        return Ok(first.outcome.clone());
+    }
+    let mut merge = Merge::new(first.outcome.clone()).map_err(|error| blame(first, error))?;
+    for part in rest {
+        merge
+            .add(part.outcome.clone())
+            .map_err(|error| blame(part, error))?;
+    }
+    Ok(merge.finish())
+}

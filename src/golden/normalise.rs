@@ -1,0 +1,76 @@
+//! From the frames of a case to its snapshot.
+
+use super::masks::Masks;
+use super::outline::{Outline, quote};
+use super::placeholders::{Kind, Placeholders};
+use super::snapshot::{Answer, Snapshot};
+use crate::input::printable;
+use crate::xml::{Document, value};
+
+/// What is particular to one target.
+#[derive(Default)]
+pub struct Normaliser {
+    /// Part of every name that a run makes up.
+    pub name_prefix: String,
+    pub zones: Vec<String>,
+    pub masks: Masks,
+}
+
+/// One scripted step, with its frames masked.
+#[derive(Clone, Copy)]
+pub struct Exchange<'a> {
+    pub title: &'a str,
+    pub command: Option<&'a str>,
+    pub response: Option<&'a str>,
+}
+
+impl Normaliser {
+    /// The snapshot has an answer for each exchange, in order.
+    pub fn snapshot<'a>(
+        &self,
+        case: &str,
+        exchanges: impl IntoIterator<Item = Exchange<'a>>,
+    ) -> Snapshot {
+        let zone = case
+            .rsplit_once('@')
+            .and_then(|(_, zone)| zone.split(':').next());
+        let mut placeholders = Placeholders::new(&self.name_prefix, zone, &self.zones);
+        let answers = exchanges
+            .into_iter()
+            .map(|exchange| self.answer(exchange, &mut placeholders));
+        Snapshot {
+            case: one_line(case),
+            answers: answers.collect(),
+        }
+    }
+
+    fn answer(&self, exchange: Exchange, placeholders: &mut Placeholders) -> Answer {
+        // Numbering starts from the command, so that an answer about another object is drift.
+        if let Some(command) = exchange.command {
+            placeholders.remember_sent(command);
+            if let Ok(document) = Document::parse_str(command) {
+                placeholders.learn(document.root());
+            }
+        }
+        let outline = match exchange
+            .response
+            .map(|text| (text, Document::parse_str(text)))
+        {
+            None => "(no response)\n".to_owned(),
+            Some((_, Ok(document))) => {
+                Outline::of(&document, placeholders, &self.masks.apply(&document))
+            }
+            // Without a tree there is no telling which parts are ids.
+            Some((_, Err(error))) => {
+                let cause = placeholders.replace(Kind::Prose, &value::collapse(&error.message));
+                format!("(ill-formed) {}\n", quote(&cause))
+            }
+        };
+        let title = placeholders.replace(Kind::Prose, &one_line(exchange.title));
+        Answer { title, outline }
+    }
+}
+
+fn one_line(text: &str) -> String {
+    printable(&value::collapse(text)).into_owned()
+}

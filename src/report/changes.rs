@@ -1,0 +1,211 @@
+//! What changed between two runs.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+
+use super::console::print;
+use super::summary;
+use super::text::{self, BOLD, line, paint};
+use crate::rules::RuleId;
+use crate::run::outcome::{CaseResult, Outcome, RequirementResult, RequirementStatus, counted};
+
+const MAX_NAMED_CASES: usize = 5;
+
+pub struct Changes<'a> {
+    old: &'a Outcome,
+    new: &'a Outcome,
+    /// Broken now in cases where it was not, or was excused.
+    pub broke: Vec<Entry<'a>>,
+    /// Judged again, and found right, in cases where it was broken.
+    pub fixed: Vec<Entry<'a>>,
+    pub no_longer_tested: Vec<&'a RequirementResult>,
+    pub no_longer_judged: Vec<&'a str>,
+}
+
+pub struct Entry<'a> {
+    pub requirement: &'a RequirementResult,
+    /// The worst among `cases`.
+    pub status: RequirementStatus,
+    pub cases: Vec<&'a str>,
+}
+
+/// The status of each requirement in each case that broke it.
+type Breaches<'a> = BTreeMap<(&'a RuleId, &'a str), RequirementStatus>;
+
+impl<'a> Changes<'a> {
+    pub fn between(old: &'a Outcome, new: &'a Outcome) -> Self {
+        let (before, after) = (breaches(old), breaches(new));
+        let cases: BTreeMap<_, _> = new
+            .cases
+            .iter()
+            .map(|case| (case.id.as_str(), case))
+            .collect();
+        let broke = after.iter().filter(|(key, now)| {
+            before
+                .get(key)
+                .is_none_or(|was| **now == RequirementStatus::Fail && was != *now)
+        });
+        let fixed = before.iter().filter(|(key, _)| {
+            let (rule, case) = key;
+            !after.contains_key(key)
+                && cases
+                    .get(case)
+                    .is_some_and(|case| case.checked.contains(*rule))
+        });
+        let tested_now: BTreeSet<_> = tested(new).map(|requirement| &requirement.id).collect();
+        let is_judged = |case: &CaseResult| case.unfinished.is_none();
+        let lost = |case: &&CaseResult| {
+            is_judged(case)
+                && cases
+                    .get(case.id.as_str())
+                    .is_none_or(|now| !is_judged(now))
+        };
+        Self {
+            old,
+            new,
+            broke: entries(new, broke),
+            fixed: entries(new, fixed),
+            no_longer_tested: tested(old)
+                .filter(|was| !tested_now.contains(&was.id))
+                .collect(),
+            no_longer_judged: old
+                .cases
+                .iter()
+                .filter(lost)
+                .map(|case| case.id.as_str())
+                .collect(),
+        }
+    }
+
+    pub fn print(&self) -> io::Result<()> {
+        print(&self.lines())
+    }
+
+    pub(super) fn lines(&self) -> Vec<String> {
+        let mut lines = vec![describe("old", self.old), describe("new", self.new)];
+        if self.old.run.digest != self.new.run.digest {
+            lines.push("The suites or schemas differ, so a change may not be the server's.".into());
+        }
+        let broke = self.broke.iter().map(|entry| {
+            let status = paint(text::style(entry.status), entry.status.label());
+            format!(
+                "{}: {status} in {}",
+                name(entry.requirement),
+                named(&entry.cases)
+            )
+        });
+        let fixed = self.fixed.iter().map(|entry| {
+            let rest = if entry.requirement.status.is_broken() {
+                "; still broken in others"
+            } else {
+                ""
+            };
+            format!(
+                "{}: in {}{rest}",
+                name(entry.requirement),
+                named(&entry.cases)
+            )
+        });
+        let untested = self.no_longer_tested.iter().map(|was| {
+            let now = self.new.requirements.iter().find(|now| now.id == was.id);
+            let why = now.map_or("not in the new report".into(), |now| now.reasons.join("; "));
+            format!(
+                "{}: was {}, now {}",
+                name(was),
+                was.status.label(),
+                line(&why)
+            )
+        });
+        let cases = self.no_longer_judged.iter().map(|case| line(case));
+        lines.extend(group("Broke", broke.collect()));
+        lines.extend(group("Fixed", fixed.collect()));
+        lines.extend(group("No longer tested", untested.collect()));
+        lines.extend(group("Cases no longer judged", cases.collect()));
+        lines.push(format!(
+            "\n{} broke, {} fixed, {} no longer tested; {} no longer judged",
+            counted(self.broke.len(), "requirement"),
+            self.fixed.len(),
+            self.no_longer_tested.len(),
+            counted(self.no_longer_judged.len(), "case"),
+        ));
+        lines
+    }
+}
+
+fn tested(outcome: &Outcome) -> impl Iterator<Item = &RequirementResult> {
+    outcome
+        .requirements
+        .iter()
+        .filter(|requirement| requirement.status.is_tested())
+}
+
+fn breaches(outcome: &Outcome) -> Breaches<'_> {
+    let mut breaches = Breaches::new();
+    for case in &outcome.cases {
+        for finding in &case.findings {
+            let status = finding.severity.into();
+            let worst = breaches.entry((&finding.rule, &case.id)).or_insert(status);
+            *worst = status.min(*worst);
+        }
+    }
+    breaches
+}
+
+fn entries<'a: 'b, 'b>(
+    outcome: &'a Outcome,
+    breaches: impl Iterator<Item = (&'b (&'a RuleId, &'a str), &'b RequirementStatus)>,
+) -> Vec<Entry<'a>> {
+    let mut entries: BTreeMap<&RuleId, Entry> = BTreeMap::new();
+    for (&(rule, case), &status) in breaches {
+        let Some(requirement) = outcome.requirements.iter().find(|known| known.id == *rule) else {
+            continue;
+        };
+        let entry = entries.entry(rule).or_insert(Entry {
+            requirement,
+            status,
+            cases: Vec::new(),
+        });
+        entry.status = entry.status.min(status);
+        entry.cases.push(case);
+    }
+    let mut entries: Vec<_> = entries.into_values().collect();
+    entries.sort_by_key(|entry| entry.status);
+    entries
+}
+
+fn describe(which: &str, outcome: &Outcome) -> String {
+    let (run, date) = (&outcome.run, summary::date(outcome));
+    line(&format!(
+        "{which}  {}, {}, {date}: {}",
+        run.address,
+        run.edition,
+        summary::headline(outcome)
+    ))
+}
+
+fn name(requirement: &RequirementResult) -> String {
+    line(&format!(
+        "{} ({}, {})",
+        requirement.id, requirement.level, requirement.citation
+    ))
+}
+
+fn named(cases: &[&str]) -> String {
+    let first: Vec<_> = cases
+        .iter()
+        .take(MAX_NAMED_CASES)
+        .map(|case| line(case))
+        .collect();
+    match cases.len() - first.len() {
+        0 => first.join(", "),
+        rest => format!("{} and {rest} more", first.join(", ")),
+    }
+}
+
+fn group(title: &str, entries: Vec<String>) -> Vec<String> {
+    let heading = (!entries.is_empty()).then(|| format!("\n{}", paint(BOLD, title)));
+    heading
+        .into_iter()
+        .chain(entries.iter().map(|entry| format!("  {entry}")))
+        .collect()
+}

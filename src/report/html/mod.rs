@@ -1,0 +1,73 @@
+//! `report.html`: one file that loads nothing, and reads as well with scripts off or on paper.
+
+mod tokens;
+mod view;
+
+use std::io;
+
+use aws_lc_rs::digest::{SHA256, digest};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use minijinja::syntax::SyntaxConfig;
+use minijinja::value::Serde;
+use minijinja::{Environment, UndefinedBehavior, Value, context, escape_formatter};
+
+use crate::input::printable;
+use crate::run::outcome::Outcome;
+
+const STYLE: &str = include_str!("report.css");
+const SCRIPT: &str = include_str!("report.js");
+const TEMPLATES: [(&str, &str); 5] = [
+    ("page.html", include_str!("page.html")),
+    ("overview.html", include_str!("overview.html")),
+    ("findings.html", include_str!("findings.html")),
+    ("tables.html", include_str!("tables.html")),
+    ("record.html", include_str!("record.html")),
+];
+
+pub fn render(outcome: &Outcome) -> io::Result<String> {
+    fill(outcome).map_err(io::Error::other)
+}
+
+fn fill(outcome: &Outcome) -> Result<String, minijinja::Error> {
+    let mut environment = Environment::new();
+    environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+    environment.set_syntax(
+        SyntaxConfig::builder()
+            .trim_blocks(true)
+            .lstrip_blocks(true)
+            .build()?,
+    );
+    environment.set_formatter(|output, state, value| match value.as_str() {
+        Some(text) if !value.is_safe() => {
+            escape_formatter(output, state, &Value::from(printable(text).as_ref()))
+        }
+        _ => escape_formatter(output, state, value),
+    });
+    environment.add_filter("tokens", |row: &str| {
+        Value::from(Serde(tokens::tokens(row)))
+    });
+    for (name, source) in TEMPLATES {
+        environment.add_template(name, source)?;
+    }
+    // A browser hashes the text after it has turned CRLF, as a checkout may have, into LF.
+    let [style, script] = [STYLE, SCRIPT].map(|source| source.replace("\r\n", "\n"));
+    let policy = format!(
+        "default-src 'none'; img-src data:; base-uri 'none'; style-src {}; script-src {}",
+        hash_source(&style),
+        hash_source(&script),
+    );
+    environment.get_template("page.html")?.render(context! {
+        page => Value::from(Serde(view::Page::new(outcome))),
+        policy => Value::from_safe_string(policy),
+        style => Value::from_safe_string(style),
+        script => Value::from_safe_string(script),
+    })
+}
+
+/// Lets the page run this text and no other, should escaping ever fail.
+fn hash_source(text: &str) -> String {
+    format!(
+        "'sha256-{}'",
+        BASE64_STANDARD.encode(digest(&SHA256, text.as_bytes()))
+    )
+}

@@ -1,0 +1,26 @@
+//! The console view and the report files. Each reads only the outcome.
+
+mod changes;
+mod console;
+mod contents;
+mod evidence;
+mod files;
+mod frame;
+mod html;
+mod json;
+mod junit;
+mod latency;
+mod markdown;
+mod progress;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod text;
+mod transcript;
+
+pub use changes::Changes;
+pub use console::console;
+pub use evidence::case_text;
+pub use files::{rewrite, write};
+pub use json::Saved;
+pub use progress::Progress;

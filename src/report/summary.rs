@@ -1,0 +1,205 @@
+//! The few facts that every report leads with.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::contents::tally;
+use crate::golden::ChangeKind::{Drift, Missing, Stale};
+use crate::golden::Comparison;
+use crate::run::outcome::{
+    CaseStatus, Compliance, Obstacle, Outcome, RequirementStatus, Sighting, Verdict, counted,
+};
+
+/// The verdict in words that an auditor cannot mistake.
+pub fn headline(outcome: &Outcome) -> &'static str {
+    match (outcome.verdict, outcome.compliance) {
+        (Verdict::Pass, Compliance::NonCompliant) => "Not compliant: known failures only",
+        (Verdict::Pass, _) => "Passed",
+        (Verdict::Fail, Compliance::NonCompliant) => "Failed: not compliant",
+        (Verdict::Fail, _) => "Failed the release gate",
+        (Verdict::Incomplete, Compliance::NonCompliant) => "Incomplete, with known failures",
+        (Verdict::Incomplete, _) => "Incomplete",
+    }
+}
+
+/// "12 passed, 1 failed, 3 not applicable".
+pub fn cases(outcome: &Outcome) -> String {
+    let skipped = |obstacle| {
+        let cases = outcome
+            .cases
+            .iter()
+            .filter(|case| case.status == CaseStatus::Skip);
+        cases
+            .filter(|case| case.obstacle() == Some(obstacle))
+            .count()
+    };
+    let counts = [
+        (outcome.count_cases(CaseStatus::Pass), "passed"),
+        (outcome.count_cases(CaseStatus::Fail), "failed"),
+        (outcome.count_cases(CaseStatus::Known), "known to fail"),
+        (outcome.count_cases(CaseStatus::Warn), "warned"),
+        (outcome.count_cases(CaseStatus::Error), "not judged"),
+        (skipped(Obstacle::NotTested), "not tested"),
+        (skipped(Obstacle::NotApplicable), "not applicable"),
+    ];
+    list(counts)
+}
+
+/// "40 tested (1 failed, 39 passed), 2 not tested, 0 not applicable, 5 unobservable".
+pub fn requirements(outcome: &Outcome) -> String {
+    let mut tested = tally(&outcome.requirements);
+    let untested = tested.split_off(&RequirementStatus::NotTested);
+    let count = |status| untested.get(&status).copied().unwrap_or(0);
+    format!(
+        "{} tested ({}), {} not tested, {} not applicable, {} unobservable",
+        tested.values().sum::<usize>(),
+        list(
+            tested
+                .iter()
+                .map(|(status, count)| (*count, status.label()))
+        ),
+        count(RequirementStatus::NotTested),
+        count(RequirementStatus::NotApplicable),
+        count(RequirementStatus::Unobservable),
+    )
+}
+
+fn list<'a>(counts: impl IntoIterator<Item = (usize, &'a str)>) -> String {
+    let present = counts.into_iter().filter(|(count, _)| *count > 0);
+    let parts: Vec<_> = present
+        .map(|(count, label)| format!("{count} {label}"))
+        .collect();
+    if parts.is_empty() {
+        "none".to_owned()
+    } else {
+        parts.join(", ")
+    }
+}
+
+/// What limits the worth of the verdict.
+pub fn caveats(outcome: &Outcome) -> Vec<String> {
+    let run = &outcome.run;
+    let mut caveats = Vec::new();
+    if !run.filters.is_empty() {
+        caveats.push(format!(
+            "Only cases that match {} were run.",
+            run.filters.join(" or ")
+        ));
+    }
+    caveats.extend(
+        run.shard
+            .map(|shard| format!("This is shard {shard} of a run.")),
+    );
+    match &run.tls {
+        Some(tls) if !tls.verified => {
+            caveats.push("The server's certificate was not verified.".to_owned());
+        }
+        None if run.greeting.is_some() => caveats.push("The connection had no TLS.".to_owned()),
+        _ => {}
+    }
+    if !run.leftovers.is_empty() {
+        let objects = counted(run.leftovers.len(), "object");
+        caveats.push(format!("Clean-up left {objects} on the server."));
+    }
+    caveats
+}
+
+pub fn date(outcome: &Outcome) -> String {
+    outcome
+        .run
+        .started
+        .strftime("%Y-%m-%d %H:%M UTC")
+        .to_string()
+}
+
+pub fn occurrences(group: &[Sighting]) -> usize {
+    group
+        .iter()
+        .map(|(_, finding)| finding.count)
+        .fold(0, usize::saturating_add)
+}
+
+/// Cases or requirements that one thing kept from being judged.
+#[derive(Serialize)]
+pub struct Stopped<'a> {
+    pub reason: &'a str,
+    /// Such as "3 cases".
+    pub count: String,
+    /// The id of one of them.
+    pub example: &'a str,
+}
+
+pub fn stopped(outcome: &Outcome, obstacle: Obstacle) -> Vec<Stopped<'_>> {
+    let reasons = outcome.cases.iter().filter_map(|case| {
+        let unfinished = case
+            .unfinished
+            .as_ref()
+            .filter(|end| end.kind == obstacle)?;
+        Some((unfinished.reason.as_str(), case.id.as_str()))
+    });
+    by_reason(reasons, "case")
+}
+
+/// The cases that lacked a setting, then the requirements that are untested for another reason.
+pub fn untested(outcome: &Outcome) -> Vec<Stopped<'_>> {
+    let cases = stopped(outcome, Obstacle::NotTested);
+    let reasons = outcome
+        .requirements_with(RequirementStatus::NotTested)
+        .filter_map(|entry| {
+            let is_told = cases
+                .iter()
+                .any(|group| entry.reasons.iter().any(|why| why == group.reason));
+            let reason = entry.reasons.first().filter(|_| !is_told)?;
+            Some((reason.as_str(), entry.id.as_str()))
+        });
+    let requirements = by_reason(reasons, "requirement");
+    cases.into_iter().chain(requirements).collect()
+}
+
+/// The commonest reason first.
+fn by_reason<'a>(
+    entries: impl Iterator<Item = (&'a str, &'a str)>,
+    noun: &str,
+) -> Vec<Stopped<'a>> {
+    let mut reasons: BTreeMap<&str, (usize, &str)> = BTreeMap::new();
+    for (reason, id) in entries {
+        reasons.entry(reason).or_insert((0, id)).0 += 1;
+    }
+    let mut groups: Vec<_> = reasons.into_iter().collect();
+    groups.sort_by_key(|(_, (count, _))| Reverse(*count));
+    groups
+        .into_iter()
+        .map(|(reason, (count, example))| Stopped {
+            reason,
+            count: counted(count, noun),
+            example,
+        })
+        .collect()
+}
+
+/// "3 unchanged, 1 drifted".
+pub fn golden(comparison: &Comparison) -> String {
+    let count = |kind| {
+        comparison
+            .changes
+            .iter()
+            .filter(|change| change.kind == kind)
+            .count()
+    };
+    let [drift, missing, stale] = match comparison.blessed {
+        true => ["updated", "added", "removed"],
+        false => ["drifted", "missing", "stale"],
+    };
+    list([
+        (comparison.matched, "unchanged"),
+        (count(Drift), drift),
+        (count(Missing), missing),
+        (count(Stale), stale),
+        (
+            comparison.withheld.len(),
+            "not blessed, for failing or not being judged",
+        ),
+    ])
+}

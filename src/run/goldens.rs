@@ -1,0 +1,88 @@
+//! Between a run's outcome and its golden snapshots.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use super::outcome::{CaseResult, CaseStatus, Obstacle, Outcome, Step};
+use crate::golden::{Baseline, Exchange, Normaliser, Observation, ReferenceBaseline, Snapshot};
+use crate::xml::Edition;
+
+/// Gives each step with a finding the reference registry's answer to the same step.
+pub fn add_reference_answers(outcome: &mut Outcome, normaliser: &Normaliser) {
+    // The built-in baseline is of this edition alone.
+    if outcome.findings.is_empty() || outcome.run.edition != Edition::Rfc8334 {
+        return;
+    }
+    let baseline = ReferenceBaseline::embedded();
+    for case in outcome
+        .cases
+        .iter_mut()
+        .filter(|case| !case.findings.is_empty())
+    {
+        let snapshot = snapshot(case, normaliser);
+        let recorded = case
+            .steps
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, step)| is_recorded(step));
+        for (position, (index, step)) in recorded.enumerate() {
+            if case.findings.iter().any(|finding| finding.step == index) {
+                step.reference = baseline.beside(&snapshot, position);
+            }
+        }
+    }
+}
+
+/// Compares or blesses, and settles the verdict again. `not_run` are the ids of all other cases.
+pub fn apply_baseline(
+    outcome: &mut Outcome,
+    normaliser: &Normaliser,
+    baseline: &Baseline,
+    not_run: impl IntoIterator<Item = String>,
+    bless: bool,
+) -> io::Result<()> {
+    let mut observations: BTreeMap<_, _> = not_run
+        .into_iter()
+        .map(|case| (case, Observation::NotRun))
+        .collect();
+    for case in &outcome.cases {
+        match observe(case, normaliser) {
+            Some(observation) => observations.insert(case.id.clone(), observation),
+            None => observations.remove(&case.id),
+        };
+    }
+    outcome.golden = Some(match bless {
+        true => baseline.bless(&observations)?,
+        false => baseline.compare(&observations),
+    });
+    outcome.conclude();
+    Ok(())
+}
+
+/// `None` for a case that should have no snapshot.
+fn observe(case: &CaseResult, normaliser: &Normaliser) -> Option<Observation> {
+    match (case.obstacle(), case.status) {
+        (Some(Obstacle::Error), _) | (Some(_), CaseStatus::Fail) => Some(Observation::CutShort),
+        (Some(_), _) => None,
+        (None, _) if !case.steps.iter().any(is_recorded) => None,
+        (None, CaseStatus::Fail) => Some(Observation::Failed(snapshot(case, normaliser))),
+        (None, _) => Some(Observation::Answered(snapshot(case, normaliser))),
+    }
+}
+
+fn is_recorded(step: &Step) -> bool {
+    step.scripted && (step.command.is_some() || step.response.is_some())
+}
+
+fn snapshot(case: &CaseResult, normaliser: &Normaliser) -> Snapshot {
+    let exchanges = case
+        .steps
+        .iter()
+        .filter(|step| is_recorded(step))
+        .map(|step| Exchange {
+            title: &step.title,
+            command: step.command.as_deref(),
+            response: step.response.as_deref(),
+        });
+    normaliser.snapshot(&case.id, exchanges)
+}

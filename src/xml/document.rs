@@ -2,9 +2,12 @@
 
 use std::fmt;
 
+use std::sync::OnceLock;
+
 use serde::{Deserialize, Serialize};
 
 use super::element::Binding;
+use super::xpath::Typed;
 use super::{Element, chars, decode, escape, ns, reader};
 
 /// The largest frame that is read.
@@ -16,6 +19,8 @@ pub const MAX_DEPTH: usize = 64;
 pub struct Document {
     text: String,
     root: Element,
+    /// Made by the first XPath query.
+    pub(super) typed: OnceLock<Typed>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,7 +55,11 @@ impl Document {
 
     fn from_text(text: String) -> Result<Self, XmlError> {
         let root = reader::read(&text)?;
-        Ok(Self { text, root })
+        Ok(Self {
+            text,
+            root,
+            typed: OnceLock::new(),
+        })
     }
 
     pub fn root(&self) -> &Element {

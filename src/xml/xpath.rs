@@ -7,7 +7,7 @@ use xsd_schema::xpath::functions::{XPath10Catalog, XPath10Evaluator};
 use xsd_schema::{DomNavigator, DomNodeType, RoXmlNavigator, XPathContext, XPathExpr, XmlItem};
 
 use super::schema::Kinds;
-use super::{Document, Edition, Location, Schemas, ValueKind, is_secret, ns};
+use super::{Document, Edition, Element, Location, Schemas, ValueKind, is_secret, ns};
 
 /// A checked expression. A name without a prefix is in EPP's own namespace.
 #[derive(Clone, Debug)]
@@ -30,7 +30,7 @@ pub enum XPathValue {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Selected {
-    /// The node's string value, as sent.
+    /// The node's string value, in the one spelling of its kind.
     pub text: String,
     pub kind: ValueKind,
     /// The node's element; the path ends in `/@name` for an attribute.
@@ -58,7 +58,8 @@ impl XPath {
         let names = NameTable::new();
         let context = self.context(&names);
         let expression = XPathExpr::compile(&self.source, &context).map_err(XPathError::new)?;
-        let tree = roxmltree::Document::parse(document.text()).map_err(XPathError::new)?;
+        let typed = Typed::of(document, self.edition)?;
+        let tree = roxmltree::Document::parse(&typed.text).map_err(XPathError::new)?;
         let items = expression
             .evaluator(&context)
             .run_with_node_and_setup(Some(RoXmlNavigator::new(&tree)), |run| {
@@ -73,10 +74,8 @@ impl XPath {
             [XmlItem::Atomic(value)] => return Ok(atomic(value)),
             _ => {}
         }
-        let schemas = Schemas::embedded(self.edition);
-        let kinds = schemas.kinds(document).map_err(XPathError::new)?;
         let nodes = items.iter().filter_map(XmlItem::as_node);
-        let selected = nodes.map(|node| select(document, &kinds, node));
+        let selected = nodes.map(|node| select(document, &typed.kinds, node));
         Ok(XPathValue::Nodes(selected.collect()))
     }
 
@@ -100,6 +99,49 @@ impl XPath {
     }
 }
 
+/// A document with each value in its type's one spelling, so that `=` in a query compares values.
+#[derive(Clone, Debug)]
+pub(super) struct Typed {
+    text: String,
+    kinds: Kinds,
+}
+
+impl Typed {
+    fn of(document: &Document, edition: Edition) -> Result<&Self, XPathError> {
+        if let Some(typed) = document.typed.get() {
+            return Ok(typed);
+        }
+        let kinds = Schemas::embedded(edition)
+            .kinds(document)
+            .map_err(XPathError::new)?;
+        let mut root = document.root().clone();
+        respell(&mut root, &kinds);
+        Ok(document.typed.get_or_init(|| Self {
+            text: root.to_xml(),
+            kinds,
+        }))
+    }
+}
+
+fn respell(element: &mut Element, kinds: &Kinds) {
+    let offset = element.span.start;
+    let kind = |attribute: Option<&str>| {
+        kinds
+            .get(&(offset, attribute.map(str::to_owned)))
+            .copied()
+            .unwrap_or_default()
+    };
+    for attribute in &mut element.attributes {
+        attribute.value = kind(Some(&attribute.name)).canonical(&attribute.value);
+    }
+    if element.elements().next().is_none() && !element.content.is_empty() {
+        element.set_text(kind(None).canonical(&element.text()));
+    }
+    for child in element.elements_mut() {
+        respell(child, kinds);
+    }
+}
+
 impl XPathError {
     fn new(cause: impl ToString) -> Self {
         Self(cause.to_string())
@@ -119,7 +161,17 @@ fn atomic(value: &xsd_schema::types::XmlValue) -> XPathValue {
 fn select(document: &Document, kinds: &Kinds, node: &RoXmlNavigator) -> Selected {
     let mut owner = node.clone();
     while owner.node_type() != DomNodeType::Element && owner.move_to_parent() {}
-    let offset = owner.as_node().map_or(0, |element| element.range().start);
+    // The tree that was queried has the document's elements, in the same order.
+    let earlier = owner.as_node().map_or(0, |element| {
+        let all = element.document().descendants();
+        all.take_while(|node| *node != element)
+            .filter(|node| node.is_element())
+            .count()
+    });
+    let mut elements = std::iter::once(document.root()).chain(document.root().descendants());
+    let offset = elements
+        .nth(earlier)
+        .map_or(0, |element| element.span.start);
     let lineage = document.lineage(offset);
     let element = lineage.last().copied().unwrap_or(document.root());
 
@@ -192,7 +244,11 @@ mod tests {
         assert_eq!(evaluate("string(//@code)"), XPathValue::Text("1000".into()));
         assert_eq!(
             evaluate("normalize-space(//domain:name)"),
-            XPathValue::Text("A.example".into())
+            XPathValue::Text("a.example".into())
+        );
+        assert_eq!(
+            evaluate("//domain:name[@avail = 'true'] = 'a.example'"),
+            XPathValue::Boolean(true)
         );
         assert_eq!(evaluate("//launch:phase"), XPathValue::Nodes(Vec::new()));
     }

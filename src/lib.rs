@@ -2,14 +2,19 @@
 
 mod cli;
 mod golden;
+mod harness;
 mod input;
 mod reference;
 mod report;
 mod rules;
 mod run;
+mod scenario;
+mod setup;
+mod target;
 mod tmch;
 mod wire;
 mod xml;
 
 #[doc(hidden)]
 pub use cli::main as cli_main;
+pub use harness::Harness;

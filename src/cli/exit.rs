@@ -6,6 +6,7 @@ use std::process::ExitCode;
 
 use crate::input::{InputError, printable};
 use crate::run::outcome::Verdict;
+use crate::setup::SetupError;
 
 /// The exit statuses that pipelines depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +71,15 @@ impl Failure {
 impl From<InputError> for Failure {
     fn from(error: InputError) -> Self {
         Self::bad_input(error)
+    }
+}
+
+impl From<SetupError> for Failure {
+    fn from(error: SetupError) -> Self {
+        match error {
+            SetupError::Input(error) => error.into(),
+            SetupError::Reference(_) => Self::incomplete(error),
+        }
     }
 }
 

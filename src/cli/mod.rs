@@ -2,8 +2,11 @@
 
 mod diff;
 mod exit;
+mod list;
 mod operate;
 mod report;
+mod run;
+mod selection;
 mod serve;
 mod smd;
 mod tmch;
@@ -31,6 +34,10 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the suites against a server and write a report
+    Run(run::Args),
+    /// List the cases or the requirements
+    List(list::Args),
     /// Run the reference registry
     Serve(serve::Args),
     /// Act as the operator of a running reference registry
@@ -48,6 +55,8 @@ enum Command {
 /// Runs the `eppspec` program with the arguments of this process.
 pub fn main() -> ExitCode {
     let result: Result<Exit, Failure> = match Cli::parse().command {
+        Command::Run(args) => run::run(args),
+        Command::List(args) => list::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Operate(args) => operate::run(args),
         Command::Report(args) => report::run(args),

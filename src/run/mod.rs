@@ -1,6 +1,46 @@
-//! From a target and suites to one outcome.
+//! Planning a run, executing it, and cleaning up.
 
+mod actor;
+mod assess;
+mod case;
+mod cleanup;
+mod engine;
+mod evidence;
+mod execute;
+mod expect;
+mod functions;
 pub mod goldens;
+mod greeting;
+mod ledger;
+mod link;
+mod log;
+mod mail;
+mod names;
+mod operator;
 pub mod outcome;
+mod patience;
+pub mod plan;
+mod pool;
 pub mod record;
+mod request;
+mod script;
+mod sending;
 pub mod shard;
+mod shared;
+mod stop;
+mod throttle;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use engine::Engine;
+pub use execute::Execution;
+pub use functions::add_functions;
+
+/// The rules that the runner checks itself, about the connection rather than a frame.
+#[cfg(test)]
+pub const CONNECTION_RULES: [&str; 3] = [link::FRAMING, link::ANSWERED, link::CLOSING];
+
+/// Nothing under these locks is left half-changed by a panic, and clean-up must go on after one.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,118 @@
+//! `eppspec run`
+
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use jiff::Timestamp;
+
+use super::selection::{Selected, Selection};
+use super::{Exit, Failure};
+use crate::report::{self, Progress};
+use crate::run::outcome::{CaseResult, Gate, Outcome, RunInfo};
+use crate::run::plan::Planned;
+use crate::run::{Engine, Execution};
+use crate::setup;
+use crate::wire::Address;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    selection: Selection,
+
+    /// Connect here instead of to the target file's address
+    #[arg(long, value_name = "HOST:PORT", conflicts_with = "reference")]
+    address: Option<Address>,
+
+    /// Where the reports go [default: a new folder under reports/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+
+    /// The most open connections per registrar
+    #[arg(long, value_name = "N")]
+    sessions: Option<NonZeroU16>,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    tokio::runtime::Runtime::new()?.block_on(run_suites(args))
+}
+
+async fn run_suites(args: Args) -> Result<Exit, Failure> {
+    let Selected {
+        mut target,
+        library,
+        planned,
+        lab: _lab,
+    } = args.selection.open().await?;
+    target.transport.address = args.address.clone().unwrap_or(target.transport.address);
+    target.limits.sessions = args.sessions.unwrap_or(target.limits.sessions);
+    let run = RunInfo {
+        filters: args.selection.filters.clone(),
+        rerun: args.rerun(),
+        ..setup::run_info(&target, &library, args.selection.profile)
+    };
+    let engine = Engine::new(target, library)?;
+    let out = output_folder(args.out)?;
+
+    let outcome = execute(engine, planned, run, &Gate::default()).await;
+    let written = report::write(&outcome, &out);
+    report::console(&outcome, written.is_ok().then_some(&out))?;
+    written.map_err(|error| {
+        Failure::incomplete(format!(
+            "cannot write the report to {}: {error}",
+            out.display()
+        ))
+    })?;
+    Ok(outcome.verdict.into())
+}
+
+async fn execute(engine: Arc<Engine>, planned: Vec<Planned>, run: RunInfo, gate: &Gate) -> Outcome {
+    let catalogue = &engine.library.catalogue;
+    let progress = Progress::new(planned.len());
+    let execution = Execution::start(engine.clone()).await;
+    let mut records = execution
+        .cases(planned, |record| {
+            progress.case_finished(&CaseResult::new(record.clone(), &run, catalogue, gate))
+        })
+        .await;
+    records.extend(execution.finish().await);
+    Outcome::new(
+        setup::finish_run_info(run, &engine),
+        records,
+        catalogue,
+        gate,
+    )
+}
+
+impl Args {
+    fn rerun(&self) -> Vec<String> {
+        let address = self
+            .address
+            .iter()
+            .flat_map(|address| ["--address".to_owned(), address.to_string()]);
+        ["eppspec".to_owned(), "run".to_owned()]
+            .into_iter()
+            .chain(self.selection.words())
+            .chain(address)
+            .collect()
+    }
+}
+
+/// Made before anything is sent, so that a run is not spent on a report that cannot be kept.
+fn output_folder(chosen: Option<PathBuf>) -> Result<PathBuf, Failure> {
+    let parent = chosen.clone().unwrap_or_else(|| "reports".into());
+    let unwritable = |error| {
+        Failure::bad_input(format!(
+            "cannot write to {}: {error}\nhelp: choose a folder with --out",
+            parent.display()
+        ))
+    };
+    std::fs::create_dir_all(&parent).map_err(unwritable)?;
+    let stamp = Timestamp::now().strftime("%Y%m%dT%H%M%SZ-").to_string();
+    let folder = tempfile::Builder::new()
+        .prefix(&stamp)
+        .rand_bytes(4)
+        .tempdir_in(&parent)
+        .map_err(unwritable)?;
+    Ok(chosen.unwrap_or_else(|| parent.join(folder.keep().file_name().unwrap_or_default())))
+}

@@ -1,0 +1,121 @@
+//! The arguments that choose a server and its cases.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Failure;
+use crate::reference::{self, Fault};
+use crate::run::plan::{Planned, plan, select};
+use crate::scenario::{Library, Profile};
+use crate::setup::{self, Lab, Subject};
+use crate::target::Target;
+use crate::xml::Edition;
+
+const DEFAULT_TARGET: &str = "eppspec.toml";
+
+#[derive(clap::Args)]
+pub struct Selection {
+    /// Only the cases whose id contains one of these
+    #[arg(value_name = "FILTER")]
+    pub filters: Vec<String>,
+
+    /// The target file [default: eppspec.toml]
+    #[arg(long, value_name = "FILE", conflicts_with = "reference")]
+    pub target: Option<PathBuf>,
+
+    /// Use the built-in reference registry as the target
+    #[arg(long)]
+    pub reference: bool,
+
+    /// The reference registry's edition
+    #[arg(long, value_enum, requires = "reference", conflicts_with = "target")]
+    pub edition: Option<Edition>,
+
+    /// Switch on a defect of the reference registry; may be repeated
+    #[arg(
+        long = "fault",
+        value_name = "ID",
+        requires = "reference",
+        conflicts_with = "target"
+    )]
+    pub faults: Vec<Fault>,
+
+    /// The set of suites
+    #[arg(long, value_enum, default_value_t)]
+    pub profile: Profile,
+
+    /// A folder of your own scenarios; may be repeated
+    #[arg(long = "suite", value_name = "DIR")]
+    pub suites: Vec<PathBuf>,
+}
+
+pub struct Selected {
+    pub target: Target,
+    pub library: Arc<Library>,
+    pub planned: Vec<Planned>,
+    pub lab: Option<Lab>,
+}
+
+impl Selection {
+    pub async fn open(&self) -> Result<Selected, Failure> {
+        let library = setup::library(&self.suites)?;
+        let (target, lab) = self.subject()?.open().await?;
+        let planned = select(plan(&library, &target, self.profile), &self.filters)
+            .map_err(Failure::bad_input)?;
+        Ok(Selected {
+            target,
+            library,
+            planned,
+            lab,
+        })
+    }
+
+    /// Whether there is no target file to read and none was named.
+    pub fn lacks_target(&self) -> bool {
+        !self.reference && self.target.is_none() && !Path::new(DEFAULT_TARGET).exists()
+    }
+
+    fn subject(&self) -> Result<Subject, Failure> {
+        if self.lacks_target() {
+            return Err(Failure::bad_input(format!(
+                "there is no {DEFAULT_TARGET} here\nhelp: name a target file with --target FILE, or try --reference"
+            )));
+        }
+        if !self.reference {
+            return Ok(Subject::File(
+                self.target.clone().unwrap_or_else(|| DEFAULT_TARGET.into()),
+            ));
+        }
+        Ok(Subject::Reference(Box::new(reference::Options {
+            edition: self.edition.unwrap_or_default(),
+            faults: self.faults.clone(),
+            ..reference::Options::new("")
+        })))
+    }
+
+    /// The same choice without the filters, as arguments.
+    pub fn words(&self) -> Vec<String> {
+        let path = |path: &PathBuf| path.display().to_string();
+        let options = (self.target.iter().map(|file| ("--target", path(file))))
+            .chain(
+                self.edition
+                    .map(|edition| ("--edition", edition.to_string())),
+            )
+            .chain(
+                self.faults
+                    .iter()
+                    .map(|fault| ("--fault", fault.id().to_owned())),
+            )
+            .chain(
+                (self.profile != Profile::default())
+                    .then(|| ("--profile", self.profile.to_string())),
+            )
+            .chain(self.suites.iter().map(|suite| ("--suite", path(suite))));
+        let options = options.flat_map(|(flag, value)| [flag.to_owned(), value]);
+        self.reference
+            .then(|| "--reference".to_owned())
+            .into_iter()
+            .chain(options)
+            .collect()
+    }
+}

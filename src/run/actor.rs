@@ -1,0 +1,207 @@
+//! One thread of work against the target: its connection, what it made, and its log.
+
+use std::sync::Arc;
+
+use super::engine::Engine;
+use super::ledger::{Ledger, Subject};
+use super::link::{ANSWERED, Answer, Reply, finding};
+use super::log::Log;
+use super::pool::{Lease, Want};
+use super::request::Request;
+use super::stop::{Setback, Stop};
+use crate::scenario::{ConnectionChoice, Scope};
+use crate::target::{Environment, Role};
+use crate::wire::Pacing;
+
+/// Holds at most one connection, so that no two actors can wait for each other.
+pub struct Actor {
+    pub engine: Arc<Engine>,
+    pub log: Log,
+    pub ledger: Ledger,
+    /// Take only new connections, after an old one was ended under us.
+    pub wary: bool,
+    kept: Option<(Lease, ConnectionChoice)>,
+}
+
+impl Actor {
+    pub fn new(engine: Arc<Engine>) -> Self {
+        Self {
+            engine,
+            log: Log::default(),
+            ledger: Ledger::default(),
+            wary: false,
+            kept: None,
+        }
+    }
+
+    /// Chooses the connection for the steps that follow. Gives its greeting if it is new.
+    pub async fn connect(
+        &mut self,
+        role: Role,
+        choice: ConnectionChoice,
+    ) -> Result<Option<Answer>, Stop> {
+        self.let_go().await;
+        let want = match choice {
+            ConnectionChoice::Pool => return Ok(None),
+            ConnectionChoice::Own => self.logged_in(),
+            ConnectionChoice::New => Want::Anonymous,
+        };
+        let (lease, greeting) = self
+            .engine
+            .pool(role)?
+            .take(&self.engine, want, &mut self.log)
+            .await?;
+        self.kept = Some((lease, choice));
+        Ok(greeting)
+    }
+
+    pub async fn let_go(&mut self) {
+        let Some((lease, choice)) = self.kept.take() else {
+            return;
+        };
+        match (self.engine.pool(lease.role), choice) {
+            (Ok(pool), ConnectionChoice::New) => {
+                pool.discard(&self.engine, lease, &mut self.log).await
+            }
+            (Ok(pool), _) => pool.give_back(&self.engine, lease, &mut self.log).await,
+            (Err(_), _) => {}
+        }
+    }
+
+    pub async fn listen(&mut self) -> Result<Answer, Stop> {
+        let Some((lease, _)) = &mut self.kept else {
+            return Err(Stop::Error(
+                "`listen` needs `connection = \"own\"` or \"new\" in this step or before it".into(),
+            ));
+        };
+        Ok(lease.listen(&self.engine, &mut self.log).await)
+    }
+
+    /// Sends the requests in one write. A missing answer is the caller's to judge.
+    pub async fn send(
+        &mut self,
+        role: Role,
+        requests: &[&Request],
+        pacing: &Pacing,
+    ) -> Result<Vec<Answer>, Stop> {
+        let engine = self.engine.clone();
+        requests
+            .iter()
+            .try_for_each(|request| permit(&engine, role, request))?;
+        if self
+            .kept
+            .as_ref()
+            .is_some_and(|(lease, _)| lease.role != role)
+        {
+            self.let_go().await;
+        }
+        let pool = engine.pool(role)?;
+        let (mut lease, choice) = match self.kept.take() {
+            Some(kept) => kept,
+            None => (
+                pool.take(&engine, self.logged_in(), &mut self.log).await?.0,
+                ConnectionChoice::Pool,
+            ),
+        };
+
+        let answers = lease
+            .exchange(&engine, requests, pacing, &mut self.log)
+            .await;
+        for (request, answer) in requests.iter().zip(&answers) {
+            engine.patience.note(request, &answer.reply, !lease.reused);
+            self.observe(role, request, &answer.reply);
+        }
+        let any = |test: fn(&Reply) -> bool| answers.iter().any(|answer| test(&answer.reply));
+        if any(|reply| reply.code() == Some(2502)) {
+            pool.over_limit(lease).await;
+            return Err(Stop::Again(Setback::SessionLimit));
+        }
+        let ended_with_age = lease.reused
+            && any(|reply| matches!(reply, Reply::Closed) || reply.code() == Some(2500));
+        self.kept = Some((lease, choice));
+        if choice == ConnectionChoice::Pool {
+            self.let_go().await;
+        }
+        if ended_with_age {
+            return Err(Stop::Again(Setback::ConnectionEnded));
+        }
+        Ok(answers)
+    }
+
+    /// Sends a built-in template outside the script. A query whose connection had been ended is
+    /// asked again; a transform is not.
+    pub async fn ask(&mut self, role: Role, template: &str, scope: &Scope) -> Result<Answer, Stop> {
+        let was_wary = self.wary;
+        let mut request = self.engine.request(template, scope.clone())?;
+        let mut answers = self.send(role, &[&request], &Pacing::Whole).await;
+        if matches!(answers, Err(Stop::Again(_))) && !request.may_write() {
+            self.wary = true;
+            request = self.engine.request(template, scope.clone())?;
+            answers = self.send(role, &[&request], &Pacing::Whole).await;
+        }
+        self.wary = was_wary;
+        answers?.pop().ok_or(Stop::Derailed)
+    }
+
+    /// Records that a command got no answer, if that is so.
+    pub fn require_answer(&mut self, title: &str, answer: &Answer) -> Result<(), Stop> {
+        let message = match answer.reply {
+            Reply::Closed => "the server hangs up without answering",
+            Reply::Nothing => "the server does not answer",
+            Reply::Garbled => return Err(Stop::Derailed),
+            Reply::Frame(_) => return Ok(()),
+        };
+        let actual = answer.trouble.as_deref().unwrap_or_default();
+        self.log.add_finding(
+            answer.entry,
+            finding(
+                ANSWERED,
+                format!("{title}: {message}"),
+                "a response",
+                actual,
+            ),
+        );
+        Err(Stop::Derailed)
+    }
+
+    fn logged_in(&self) -> Want {
+        if self.wary {
+            Want::Fresh
+        } else {
+            Want::LoggedIn
+        }
+    }
+
+    fn observe(&mut self, role: Role, request: &Request, reply: &Reply) {
+        let engine = &self.engine;
+        if request.is("create")
+            && reply.succeeded()
+            && let Some(subject) = Subject::of(request, &engine.target)
+        {
+            engine.mail.expect_about(&subject.name);
+        }
+        if request.is("poll") {
+            engine.mail.observe(role, reply);
+        }
+        self.ledger
+            .observe(role, request, reply, &engine.target, &engine.names.stem());
+    }
+}
+
+/// The target is someone's system: these hold whatever a scenario says.
+fn permit(engine: &Engine, role: Role, request: &Request) -> Result<(), Stop> {
+    if request.changes_password() {
+        return Err(Stop::Error("eppspec never changes a password".into()));
+    }
+    if request.may_write() && engine.target.environment != Environment::Test {
+        return Err(Stop::NotTested(
+            "it could change the registry: set `environment = \"test\"`".into(),
+        ));
+    }
+    if engine.patience.is_exhausted(request) {
+        return Err(Stop::Error(
+            "not sent: the server has stopped answering commands of this kind".into(),
+        ));
+    }
+    engine.mail.permit(role, request)
+}

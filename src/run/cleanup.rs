@@ -1,0 +1,98 @@
+//! Removing what a case made.
+
+use super::actor::Actor;
+use super::ledger::{Kind, Made};
+use super::stop::Stop;
+use crate::target::Role;
+
+const DOES_NOT_EXIST: u16 = 2303;
+const NOT_AUTHORISED: u16 = 2201;
+
+impl Actor {
+    /// Deletes everything in the ledger, and tells the engine what would not go.
+    pub async fn clean_up(&mut self) {
+        self.let_go().await;
+        self.wary = false;
+        let mut remaining = std::mem::take(&mut self.ledger.made);
+        remaining.reverse();
+        // Objects refer to each other in any order, so what is refused is tried again while others go.
+        loop {
+            let mut refused = Vec::new();
+            for made in &remaining {
+                if let Err(cause) = self.remove(made).await {
+                    refused.push((made.clone(), cause));
+                }
+            }
+            if refused.is_empty() || refused.len() == remaining.len() {
+                self.engine.note_leftovers(
+                    refused
+                        .iter()
+                        .map(|(made, cause)| format!("{made}: {cause}")),
+                );
+                return;
+            }
+            remaining = refused.into_iter().map(|(made, _)| made).collect();
+        }
+    }
+
+    async fn remove(&mut self, made: &Made) -> Result<(), String> {
+        let mut scope = self.engine.scope();
+        scope.set("name", made.name.as_str());
+        let template = match &made.kind {
+            Kind::Application { id: None, .. } => {
+                return Err("the server did not give its id".into());
+            }
+            Kind::Application {
+                id: Some(id),
+                phase,
+                sub_phase,
+            } => {
+                scope.set("application", id.as_str());
+                scope.set("phase", phase.as_str());
+                scope.set("sub_phase", sub_phase.clone());
+                "launch/delete"
+            }
+            Kind::Domain => "domain/delete",
+            Kind::Host => "host/delete",
+            Kind::Contact => "contact/delete",
+        };
+
+        let mut answer = self.ask(made.role, template, &scope).await;
+        if let Err(Stop::Again(_)) = answer {
+            // Deleting our own object twice does no harm, and the transcript says so.
+            self.log.remark(
+                "clean up",
+                "the connection ended, so the delete is sent again",
+            );
+            self.wary = true;
+            answer = self.ask(made.role, template, &scope).await;
+            self.wary = false;
+        }
+        // A transfer may have given it to the other registrar.
+        let heir = if made.role == Role::Main {
+            Role::Other
+        } else {
+            Role::Main
+        };
+        let is_refused = answer
+            .as_ref()
+            .is_ok_and(|answer| answer.reply.code() == Some(NOT_AUTHORISED));
+        if is_refused
+            && self.engine.target.other.is_some()
+            && !matches!(made.kind, Kind::Application { .. })
+        {
+            answer = self.ask(heir, template, &scope).await;
+        }
+
+        let answer = answer.map_err(|stop| stop.to_string())?;
+        // Its finding stands, and the clean-up goes on.
+        let _ = self.require_answer(&template.replace('/', " "), &answer);
+        match answer.reply.code() {
+            Some(1000..2000 | DOES_NOT_EXIST) => Ok(()),
+            Some(code) => Err(format!("{code} {}", answer.reply.message())),
+            None => Err(answer
+                .trouble
+                .unwrap_or_else(|| "the answer has no result".into())),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! What all the cases of a run share.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use minijinja::value::Serde;
+use minijinja::{Value, context};
+
+use super::functions::target_value;
+use super::link::{Answer, Link, shown};
+use super::locked;
+use super::mail::Mail;
+use super::names::Names;
+use super::patience::Patience;
+use super::plan::{self, NO_OTHER_REGISTRAR};
+use super::pool::Pool;
+use super::request::Request;
+use super::shared::Shared;
+use super::stop::Stop;
+use super::throttle::Throttle;
+use crate::input::InputError;
+use crate::rules::{Judge, RuleId};
+use crate::scenario::{Encoding, HookName, Library, Scope};
+use crate::target::{Hook, Role, Target};
+use crate::wire::Security;
+
+pub struct Engine {
+    pub target: Target,
+    pub library: Arc<Library>,
+    pub judge: Judge,
+    pub names: Arc<Names>,
+    pub throttle: Throttle,
+    pub patience: Patience,
+    pub mail: Mail,
+    pub shared: Shared,
+    main: Pool,
+    other: Option<Pool>,
+    scope: Scope,
+    first_contact: OnceLock<FirstContact>,
+    halted: OnceLock<String>,
+    leftovers: Mutex<Vec<String>>,
+}
+
+/// What the server showed on the run's first connection.
+pub struct FirstContact {
+    pub greeting: String,
+    pub security: Option<Security>,
+    offer: Value,
+}
+
+impl Engine {
+    pub fn new(target: Target, library: Arc<Library>) -> Result<Arc<Self>, InputError> {
+        let names = Arc::new(Names::new(&target.name_prefix));
+        let pool =
+            |role, registrar| Pool::new(role, registrar, target.limits.sessions.get().into());
+        let mut scope = Scope::default();
+        scope.set("target", target_value(&target));
+        let other = target.other.as_ref().map(|other| other.id.clone());
+        scope.set(
+            "registrars",
+            context! { main => target.main.id.clone(), other },
+        );
+        Ok(Arc::new(Self {
+            judge: Judge::new(target.edition, target.schemas.clone()),
+            throttle: Throttle::new(target.limits.commands_per_second),
+            patience: Patience::default(),
+            mail: Mail::new(names.stem(), target.poll.acknowledge_foreign),
+            shared: Shared::new(&library),
+            main: pool(Role::Main, &target.main),
+            other: target.other.as_ref().map(|other| pool(Role::Other, other)),
+            first_contact: OnceLock::new(),
+            halted: OnceLock::new(),
+            leftovers: Mutex::default(),
+            scope,
+            names,
+            library,
+            target,
+        }))
+    }
+
+    pub fn pool(&self, role: Role) -> Result<&Pool, Stop> {
+        match role {
+            Role::Main => Ok(&self.main),
+            Role::Other => self
+                .other
+                .as_ref()
+                .ok_or_else(|| Stop::NotTested(NO_OTHER_REGISTRAR.into())),
+        }
+    }
+
+    pub fn hook(&self, name: HookName) -> Result<&Hook, Stop> {
+        plan::hook(&self.target, name).map_err(Stop::NotTested)
+    }
+
+    /// Whether a requirement is part of the target's edition.
+    pub fn binds(&self, rule: &RuleId) -> bool {
+        let requirement = self.library.catalogue.get(rule);
+        requirement.is_some_and(|requirement| requirement.citation(self.target.edition).is_some())
+    }
+
+    /// The variables that every case starts with.
+    pub fn scope(&self) -> Scope {
+        let mut scope = self.scope.clone();
+        if let Some(contact) = self.first_contact() {
+            scope.set("greeting", &contact.offer);
+        }
+        scope
+    }
+
+    /// A valid command from a template, with a new transaction id.
+    pub fn request(&self, template: &str, mut scope: Scope) -> Result<Request, Stop> {
+        scope.set("trid", self.names.transaction());
+        let text = self.library.templates.render(template, &scope)?;
+        Request::new(
+            &template.replace('/', " "),
+            &text,
+            Encoding::Utf8,
+            false,
+            &self.judge,
+        )
+    }
+
+    pub fn note_greeting(&self, link: &Link, answer: &Answer) {
+        self.first_contact.get_or_init(|| FirstContact {
+            greeting: answer
+                .reply
+                .frame()
+                .map(|frame| shown(frame.bytes()))
+                .unwrap_or_default(),
+            security: link.security().cloned(),
+            offer: Serde(&*link.greeting).into(),
+        });
+    }
+
+    pub fn first_contact(&self) -> Option<&FirstContact> {
+        self.first_contact.get()
+    }
+
+    /// Ends the run early: cases stop at their next step, and then clean up.
+    pub fn halt(&self, cause: &str) {
+        self.halted.get_or_init(|| cause.to_owned());
+    }
+
+    pub fn halted(&self) -> Option<&str> {
+        self.halted.get().map(String::as_str)
+    }
+
+    pub fn note_leftovers(&self, leftovers: impl IntoIterator<Item = String>) {
+        locked(&self.leftovers).extend(leftovers);
+    }
+
+    pub fn leftovers(&self) -> Vec<String> {
+        locked(&self.leftovers).clone()
+    }
+}

@@ -1,0 +1,134 @@
+//! A run from its first login to its last logout.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::{RwLock, Semaphore};
+use tokio::task::JoinSet;
+
+use super::actor::Actor;
+use super::case::run_case;
+use super::engine::Engine;
+use super::log::Log;
+use super::plan::Planned;
+use super::record::{CaseRecord, Ending};
+use crate::scenario::ConnectionChoice;
+use crate::target::Role;
+
+/// The case that holds findings from outside any scenario. A report has it only when there are some.
+const HOUSEKEEPING: &str = "run/housekeeping";
+
+/// Enough to keep every connection busy, and few enough to keep few objects alive at once.
+const CASES_PER_SESSION: usize = 2;
+
+pub struct Execution {
+    pub engine: Arc<Engine>,
+    slots: Semaphore,
+    /// Written by a case that must run alone, read by the others.
+    company: RwLock<()>,
+    log: std::sync::Mutex<Log>,
+}
+
+impl Execution {
+    /// Logs each registrar in once, so that a wrong password is tried once and ends the run at once.
+    pub async fn start(engine: Arc<Engine>) -> Arc<Self> {
+        let mut actor = Actor::new(engine.clone());
+        for role in roles(&engine) {
+            if actor.connect(role, ConnectionChoice::Own).await.is_err() {
+                break;
+            }
+        }
+        actor.let_go().await;
+        let slots =
+            Semaphore::new(usize::from(engine.target.limits.sessions.get()) * CASES_PER_SESSION);
+        Arc::new(Self {
+            engine,
+            slots,
+            company: RwLock::new(()),
+            log: actor.log.into(),
+        })
+    }
+
+    pub async fn case(&self, planned: &Planned) -> CaseRecord {
+        let _slot = self.slots.acquire().await;
+        if planned.case.alone && planned.skip.is_none() {
+            let _alone = self.company.write().await;
+            run_case(&self.engine, planned).await
+        } else {
+            let _together = self.company.read().await;
+            run_case(&self.engine, planned).await
+        }
+    }
+
+    /// Runs the cases side by side, and tells of each as it ends.
+    pub async fn cases(
+        self: &Arc<Self>,
+        planned: Vec<Planned>,
+        mut finished: impl FnMut(&CaseRecord),
+    ) -> Vec<CaseRecord> {
+        let (alone, together): (Vec<_>, Vec<_>) =
+            planned.into_iter().partition(|planned| planned.case.alone);
+        let mut records = Vec::new();
+        for batch in [together, alone] {
+            let mut tasks = JoinSet::new();
+            for planned in batch {
+                let execution = self.clone();
+                tasks.spawn(async move { execution.case(&planned).await });
+            }
+            while let Some(joined) = tasks.join_next().await {
+                match joined {
+                    Ok(record) => {
+                        finished(&record);
+                        records.push(record);
+                    }
+                    Err(error) => self.engine.halt(&format!(
+                        "a case ended abnormally, which is a bug in eppspec: {error}"
+                    )),
+                }
+            }
+        }
+        records
+    }
+
+    /// Removes the shared fixtures and our poll messages, and logs out.
+    pub async fn finish(&self) -> Option<CaseRecord> {
+        let engine = &self.engine;
+        let mut actor = Actor::new(engine.clone());
+        let (log, ledger) = engine.shared.take_remains();
+        actor.log = std::mem::take(&mut *super::locked(&self.log));
+        actor.log.append(log);
+        actor.ledger = ledger;
+        actor.clean_up().await;
+        for role in roles(engine) {
+            if engine.mail.is_expected() {
+                // Left in the queue, our messages would block the next run's. A foreign one ends this.
+                let _ = actor.find_message(role, |_| false, Duration::ZERO).await;
+            }
+            if let Ok(pool) = engine.pool(role) {
+                pool.close(engine, &mut actor.log).await;
+            }
+        }
+
+        let Log { steps, checked } = actor.log;
+        let has_findings = steps.iter().any(|step| !step.findings.is_empty());
+        (has_findings || engine.halted().is_some()).then(|| CaseRecord {
+            id: HOUSEKEEPING.into(),
+            title: "The first logins, the shared fixtures and the last logouts".into(),
+            rst: Vec::new(),
+            ending: engine
+                .halted()
+                .map_or(Ending::Judged, |cause| Ending::Error(cause.to_owned())),
+            covers: BTreeSet::new(),
+            duration: steps.iter().map(|step| step.elapsed).sum(),
+            checked,
+            steps,
+        })
+    }
+}
+
+fn roles(engine: &Engine) -> impl Iterator<Item = Role> {
+    [Role::Main, Role::Other]
+        .into_iter()
+        .filter(|role| engine.target.registrar(*role).is_some())
+}

@@ -1,0 +1,236 @@
+//! The poll queues, shared between cases.
+//!
+//! Whoever needs a message takes our messages off the queue until it turns up, and leaves the
+//! others here for the cases that they are about.
+
+use std::collections::HashSet;
+use std::sync::Mutex;
+use std::time::Duration;
+
+use tokio::time::{Instant, sleep};
+
+use super::actor::Actor;
+use super::link::{Answer, Reply};
+use super::locked;
+use super::record::StepRecord;
+use super::request::Request;
+use super::stop::Stop;
+use crate::rules::Judgement;
+use crate::target::Role;
+use crate::xml::{Document, Element, ns};
+
+/// Between two looks at a server that has not yet done what we wait for.
+pub const PAUSE: Duration = Duration::from_millis(250);
+
+const BLOCKED: &str = "the poll queue holds a message that is not about this run: \
+    empty it, or set `poll.acknowledge_foreign = true`";
+
+pub struct Mail {
+    acknowledge_foreign: bool,
+    stem: String,
+    /// The names of objects that this run created, other than those that start with the stem.
+    listed_names: Mutex<HashSet<String>>,
+    has_created: std::sync::atomic::AtomicBool,
+    foreign: Mutex<HashSet<(Role, String)>>,
+    main: tokio::sync::Mutex<Vec<Letter>>,
+    other: tokio::sync::Mutex<Vec<Letter>>,
+}
+
+struct Letter {
+    reply: Reply,
+    step: StepRecord,
+}
+
+impl Mail {
+    pub fn new(stem: String, acknowledge_foreign: bool) -> Self {
+        Self {
+            acknowledge_foreign,
+            stem,
+            listed_names: Mutex::default(),
+            has_created: false.into(),
+            foreign: Mutex::default(),
+            main: Default::default(),
+            other: Default::default(),
+        }
+    }
+
+    pub fn expect_about(&self, name: &str) {
+        self.has_created
+            .store(true, std::sync::atomic::Ordering::Relaxed);
+        if !name.contains(&self.stem) {
+            locked(&self.listed_names).insert(name.to_owned());
+        }
+    }
+
+    /// Whether the queues can hold anything of ours.
+    pub fn is_expected(&self) -> bool {
+        self.has_created.load(std::sync::atomic::Ordering::Relaxed)
+    }
+
+    pub fn observe(&self, role: Role, reply: &Reply) {
+        if let Some(document) = reply.document().filter(|document| !self.is_ours(document))
+            && let Some(id) =
+                message_id(reply).filter(|_| reply.code() != Some(1000) || has_content(document))
+        {
+            locked(&self.foreign).insert((role, id));
+        }
+    }
+
+    /// Refuses to acknowledge a message that was seen to be someone else's.
+    pub fn permit(&self, role: Role, request: &Request) -> Result<(), Stop> {
+        let id = request
+            .verb()
+            .filter(|_| request.is("poll"))
+            .and_then(|poll| poll.attribute("msgID"));
+        let is_foreign =
+            id.is_some_and(|id| locked(&self.foreign).contains(&(role, id.trim().to_owned())));
+        if is_foreign && !self.acknowledge_foreign {
+            return Err(Stop::NotTested(BLOCKED.into()));
+        }
+        Ok(())
+    }
+
+    fn is_ours(&self, message: &Document) -> bool {
+        let listed = locked(&self.listed_names);
+        // Not the transaction ids of the response itself, which are always ours.
+        let parts = message
+            .root()
+            .elements()
+            .flat_map(Element::elements)
+            .filter(|part| part.name() != "trID");
+        parts.flat_map(Element::descendants).any(|element| {
+            let text = element.text().to_ascii_lowercase();
+            let mut words =
+                text.split(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '-' | '.'));
+            text.contains(&self.stem)
+                || words.any(|word| listed.contains(word.trim_end_matches('.')))
+        })
+    }
+
+    fn letters(&self, role: Role) -> &tokio::sync::Mutex<Vec<Letter>> {
+        match role {
+            Role::Main => &self.main,
+            Role::Other => &self.other,
+        }
+    }
+}
+
+/// An acknowledgement names a message too, but does not show it.
+fn has_content(response: &Document) -> bool {
+    response
+        .root()
+        .find(ns::EPP, "msgQ")
+        .is_some_and(|queue| queue.elements().next().is_some())
+        || response.root().find(ns::EPP, "resData").is_some()
+}
+
+fn message_id(reply: &Reply) -> Option<String> {
+    Some(crate::xml::value::collapse(
+        reply
+            .document()?
+            .root()
+            .find(ns::EPP, "msgQ")?
+            .attribute("id")?,
+    ))
+}
+
+impl Actor {
+    /// Finds and acknowledges a message that is `wanted`, waiting up to `patience` for it.
+    pub async fn find_message(
+        &mut self,
+        role: Role,
+        wanted: impl Fn(&Document) -> bool,
+        patience: Duration,
+    ) -> Result<Answer, Stop> {
+        // Waiting for the queue while holding a connection could starve the case that has it.
+        self.let_go().await;
+        let engine = self.engine.clone();
+        let deadline = Instant::now() + patience;
+        let is_wanted = |letter: &Letter| letter.reply.document().is_some_and(&wanted);
+        loop {
+            let mut letters = engine.mail.letters(role).lock().await;
+            let mut acknowledged = HashSet::new();
+            let mut has_more = true;
+            while has_more && !letters.iter().any(is_wanted) {
+                has_more = self.fetch(role, &mut letters, &mut acknowledged).await?;
+            }
+            if let Some(index) = letters.iter().position(is_wanted) {
+                let Letter { reply, step } = letters.remove(index);
+                return Ok(Answer {
+                    reply,
+                    entry: self.log.push(step, Judgement::default()),
+                    trouble: None,
+                });
+            }
+            drop(letters);
+            if Instant::now() >= deadline || engine.halted().is_some() {
+                let trouble = "no such message is in the queue";
+                return Ok(Answer {
+                    reply: Reply::Nothing,
+                    entry: self.log.remark("poll", trouble),
+                    trouble: Some(trouble.into()),
+                });
+            }
+            sleep(PAUSE).await;
+        }
+    }
+
+    /// Takes one message off the queue. Says whether there was one.
+    async fn fetch(
+        &mut self,
+        role: Role,
+        letters: &mut Vec<Letter>,
+        acknowledged: &mut HashSet<String>,
+    ) -> Result<bool, Stop> {
+        /// An end to a queue that a broken server refills as fast as it is read.
+        const MAX_MESSAGES: usize = 10_000;
+
+        let mut scope = self.engine.scope();
+        let answer = self.ask(role, "poll", &scope).await?;
+        self.require_answer("poll", &answer)?;
+        let id = match (answer.reply.code(), message_id(&answer.reply)) {
+            (Some(1000..2000), Some(id))
+                if answer.reply.document().is_some_and(has_content)
+                    || answer.reply.code() == Some(1301) =>
+            {
+                id
+            }
+            (Some(1000 | 1300), _) => return Ok(false),
+            _ => {
+                return Err(Stop::Error(format!(
+                    "the poll queue cannot be read: {}",
+                    answer.reply.message()
+                )));
+            }
+        };
+        if acknowledged.len() >= MAX_MESSAGES || !acknowledged.insert(id.clone()) {
+            return Err(Stop::Error(
+                "acknowledged messages do not leave the poll queue".into(),
+            ));
+        }
+        if answer
+            .reply
+            .document()
+            .is_some_and(|message| self.engine.mail.is_ours(message))
+        {
+            let step = self
+                .log
+                .step(answer.entry)
+                .map(|step| step.clone())
+                .unwrap_or_default();
+            letters.push(Letter {
+                reply: answer.reply,
+                step,
+            });
+        }
+        scope.set("message_id", id);
+        let acknowledgement = self.ask(role, "poll", &scope).await?;
+        if !acknowledgement.reply.succeeded() {
+            return Err(Stop::Error(format!(
+                "a poll message cannot be acknowledged: {}",
+                acknowledgement.reply.message()
+            )));
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,283 @@
+//! One registrar's connections: never more than the cap, and logged in only as often as needed.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
+
+use minijinja::value::Serde;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::engine::Engine;
+use super::functions::registrar_value;
+use super::link::{Answer, Link, Reply};
+use super::locked;
+use super::log::Log;
+use super::stop::Stop;
+use crate::target::{Registrar, Role};
+
+/// The waits before each new try at a server that has worked and now takes no connection.
+const BACKOFF: [Duration; 3] = [
+    Duration::from_millis(250),
+    Duration::from_secs(1),
+    Duration::from_secs(3),
+];
+
+pub struct Pool {
+    role: Role,
+    registrar: Registrar,
+    /// One for each connection that may be in use. Idle connections count against those left.
+    permits: Arc<Semaphore>,
+    cap: AtomicUsize,
+    idle: Mutex<Vec<Link>>,
+    has_worked: AtomicBool,
+    /// Once set, nothing connects again: a refused password is not retried.
+    failure: OnceLock<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Want {
+    LoggedIn,
+    /// Logged in just now, so that a hang-up cannot be put down to its age.
+    Fresh,
+    Anonymous,
+}
+
+/// A connection in use. Dropping it hangs up; [`Pool::give_back`] is the polite way.
+pub struct Lease {
+    pub role: Role,
+    link: Link,
+    permit: OwnedSemaphorePermit,
+}
+
+enum Refusal {
+    /// A limit on connections would look like this.
+    Passing(String),
+    Final(String),
+}
+
+impl Pool {
+    pub fn new(role: Role, registrar: &Registrar, cap: usize) -> Self {
+        Self {
+            role,
+            registrar: registrar.clone(),
+            permits: Arc::new(Semaphore::new(cap)),
+            cap: AtomicUsize::new(cap),
+            idle: Mutex::default(),
+            has_worked: AtomicBool::new(false),
+            failure: OnceLock::new(),
+        }
+    }
+
+    pub fn registrar(&self) -> &Registrar {
+        &self.registrar
+    }
+
+    /// Gives the greeting too when the connection is new.
+    pub async fn take(
+        &self,
+        engine: &Engine,
+        want: Want,
+        log: &mut Log,
+    ) -> Result<(Lease, Option<Answer>), Stop> {
+        let mut backoff = BACKOFF.iter();
+        loop {
+            let permit = self
+                .permits
+                .clone()
+                .acquire_owned()
+                .await
+                .map_err(|error| Stop::Error(error.to_string()))?;
+            if want == Want::LoggedIn
+                && let Some(link) = self.usable_idle()
+            {
+                return Ok((
+                    Lease {
+                        role: self.role,
+                        link,
+                        permit,
+                    },
+                    None,
+                ));
+            }
+            if let Some(cause) = self.failure.get() {
+                return Err(Stop::Error(cause.clone()));
+            }
+            while let Some(link) = self.idle_over_cap() {
+                self.retire(engine, link, log).await;
+            }
+            let cause = match self.connect(engine, want, log).await {
+                Ok((link, greeting)) => {
+                    return Ok((
+                        Lease {
+                            role: self.role,
+                            link,
+                            permit,
+                        },
+                        Some(greeting),
+                    ));
+                }
+                Err(Refusal::Passing(cause)) if self.has_worked.load(Ordering::Relaxed) => {
+                    if self.shrink(permit) {
+                        continue;
+                    }
+                    if let Some(wait) = backoff.next() {
+                        tokio::time::sleep(*wait).await;
+                        continue;
+                    }
+                    cause
+                }
+                Err(Refusal::Passing(cause) | Refusal::Final(cause)) => cause,
+            };
+            let cause = self
+                .failure
+                .get_or_init(|| format!("{}: {cause}", engine.target.transport.address));
+            engine.halt(cause);
+            return Err(Stop::Error(cause.clone()));
+        }
+    }
+
+    pub async fn give_back(&self, engine: &Engine, mut lease: Lease, log: &mut Log) {
+        if lease.logged_in && lease.is_usable() {
+            lease.reused = true;
+            locked(&self.idle).push(lease.link);
+        } else {
+            self.retire(engine, lease.link, log).await;
+        }
+    }
+
+    /// Ends a connection whose session a scenario has shaped.
+    pub async fn discard(&self, engine: &Engine, lease: Lease, log: &mut Log) {
+        self.retire(engine, lease.link, log).await;
+    }
+
+    /// Ends a connection that the server had no room for, and opens one fewer from now on.
+    pub async fn over_limit(&self, lease: Lease) {
+        lease.link.close().await;
+        self.shrink(lease.permit);
+    }
+
+    pub async fn close(&self, engine: &Engine, log: &mut Log) {
+        let idle = std::mem::take(&mut *locked(&self.idle));
+        for link in idle {
+            self.retire(engine, link, log).await;
+        }
+    }
+
+    fn usable_idle(&self) -> Option<Link> {
+        let mut idle = locked(&self.idle);
+        std::iter::from_fn(|| idle.pop()).find_map(|mut link| link.is_usable().then_some(link))
+    }
+
+    fn idle_over_cap(&self) -> Option<Link> {
+        let mut idle = locked(&self.idle);
+        (idle.len() > self.permits.available_permits()).then(|| idle.remove(0))
+    }
+
+    fn shrink(&self, permit: OwnedSemaphorePermit) -> bool {
+        let shrunk = self
+            .cap
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |cap| {
+                (cap > 1).then(|| cap - 1)
+            });
+        if shrunk.is_ok() {
+            permit.forget();
+        }
+        shrunk.is_ok()
+    }
+
+    async fn connect(
+        &self,
+        engine: &Engine,
+        want: Want,
+        log: &mut Log,
+    ) -> Result<(Link, Answer), Refusal> {
+        let opened = Link::open(engine, &self.registrar, log).await;
+        let (mut link, greeting) = opened.map_err(|error| Refusal::Passing(error.to_string()))?;
+        if greeting.reply.frame().is_none() || matches!(greeting.reply.code(), Some(2500..=2502)) {
+            return Err(Refusal::Passing(no_greeting(
+                &greeting,
+                link.security().is_some(),
+            )));
+        }
+        engine.note_greeting(&link, &greeting);
+        // A garbled greeting has been reported, and the login may work all the same.
+        link.spoiled = false;
+        if want != Want::Anonymous {
+            self.log_in(engine, &mut link, log).await?;
+            self.has_worked.store(true, Ordering::Relaxed);
+        }
+        Ok((link, greeting))
+    }
+
+    async fn log_in(&self, engine: &Engine, link: &mut Link, log: &mut Log) -> Result<(), Refusal> {
+        let id = &self.registrar.id;
+        let mut scope = engine.scope();
+        scope.set("registrar", registrar_value(self.role, &self.registrar));
+        scope.set("greeting", Serde(&*link.greeting));
+        let login = engine
+            .request("login", scope)
+            .map_err(|stop| Refusal::Final(format!("cannot log in as {id}: {stop}")))?;
+        let answer = link.ask(engine, &login, log).await;
+        let refused = |code| {
+            format!(
+                "the login of {id} was refused with {code} ({})",
+                answer.reply.message()
+            )
+        };
+        match (answer.reply.code(), &answer.trouble) {
+            (Some(1000..2000), _) => Ok(()),
+            (Some(code @ (2400 | 2500 | 2502)), _) => Err(Refusal::Passing(refused(code))),
+            (Some(code), _) => Err(Refusal::Final(format!(
+                "{}; check its id, password and client certificate",
+                refused(code)
+            ))),
+            (None, Some(trouble)) => Err(Refusal::Passing(format!(
+                "the login of {id} got no answer: {trouble}"
+            ))),
+            (None, None) => Err(Refusal::Final(format!(
+                "the answer to the login of {id} has no result"
+            ))),
+        }
+    }
+
+    async fn retire(&self, engine: &Engine, mut link: Link, log: &mut Log) {
+        if link.logged_in
+            && link.is_usable()
+            && let Ok(logout) = engine.request("logout", engine.scope())
+            && !engine.patience.is_exhausted(&logout)
+        {
+            let answer = link.ask(engine, &logout, log).await;
+            engine.patience.note(&logout, &answer.reply, false);
+        }
+        link.close().await;
+    }
+}
+
+fn no_greeting(answer: &Answer, is_tls: bool) -> String {
+    let trouble = answer
+        .trouble
+        .clone()
+        .unwrap_or_else(|| answer.reply.message());
+    let hint = match answer.reply {
+        Reply::Nothing | Reply::Garbled if !is_tls => {
+            "; if the server speaks TLS, remove tls.enabled = false"
+        }
+        _ => "",
+    };
+    format!("no greeting: {trouble}{hint}")
+}
+
+impl Deref for Lease {
+    type Target = Link;
+
+    fn deref(&self) -> &Link {
+        &self.link
+    }
+}
+
+impl DerefMut for Lease {
+    fn deref_mut(&mut self) -> &mut Link {
+        &mut self.link
+    }
+}

@@ -1,0 +1,182 @@
+//! A command that is ready for the wire.
+
+use super::record::Purpose;
+use super::stop::Stop;
+use crate::rules::{Frame, Judge};
+use crate::scenario::Encoding;
+use crate::wire::data_unit;
+use crate::xml::{Element, ns};
+
+pub struct Request {
+    pub title: String,
+    pub purpose: Purpose,
+    /// For raw bytes, what follows the first four.
+    pub frame: Frame,
+    pub bytes: Vec<u8>,
+    pub invalid: bool,
+}
+
+impl Request {
+    /// Fails if the text is not what it is meant to be, valid or invalid: a wrong command would
+    /// make a right answer look wrong.
+    pub fn new(
+        title: &str,
+        text: &str,
+        encoding: Encoding,
+        invalid: bool,
+        judge: &Judge,
+    ) -> Result<Self, Stop> {
+        let frame = Frame::new(encode(text, encoding));
+        let judgement = judge.command(&frame);
+        let flaw = judgement
+            .findings
+            .iter()
+            .find(|finding| matches!(finding.rule.as_str(), "xml.schema" | "xml.well-formed"));
+        match (flaw, invalid) {
+            (Some(flaw), false) => {
+                let place = flaw
+                    .location
+                    .as_ref()
+                    .map(|at| format!(" at {}", at.path))
+                    .unwrap_or_default();
+                return Err(Stop::Error(format!(
+                    "the command was not sent, being invalid{place}: {}",
+                    flaw.message
+                )));
+            }
+            (None, true) => {
+                return Err(Stop::Error(
+                    "the command is marked `invalid` but is valid".into(),
+                ));
+            }
+            _ => {}
+        }
+        let bytes = data_unit(frame.bytes());
+        Ok(Self {
+            title: title.to_owned(),
+            purpose: Purpose::Housekeeping,
+            frame,
+            bytes,
+            invalid,
+        })
+    }
+
+    pub fn raw(title: &str, bytes: &[u8]) -> Self {
+        let frame = Frame::new(bytes.get(4..).unwrap_or_default().to_vec());
+        Self {
+            title: title.to_owned(),
+            purpose: Purpose::Housekeeping,
+            frame,
+            bytes: bytes.to_vec(),
+            invalid: true,
+        }
+    }
+
+    pub fn command(&self) -> Option<&Element> {
+        self.frame.document()?.root().child(ns::EPP, "command")
+    }
+
+    /// The element that names the command, such as `<create>`.
+    pub fn verb(&self) -> Option<&Element> {
+        self.command()?.elements().next()
+    }
+
+    pub fn is(&self, verb: &str) -> bool {
+        self.verb().is_some_and(|element| element.is(ns::EPP, verb))
+    }
+
+    /// Whether the server might change something on reading this. What we cannot read, it might.
+    pub fn may_write(&self) -> bool {
+        let Some(document) = self.frame.document() else {
+            return true;
+        };
+        let only_reads = |verb: &Element| match verb.name() {
+            "check" | "info" | "login" | "logout" | "extension" | "clTRID" => true,
+            "poll" | "transfer" => matches!(verb.attribute("op"), Some("req" | "query")),
+            _ => false,
+        };
+        document
+            .root()
+            .elements()
+            .any(|message| match message.name() {
+                "hello" => false,
+                "command" => !message.elements().all(only_reads),
+                _ => true,
+            })
+    }
+
+    pub fn changes_password(&self) -> bool {
+        self.command().is_some_and(|command| {
+            command
+                .descendants()
+                .any(|element| element.name() == "newPW")
+        })
+    }
+
+    /// The same for commands that a server most likely handles with the same code.
+    pub fn kind(&self) -> String {
+        let extension = self
+            .command()
+            .and_then(|command| command.child(ns::EPP, "extension"));
+        let parts = self
+            .verb()
+            .into_iter()
+            .chain(extension)
+            .flat_map(Element::elements);
+        let namespaces: String = parts.map(Element::namespace).collect();
+        format!(
+            "{} {} {namespaces}",
+            self.invalid,
+            self.verb().map(Element::name).unwrap_or_default()
+        )
+    }
+}
+
+fn encode(text: &str, encoding: Encoding) -> Vec<u8> {
+    let utf16 = |unit: fn(u16) -> [u8; 2]| {
+        let declared = text.replacen("encoding=\"UTF-8\"", "encoding=\"UTF-16\"", 1);
+        format!("\u{feff}{declared}")
+            .encode_utf16()
+            .flat_map(unit)
+            .collect()
+    };
+    match encoding {
+        Encoding::Utf8 => text.into(),
+        Encoding::Utf8Bom => format!("\u{feff}{text}").into(),
+        Encoding::Utf16Le => utf16(u16::to_le_bytes),
+        Encoding::Utf16Be => utf16(u16::to_be_bytes),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn may_write(inside: &str) -> bool {
+        Request::raw(
+            "",
+            &data_unit(format!("<epp xmlns='{}'>{inside}</epp>", ns::EPP).as_bytes()),
+        )
+        .may_write()
+    }
+
+    #[test]
+    fn only_what_is_known_to_be_a_query_is_harmless() {
+        for query in [
+            "<hello/>",
+            "<command><check/><clTRID/></command>",
+            "<command><poll op='req'/></command>",
+        ] {
+            assert!(!may_write(query), "{query}");
+        }
+        for other in [
+            "<command><poll op='ack'/></command>",
+            "<command><transfer op='request'/></command>",
+            "<command><check/><delete/></command>",
+            "<extension/>",
+            "<command>",
+        ] {
+            assert!(may_write(other), "{other}");
+        }
+    }
+}

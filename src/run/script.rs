@@ -1,0 +1,164 @@
+//! One attempt at a scenario's steps.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use minijinja::Value;
+
+use super::actor::Actor;
+use super::engine::Engine;
+use super::functions::{SUPPLY, Supply, registrar_value};
+use super::names::Loans;
+use super::stop::Stop;
+use crate::rules::RuleId;
+use crate::scenario::{Action, Binding, Scope, Step, Templates};
+use crate::target::{Role, Zone};
+
+pub struct Script<'a> {
+    pub actor: &'a mut Actor,
+    pub supply: Arc<Supply>,
+    pub scope: Scope,
+    /// Requirements whose expectations held. They count only if the whole case runs, controls included.
+    pub upheld: BTreeSet<RuleId>,
+    /// A hook left a change to the server, and it has not been seen yet.
+    pub awaits_server: bool,
+    /// A zone whose phase was changed, as it must be left.
+    pub moved_zone: Option<Zone>,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(actor: &'a mut Actor, mut scope: Scope) -> Self {
+        let engine = actor.engine.clone();
+        let supply = Arc::new(Supply {
+            loans: Loans::new(engine.names.clone()),
+            engine,
+        });
+        scope.set(SUPPLY, Value::from_dyn_object(supply.clone()));
+        Self {
+            actor,
+            supply,
+            scope,
+            upheld: BTreeSet::new(),
+            awaits_server: false,
+            moved_zone: None,
+        }
+    }
+
+    pub fn engine(&self) -> &Engine {
+        &self.supply.engine
+    }
+
+    pub fn templates(&self) -> &Templates {
+        &self.engine().library.templates
+    }
+
+    pub fn bind(&mut self, bindings: &[Binding]) -> Result<(), Stop> {
+        for binding in bindings {
+            let value = self.templates().value(&binding.value, &self.scope)?;
+            self.scope.set(&binding.name, value);
+        }
+        Ok(())
+    }
+
+    /// `role` acts in the steps that name none.
+    pub fn run<'s>(&'s mut self, steps: &'s [Step], role: Role) -> BoxFuture<'s, Result<(), Stop>> {
+        async move {
+            let mut pipelined = Vec::new();
+            for step in steps {
+                if let Some(cause) = self.engine().halted() {
+                    return Err(Stop::Error(cause.to_owned()));
+                }
+                let role = step.role.unwrap_or(role);
+                self.step(step, role, &mut pipelined).await?;
+            }
+            Ok(())
+        }
+        .boxed()
+    }
+
+    async fn step<'s>(
+        &mut self,
+        step: &'s Step,
+        role: Role,
+        pipelined: &mut Vec<super::sending::Prepared<'s>>,
+    ) -> Result<(), Stop> {
+        if !self
+            .templates()
+            .holds(step.when.as_deref(), &self.scope)
+            .map_err(|error| in_step(step, error.into()))?
+        {
+            return Ok(());
+        }
+        self.scope.set(
+            "registrar",
+            registrar_value(role, self.engine().pool(role)?.registrar()),
+        );
+        self.bind(&step.variables)
+            .map_err(|stop| in_step(step, stop))?;
+        let greeting = match step.connection {
+            Some(choice) => self.actor.connect(role, choice).await?,
+            None => None,
+        };
+
+        let outer = self.scope.clone();
+        self.bind(&step.with).map_err(|stop| in_step(step, stop))?;
+        match &step.action {
+            Action::Nothing => self.assess(step, None)?,
+            Action::Greeting => self.assess(step, greeting.as_ref())?,
+            Action::Listen => {
+                let answer = self.actor.listen().await?;
+                self.assess(step, Some(&answer))?;
+            }
+            Action::Send(command) => self.send(step, command, role, pipelined).await?,
+            Action::Use(name) => self.use_fixture(name, role).await?,
+            Action::Hook(hook) => self.call_hook(step, *hook, role).await?,
+            Action::Poll(query) => self.poll(step, query, role).await?,
+        }
+        self.restore(&step.with, &outer);
+        Ok(())
+    }
+
+    async fn use_fixture(&mut self, name: &str, role: Role) -> Result<(), Stop> {
+        let engine = self.supply.engine.clone();
+        let fixture = engine
+            .library
+            .fixtures
+            .get(name)
+            .ok_or_else(|| Stop::Error(format!("there is no fixture `{name}`")))?;
+        if fixture.shared {
+            // Making it takes a connection, which could be the one that this case holds.
+            if !engine.shared.is_ready(name) {
+                self.actor.let_go().await;
+            }
+            for (name, value) in engine.shared.get(&engine, name, fixture).await? {
+                self.scope.set(&name, value);
+            }
+            return Ok(());
+        }
+        for default in &fixture.defaults {
+            if self.scope.get(&default.name).is_none() {
+                self.bind(std::slice::from_ref(default))?;
+            }
+        }
+        self.run(&fixture.steps, role).await
+    }
+
+    pub fn restore(&mut self, bindings: &[Binding], outer: &Scope) {
+        for Binding { name, .. } in bindings {
+            match outer.get(name) {
+                Some(value) => self.scope.set(name, value),
+                None => self.scope.unset(name),
+            }
+        }
+    }
+}
+
+/// Says where a scenario's own mistake is.
+pub fn in_step(step: &Step, stop: Stop) -> Stop {
+    match stop {
+        Stop::Error(cause) => Stop::Error(format!("{} ({}): {cause}", step.title, step.origin)),
+        other => other,
+    }
+}

@@ -1,0 +1,49 @@
+//! Why a case ends before its last step.
+
+use std::error::Error;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Stop {
+    /// A finding left the server in a state that the remaining steps do not describe.
+    #[error("a finding ended the case")]
+    Derailed,
+    #[error("{0}")]
+    NotApplicable(String),
+    #[error("{0}")]
+    NotTested(String),
+    #[error("{0}")]
+    Error(String),
+    /// The case starts over with new names. No command is ever sent twice.
+    #[error("{0}")]
+    Again(Setback),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Setback {
+    #[error("the server ended a connection that had been in use, as it may at any time")]
+    ConnectionEnded,
+    #[error("the server allows no further session")]
+    SessionLimit,
+    #[error("a name from the clearinghouse's lists is already registered")]
+    NameTaken,
+    #[error("other cases hold the names that this one needs")]
+    NamesBusy,
+}
+
+/// A template function ends a case by failing with a `Stop` as its cause.
+impl From<Stop> for minijinja::Error {
+    fn from(stop: Stop) -> Self {
+        Self::new(minijinja::ErrorKind::InvalidOperation, stop.to_string()).with_source(stop)
+    }
+}
+
+impl From<minijinja::Error> for Stop {
+    fn from(error: minijinja::Error) -> Self {
+        let causes = std::iter::successors(Some(&error as &dyn Error), |error| (*error).source());
+        let innermost = causes.last().unwrap_or(&error);
+        innermost
+            .downcast_ref::<Self>()
+            .cloned()
+            .unwrap_or_else(|| Self::Error(innermost.to_string()))
+    }
+}

@@ -1,0 +1,330 @@
+//! From the written form of a step to the checked one.
+
+use std::ops::Range;
+
+use toml::Spanned;
+
+use super::compile::{Compiler, one_or_many};
+use super::syntax::{self, Text};
+use super::{
+    Action, Check, CodeMatch, Command, ConnectionChoice, Expectation, Message, Predicate, Step,
+    Templated,
+};
+use crate::input::InputError;
+use crate::wire::Pacing;
+
+impl Compiler<'_> {
+    pub(super) fn step(
+        &mut self,
+        written: &Spanned<syntax::Step>,
+        next: Option<&syntax::Step>,
+    ) -> Result<Step, InputError> {
+        let (step, span) = (written.get_ref(), written.span());
+        let action = self.action(step, span.clone())?;
+        if let Some((problem, remedy)) = misuse(step, &action, next) {
+            return Err(self.source.error(span, problem).remedy(remedy));
+        }
+        self.names.sets.extend(step.capture.keys().cloned());
+        let captures = step
+            .capture
+            .iter()
+            .map(|(name, query)| Ok((name.clone(), self.query(query)?)));
+        Ok(Step {
+            captures: captures.collect::<Result<_, InputError>>()?,
+            title: step.title.clone().unwrap_or_else(|| default_title(&action)),
+            origin: self.origin(span),
+            when: step
+                .when
+                .as_ref()
+                .map(|when| self.expression(when))
+                .transpose()?,
+            role: step.role,
+            connection: step.connection,
+            variables: self.bindings(&step.variables)?,
+            with: self.bindings(&step.with)?,
+            expectations: step
+                .expect
+                .iter()
+                .map(|expect| self.expectation(expect))
+                .collect::<Result<_, _>>()?,
+            action,
+        })
+    }
+
+    fn action(&mut self, step: &syntax::Step, span: Range<usize>) -> Result<Action, InputError> {
+        let mut messages = Vec::new();
+        if let Some(name) = &step.send {
+            messages.push(self.template(name, step)?);
+        }
+        if let Some(xml) = &step.xml {
+            self.note_reads(self.templates.reads_of_text(xml.get_ref()), xml.span())?;
+            messages.push(Message::Inline(xml.get_ref().clone()));
+        }
+        if let Some(hex) = &step.raw {
+            messages.push(self.raw(hex)?);
+        }
+
+        let mut actions = Vec::new();
+        for message in messages {
+            actions.push(Action::Send(self.command(message, step)?));
+        }
+        actions.extend(step.listen.then_some(Action::Listen));
+        actions.extend(step.fixture.as_ref().map(|name| self.fixture_use(name)));
+        actions.extend(step.hook.map(Action::Hook));
+        actions.extend(
+            step.poll
+                .as_ref()
+                .map(|query| self.query(query))
+                .transpose()?
+                .map(Action::Poll),
+        );
+        self.names.uses_queue |= step.hook.is_some() || step.poll.is_some();
+        match actions.pop() {
+            Some(_) if !actions.is_empty() => Err(self
+                .source
+                .error(span, "a step does one thing")
+                .remedy("keep one of `send`, `xml`, `raw`, `listen`, `use`, `hook` and `poll`")),
+            Some(action) => Ok(action),
+            None if step.connection == Some(ConnectionChoice::New) => Ok(Action::Greeting),
+            None => Ok(Action::Nothing),
+        }
+    }
+
+    fn template(&self, name: &Text, step: &syntax::Step) -> Result<Message, InputError> {
+        let wanted = name.get_ref();
+        let Some(parameters) = self.templates.parameters(wanted) else {
+            return Err(self
+                .source
+                .error(name.span(), format!("there is no template `{wanted}`"))
+                .suggest(
+                    wanted,
+                    self.templates.names(),
+                    "add it to the suite's `templates` folder, or write the command with `xml`",
+                ));
+        };
+        if let Some(unread) = step
+            .with
+            .keys()
+            .find(|key| !parameters.contains(key.get_ref()))
+        {
+            return Err(self
+                .source
+                .error(
+                    unread.span(),
+                    format!(
+                        "the template `{wanted}` does not read `{}`",
+                        unread.get_ref()
+                    ),
+                )
+                .suggest(
+                    unread.get_ref(),
+                    parameters.iter().map(String::as_str),
+                    "remove it, or set it with `let`",
+                ));
+        }
+        Ok(Message::Template(wanted.clone()))
+    }
+
+    fn raw(&self, hex: &Text) -> Result<Message, InputError> {
+        let digits: Option<Vec<u32>> = hex
+            .get_ref()
+            .chars()
+            .filter(|c| !c.is_whitespace())
+            .map(|c| c.to_digit(16))
+            .collect();
+        match digits.as_deref().map(<[u32]>::as_chunks) {
+            Some((pairs @ [_, ..], [])) => Ok(Message::Raw(
+                pairs
+                    .iter()
+                    .map(|[high, low]| (high * 16 + low) as u8)
+                    .collect(),
+            )),
+            _ => Err(self
+                .source
+                .error(hex.span(), "these are not bytes")
+                .remedy("write pairs of hexadecimal digits")),
+        }
+    }
+
+    fn command(&mut self, message: Message, step: &syntax::Step) -> Result<Command, InputError> {
+        let edits = step
+            .edit
+            .iter()
+            .map(|(from, to)| Ok((self.value(from)?, self.value(to)?)));
+        Ok(Command {
+            edits: edits.collect::<Result<_, InputError>>()?,
+            invalid: step.invalid || matches!(message, Message::Raw(_)),
+            encoding: step.encoding.unwrap_or_default(),
+            pacing: step.pieces.clone().map_or(Pacing::Whole, Pacing::Pieces),
+            pipeline: step.pipeline,
+            until: step
+                .until
+                .as_ref()
+                .map(|until| self.query(until))
+                .transpose()?,
+            message,
+        })
+    }
+
+    fn expectation(
+        &mut self,
+        written: &Spanned<syntax::Expect>,
+    ) -> Result<Expectation, InputError> {
+        let expect = written.get_ref();
+        let mut predicates = self.predicates(expect)?;
+        let check = match (
+            &expect.code,
+            &expect.not_code,
+            &expect.xpath,
+            &expect.assert,
+        ) {
+            (Some(codes), None, None, None) => Some(Check::Code(self.codes(codes)?)),
+            (None, Some(codes), None, None) => Some(Check::NotCode(self.codes(codes)?)),
+            (None, None, Some(xpath), None) => Some(Check::XPath(
+                self.query(xpath)?,
+                predicates.pop().unwrap_or(Predicate::Exists(true)),
+            )),
+            (None, None, None, Some(assertion)) => Some(Check::Assert(self.expression(assertion)?)),
+            _ => None,
+        };
+        let Some(check) = check.filter(|_| predicates.is_empty()) else {
+            return Err(self
+                .source
+                .error(written.span(), "an expectation checks one thing")
+                .remedy("give one of `code`, `not_code`, `assert`, or `xpath` with at most one comparison"));
+        };
+        Ok(Expectation {
+            when: expect
+                .when
+                .as_ref()
+                .map(|when| self.expression(when))
+                .transpose()?,
+            rule: expect
+                .rule
+                .as_ref()
+                .map(|rule| self.rule(rule))
+                .transpose()?,
+            message: expect.message.clone(),
+            check,
+        })
+    }
+
+    fn predicates(&mut self, expect: &syntax::Expect) -> Result<Vec<Predicate>, InputError> {
+        let comparisons = [
+            (
+                &expect.count,
+                Predicate::Count as fn(Templated) -> Predicate,
+            ),
+            (&expect.equals, Predicate::Equals),
+            (&expect.one_of, Predicate::OneOf),
+            (&expect.includes, Predicate::Includes),
+            (&expect.excludes, Predicate::Excludes),
+            (&expect.values, Predicate::Values),
+        ];
+        let mut predicates = Vec::from_iter(expect.exists.map(Predicate::Exists));
+        for (value, predicate) in comparisons {
+            predicates.extend(
+                value
+                    .as_ref()
+                    .map(|value| self.value(value))
+                    .transpose()?
+                    .map(predicate),
+            );
+        }
+        Ok(predicates)
+    }
+
+    fn codes(&self, written: &Spanned<toml::Value>) -> Result<Vec<CodeMatch>, InputError> {
+        let codes = one_or_many(written.get_ref())
+            .iter()
+            .map(|code| match code {
+                toml::Value::Integer(code @ 1000..=2999) => {
+                    u16::try_from(*code).ok().map(CodeMatch::Exactly)
+                }
+                toml::Value::String(word) => word.parse().ok(),
+                _ => None,
+            });
+        codes.collect::<Option<Vec<_>>>().filter(|codes| !codes.is_empty()).ok_or_else(|| {
+            self.source.error(written.span(), "this is not a result").remedy(
+                "give a code such as 2306, one of \"success\", \"error\", \"greeting\", \"closed\" and \"nothing\", or a list of these",
+            )
+        })
+    }
+}
+
+/// Keys that would have no effect where they stand, with the remedy.
+fn misuse(
+    step: &syntax::Step,
+    action: &Action,
+    next: Option<&syntax::Step>,
+) -> Option<(&'static str, &'static str)> {
+    let shapes_text = !step.edit.is_empty() || step.encoding.is_some();
+    let shapes_command = shapes_text
+        || step.invalid
+        || step.pieces.is_some()
+        || step.pipeline
+        || step.until.is_some();
+    let reads_response = !step.capture.is_empty()
+        || step
+            .expect
+            .iter()
+            .any(|expect| expect.get_ref().assert.is_none());
+    let follows_on = |next: &syntax::Step| {
+        (next.send.is_some() || next.xml.is_some())
+            && next.role == step.role
+            && next.connection.is_none()
+            && next.when.is_none()
+            && next.until.is_none()
+    };
+    match action {
+        Action::Send(Command {
+            message: Message::Raw(_),
+            ..
+        }) if shapes_text => Some((
+            "raw bytes are sent as they are",
+            "remove `edit` and `encoding`",
+        )),
+        Action::Send(_)
+            if step.pipeline && (step.until.is_some() || !next.is_some_and(follows_on)) =>
+        {
+            Some((
+                "a pipelined command goes out with the next step's",
+                "follow it with a command of the same registrar, without `when`, `until` or `connection`",
+            ))
+        }
+        Action::Send(_) => None,
+        _ if shapes_command => Some((
+            "this step sends no command",
+            "add `send` or `xml`, or remove the keys that shape one",
+        )),
+        Action::Nothing | Action::Use(_) | Action::Hook(_) if reads_response => Some((
+            "this step has no response to look at",
+            "move `expect` and `capture` to a step that sends",
+        )),
+        Action::Nothing
+            if step.variables.is_empty() && step.expect.is_empty() && step.connection.is_none() =>
+        {
+            Some((
+                "this step does nothing",
+                "add `send`, `xml`, `use` or `let`",
+            ))
+        }
+        _ => None,
+    }
+}
+
+fn default_title(action: &Action) -> String {
+    match action {
+        Action::Send(Command {
+            message: Message::Template(name),
+            ..
+        })
+        | Action::Use(name) => name.replace('/', " "),
+        Action::Send(_) => "command".into(),
+        Action::Greeting => "connect".into(),
+        Action::Listen => "listen".into(),
+        Action::Hook(hook) => format!("hook {hook}"),
+        Action::Poll(_) => "poll".into(),
+        Action::Nothing => "compare".into(),
+    }
+}

@@ -1,0 +1,226 @@
+//! The built-in suites and the user's, loaded together.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use include_dir::{Dir, DirEntry, include_dir};
+use minijinja::Environment;
+
+use super::compile::Compiler;
+use super::names::{Names, check_reads};
+use super::{Case, Fixture, Templates, syntax};
+use crate::input::{InputError, Source, parse_toml};
+use crate::rules::Catalogue;
+
+static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
+
+/// Deep enough for any suite, and an end to a loop of links.
+const MAX_FOLDER_DEPTH: usize = 16;
+
+pub struct Library {
+    pub cases: Vec<Arc<Case>>,
+    pub fixtures: BTreeMap<String, Fixture>,
+    pub templates: Templates,
+    pub catalogue: Catalogue,
+    /// Every file that went in, for the report's digest.
+    pub files: Vec<SuiteFile>,
+}
+
+pub struct SuiteFile {
+    /// From the suite's folder, with forward slashes.
+    pub path: String,
+    pub source: Arc<Source>,
+}
+
+impl SuiteFile {
+    fn stem(&self, folder: &str, extension: &str) -> Option<&str> {
+        self.path.strip_prefix(folder)?.strip_suffix(extension)
+    }
+
+    fn is_catalogue(&self) -> bool {
+        self.stem("requirements/", ".toml").is_some()
+    }
+}
+
+impl Library {
+    /// Loads the built-in suites, then each of these folders or single files.
+    pub fn load(
+        suites: &[PathBuf],
+        add_functions: fn(&mut Environment<'static>),
+    ) -> Result<Self, InputError> {
+        let mut files = Vec::new();
+        for suite in suites {
+            let before = files.len();
+            let single = suite
+                .file_name()
+                .filter(|_| suite.is_file())
+                .unwrap_or_default();
+            read_tree(suite, &single.to_string_lossy(), 0, &mut files)?;
+            if files.len() == before {
+                return Err(InputError::new(suite.display(), "holds no scenario")
+                    .remedy("a suite is a folder of .toml files"));
+            }
+        }
+        Self::with_files(files, add_functions)
+    }
+
+    pub fn with_files(
+        added: Vec<SuiteFile>,
+        add_functions: fn(&mut Environment<'static>),
+    ) -> Result<Self, InputError> {
+        let mut catalogue = Catalogue::embedded()?;
+        for file in added.iter().filter(|file| file.is_catalogue()) {
+            catalogue.extend(&file.source)?;
+        }
+        let mut files = Vec::new();
+        built_in(&BUILT_IN, &mut files);
+        files.extend(added);
+
+        let mut templates = Templates::new(add_functions);
+        for file in &files {
+            add_template(&mut templates, file)?;
+        }
+        let mut library = Self {
+            cases: Vec::new(),
+            fixtures: BTreeMap::new(),
+            templates,
+            catalogue,
+            files: Vec::new(),
+        };
+        library.compile(&files)?;
+        Ok(Self { files, ..library })
+    }
+
+    fn compile(&mut self, files: &[SuiteFile]) -> Result<(), InputError> {
+        let mut cases: Vec<(Case, Names)> = Vec::new();
+        let mut fixture_names = BTreeMap::new();
+        for file in files.iter().filter(|file| !file.is_catalogue()) {
+            let Some(stem) = file.stem("", ".toml") else {
+                continue;
+            };
+            let source = &file.source;
+            let written: syntax::File = parse_toml(source, syntax::FORMAT)?;
+            let compiler = || Compiler {
+                source,
+                templates: &self.templates,
+                catalogue: &self.catalogue,
+                names: Names::default(),
+            };
+            let taken = |name: &syntax::Text| {
+                source
+                    .error(
+                        name.span(),
+                        format!("the name `{}` is taken", name.get_ref()),
+                    )
+                    .remedy("choose another")
+            };
+            for fixture in &written.fixture {
+                let (compiled, names) = compiler().fixture(fixture)?;
+                self.fixtures
+                    .insert(fixture.name.get_ref().clone(), compiled);
+                if fixture_names
+                    .insert(fixture.name.get_ref().clone(), names)
+                    .is_some()
+                {
+                    return Err(taken(&fixture.name));
+                }
+            }
+            for case in &written.case {
+                let compiled = compiler().case(stem, &written, case)?;
+                if cases.iter().any(|(earlier, _)| earlier.id == compiled.0.id) {
+                    return Err(taken(&case.name));
+                }
+                cases.push(compiled);
+            }
+        }
+
+        for (case, names) in cases {
+            let all = names.with_fixtures(&fixture_names)?;
+            check_reads(&all, &self.templates)?;
+            self.cases.push(Arc::new(Case {
+                covers: all.iter().flat_map(|names| names.rules.clone()).collect(),
+                uses_queue: all.iter().any(|names| names.uses_queue),
+                ..case
+            }));
+        }
+        Ok(())
+    }
+}
+
+/// A user's template replaces a built-in one of the same name.
+fn add_template(templates: &mut Templates, file: &SuiteFile) -> Result<(), InputError> {
+    let Some(name) = file.stem("templates/", ".xml") else {
+        return Ok(());
+    };
+    templates.add(name, &file.source.text).map_err(|error| {
+        let lines = file.source.text.split_inclusive('\n');
+        let start = lines
+            .take(error.line().unwrap_or(1).saturating_sub(1))
+            .map(str::len)
+            .sum();
+        file.source
+            .error(start..start, error.detail().unwrap_or("syntax error"))
+            .remedy("templates are written as in Jinja")
+    })
+}
+
+fn built_in(folder: &Dir, files: &mut Vec<SuiteFile>) {
+    for entry in folder.entries() {
+        match entry {
+            DirEntry::Dir(folder) => built_in(folder, files),
+            DirEntry::File(file) => {
+                let path = file.path().to_string_lossy().replace('\\', "/");
+                let text = String::from_utf8_lossy(file.contents()).replace("\r\n", "\n");
+                files.push(SuiteFile {
+                    source: Arc::new(Source::new(format!("suites/{path}"), text)),
+                    path,
+                });
+            }
+        }
+    }
+}
+
+fn read_tree(
+    location: &Path,
+    path: &str,
+    depth: usize,
+    files: &mut Vec<SuiteFile>,
+) -> Result<(), InputError> {
+    if location.is_file() {
+        if path.ends_with(".toml") || (path.starts_with("templates/") && path.ends_with(".xml")) {
+            files.push(SuiteFile {
+                path: path.to_owned(),
+                source: Arc::new(Source::read(location)?),
+            });
+        }
+        return Ok(());
+    }
+    if depth > MAX_FOLDER_DEPTH {
+        return Err(InputError::new(
+            location.display(),
+            format!("is more than {MAX_FOLDER_DEPTH} folders deep"),
+        ));
+    }
+    let mut names = std::fs::read_dir(location)
+        .and_then(|entries| {
+            entries
+                .map(|entry| Ok(entry?.file_name()))
+                .collect::<Result<Vec<_>, _>>()
+        })
+        .map_err(|error| InputError::new(location.display(), format!("cannot be read: {error}")))?;
+    names.sort();
+    for name in names {
+        let shown = name.to_string_lossy();
+        // Editors and archivers leave hidden files, and people keep their target file beside their suite.
+        if !shown.starts_with('.') && shown != "eppspec.toml" {
+            let inner = if path.is_empty() {
+                shown.into_owned()
+            } else {
+                format!("{path}/{shown}")
+            };
+            read_tree(&location.join(&name), &inner, depth + 1, files)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,21 @@
+//! The scenario format: what `docs/scenarios.md` describes, read and checked before a run starts.
+
+mod compile;
+mod compile_step;
+mod library;
+mod model;
+mod names;
+mod query;
+mod syntax;
+mod templates;
+
+pub use library::Library;
+pub use model::{
+    Action, Binding, Case, Check, CodeMatch, Command, Condition, ConnectionChoice, Encoding,
+    Expectation, Fixture, HookName, Message, Predicate, Profile, Row, Step,
+};
+pub use query::Query;
+pub use templates::{Scope, Templated, Templates};
+
+#[cfg(test)]
+mod tests;

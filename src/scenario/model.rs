@@ -1,0 +1,221 @@
+//! Cases as the runner sees them.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Query, Templated};
+use crate::rules::RuleId;
+use crate::target::Role;
+use crate::wire::Pacing;
+use crate::xml::Edition;
+
+/// A set of suites that is run together.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Deserialize,
+    Serialize,
+    clap::ValueEnum,
+    strum::Display,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Profile {
+    /// The launch mapping and the protocol beneath it.
+    #[default]
+    Launch,
+    /// A rehearsal of ICANN's Registry System Testing.
+    Rst,
+}
+
+#[derive(Debug)]
+pub struct Case {
+    /// The file's path without `.toml`, and the case's name.
+    pub id: String,
+    pub title: String,
+    pub editions: Vec<Edition>,
+    pub profiles: Vec<Profile>,
+    pub rst: Vec<String>,
+    /// Facts that a zone must have, each with the values that will do. `None`: no zone is used.
+    pub zone: Option<Vec<(String, Vec<toml::Value>)>>,
+    /// Run in the first matching zone only.
+    pub once: bool,
+    /// Run while no other case does.
+    pub alone: bool,
+    pub applies: Vec<Condition>,
+    pub needs: Vec<Condition>,
+    pub rows: Vec<Row>,
+    pub variables: Vec<Binding>,
+    pub steps: Vec<Step>,
+    pub covers: BTreeSet<RuleId>,
+    /// Whether a step calls a hook or reads the poll queue.
+    pub uses_queue: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub when: String,
+    pub otherwise: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub name: String,
+    pub values: Templated,
+}
+
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub name: String,
+    pub value: Templated,
+}
+
+/// Steps that several cases use.
+#[derive(Debug)]
+pub struct Fixture {
+    /// Run once for all cases, with its objects kept until the run ends.
+    pub shared: bool,
+    pub defaults: Vec<Binding>,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Step {
+    pub title: String,
+    /// File and line, for errors.
+    pub origin: String,
+    pub when: Option<String>,
+    /// `None`: the registrar of the step that uses this fixture, or else the main one.
+    pub role: Option<Role>,
+    pub connection: Option<ConnectionChoice>,
+    /// Set before the action, for the rest of the case.
+    pub variables: Vec<Binding>,
+    /// Set for this action only.
+    pub with: Vec<Binding>,
+    pub action: Action,
+    pub captures: Vec<(String, Query)>,
+    pub expectations: Vec<Expectation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ConnectionChoice {
+    /// Any logged-in connection, for one step at a time.
+    Pool,
+    /// One logged-in connection, kept for the steps that follow.
+    Own,
+    /// A connection on which nobody has logged in, kept for the steps that follow.
+    New,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Action {
+    /// Only sets variables or asserts on them.
+    #[default]
+    Nothing,
+    /// Judges the greeting of a new connection.
+    Greeting,
+    Send(Command),
+    /// Sends nothing, and waits for what the server does.
+    Listen,
+    Use(String),
+    Hook(HookName),
+    /// Finds a message in the poll queue.
+    Poll(Query),
+}
+
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub message: Message,
+    /// Replacements in the rendered text, in order.
+    pub edits: Vec<(Templated, Templated)>,
+    /// The command is meant to break the schema or XML itself.
+    pub invalid: bool,
+    pub encoding: Encoding,
+    pub pacing: Pacing,
+    /// Written together with the next step's command.
+    pub pipeline: bool,
+    /// Sent again until the response satisfies this.
+    pub until: Option<Query>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Message {
+    Template(String),
+    Inline(String),
+    /// Bytes for the wire, header included.
+    Raw(Vec<u8>),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+pub enum Encoding {
+    #[default]
+    #[serde(rename = "utf-8")]
+    Utf8,
+    #[serde(rename = "utf-8-bom")]
+    Utf8Bom,
+    #[serde(rename = "utf-16le")]
+    Utf16Le,
+    #[serde(rename = "utf-16be")]
+    Utf16Be,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum HookName {
+    SetStatus,
+    SetPhase,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expectation {
+    pub when: Option<String>,
+    /// `None`: a precondition, whose failure means that the case cannot be judged.
+    pub rule: Option<RuleId>,
+    /// What a failure means, in words.
+    pub message: Option<String>,
+    pub check: Check,
+}
+
+#[derive(Clone, Debug)]
+pub enum Check {
+    Code(Vec<CodeMatch>),
+    NotCode(Vec<CodeMatch>),
+    XPath(Query, Predicate),
+    Assert(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "kebab-case")]
+pub enum CodeMatch {
+    #[strum(disabled)]
+    Exactly(u16),
+    Success,
+    Error,
+    Greeting,
+    Closed,
+    /// Silence, or no such poll message.
+    Nothing,
+}
+
+#[derive(Clone, Debug)]
+pub enum Predicate {
+    Exists(bool),
+    Count(Templated),
+    /// Something is selected, and all of it has this value.
+    Equals(Templated),
+    /// Something is selected, and all of it has one of these values.
+    OneOf(Templated),
+    /// Each of these values is among what is selected.
+    Includes(Templated),
+    /// None of these values is among what is selected.
+    Excludes(Templated),
+    /// Exactly these values are selected, in any order.
+    Values(Templated),
+}

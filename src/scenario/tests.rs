@@ -1,0 +1,104 @@
+use std::sync::Arc;
+
+use super::library::SuiteFile;
+use super::*;
+use crate::input::{InputError, Source};
+
+const SCENARIO: &str = r#"[[case]]
+name = "mine"
+title = "A case of the user's"
+zone = { creates = "application" }
+given = ["created"]
+[[case.step]]
+send = "launch/info"
+with = { include_mark = "{{ zone.needs_mark }}" }
+expect = [{ code = 1000 }, { xpath = "//launch:phase[. = $name]", count = 0, rule = "xml.schema" }]
+"#;
+
+fn load(text: &str) -> Result<Library, InputError> {
+    let file = SuiteFile {
+        path: "own/a.toml".into(),
+        source: Arc::new(Source::new("a.toml", text)),
+    };
+    Library::with_files(vec![file], crate::run::add_functions)
+}
+
+#[test]
+fn a_case_is_named_after_its_file_and_knows_its_requirements() {
+    let library = load(SCENARIO).unwrap();
+    let case = library.cases.last().unwrap();
+    assert_eq!(case.id, "own/a/mine");
+    assert!(case.covers.contains("xml.schema"));
+}
+
+#[test]
+fn each_mistake_is_shown_with_its_line_and_a_remedy() {
+    let mistakes = [
+        ("\"mine\"", "\"my case\"", 2, "cannot be part of a case id"),
+        ("creates =", "create =", 4, "did you mean `creates`"),
+        ("\"created\"", "\"craeted\"", 5, "did you mean `created`"),
+        (
+            "send = ",
+            "use = \"created\"\nsend = ",
+            6,
+            "a step does one thing",
+        ),
+        (
+            "send = ",
+            "pipeline = true\nsend = ",
+            6,
+            "goes out with the next step's",
+        ),
+        ("launch/info", "launch/inf", 7, "did you mean `launch/info`"),
+        (
+            "include_mark =",
+            "include_marc =",
+            8,
+            "did you mean `include_mark`",
+        ),
+        (
+            "zone.needs_mark",
+            "zone.need_mark",
+            8,
+            "a zone has no `need_mark`",
+        ),
+        ("zone.needs_mark", "zone.(", 8, "Jinja"),
+        ("code = 1000", "code = 100", 9, "not a result"),
+        (
+            "code = 1000",
+            "code = 1000, equals = 1",
+            9,
+            "checks one thing",
+        ),
+        ("$name]", "$name", 9, "XPath 1.0"),
+        ("launch:phase", "lunch:phase", 9, "lunch"),
+        ("$name", "$nonesuch", 9, "`nonesuch` is not set"),
+        ("xml.schema", "xml.shema", 9, "did you mean `xml.schema`"),
+    ];
+    for (right, wrong, line, cause) in mistakes {
+        let error = load(&SCENARIO.replace(right, wrong))
+            .err()
+            .expect(wrong)
+            .to_string();
+        assert!(error.starts_with(&format!("a.toml:{line}:")), "{error}");
+        assert!(
+            error.contains(cause) && error.contains("\nhelp: "),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn a_fixture_that_uses_itself_is_refused() {
+    let circle = "[[fixture]]\nname = \"circle\"\nstep = [{ use = \"circle\" }]";
+    let error = load(&format!(
+        "{}{circle}",
+        SCENARIO.replace("created", "circle")
+    ))
+    .err()
+    .unwrap();
+    assert!(
+        error.to_string().contains("`circle` uses itself"),
+        "{error}"
+    );
+}

@@ -1,0 +1,156 @@
+//! From what the user asked for to a target and a plan. The command line and the harness share it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use aws_lc_rs::digest::{Context, SHA256};
+use jiff::Timestamp;
+use tempfile::TempDir;
+
+use crate::input::InputError;
+use crate::reference::{self, Operator, OperatorError, Server, StartError};
+use crate::run::outcome::{Binding, RunInfo, Tls};
+use crate::run::{Engine, add_functions};
+use crate::scenario::{Library, Profile};
+use crate::target::{Hook, HookCall, HookOutcome, Target};
+
+/// Which server to test.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    File(PathBuf),
+    /// A reference registry in this process. Its `dir` is replaced by a temporary folder.
+    Reference(Box<reference::Options>),
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum SetupError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("the reference registry cannot start: {0}")]
+    Reference(String),
+}
+
+/// Keeps a reference registry running until it is dropped.
+pub struct Lab {
+    _server: Server,
+    _folder: TempDir,
+}
+
+impl Subject {
+    pub fn reference() -> Self {
+        Self::Reference(Box::new(reference::Options::new("")))
+    }
+
+    pub async fn open(self) -> Result<(Target, Option<Lab>), SetupError> {
+        let options = match self {
+            Self::File(path) => return Ok((Target::load(&path)?, None)),
+            Self::Reference(options) => *options,
+        };
+        let folder = TempDir::new().map_err(|error| SetupError::Reference(error.to_string()))?;
+        let options = reference::Options {
+            dir: folder.path().to_owned(),
+            ..options
+        };
+        let server = Server::start(options).await.map_err(|error| match error {
+            StartError::Input(error) => SetupError::Input(error),
+            other => SetupError::Reference(other.to_string()),
+        })?;
+
+        // The file's hooks run this program, which may be a test binary that has no `operate`.
+        let mut target = Target::load(server.target_file())?;
+        let hook = |call: fn(&Operator, &HookCall) -> Result<(), OperatorError>| {
+            let operator = server.operator();
+            Hook::Function(Arc::new(move |request| outcome(call(&operator, request))))
+        };
+        target.hooks.set_status = target.hooks.set_status.map(|_| hook(set_status));
+        target.hooks.set_phase = target.hooks.set_phase.map(|_| hook(set_phase));
+        Ok((
+            target,
+            Some(Lab {
+                _server: server,
+                _folder: folder,
+            }),
+        ))
+    }
+}
+
+fn set_status(operator: &Operator, call: &HookCall) -> Result<(), OperatorError> {
+    let [domain, status] = ["domain", "status"].map(|name| call.value(name).unwrap_or_default());
+    operator.set_status(
+        domain,
+        call.value("application"),
+        status,
+        call.value("status_name"),
+    )
+}
+
+fn set_phase(operator: &Operator, call: &HookCall) -> Result<(), OperatorError> {
+    let [zone, phase] = ["zone", "phase"].map(|name| call.value(name).unwrap_or_default());
+    operator.set_phase(zone, phase, call.value("sub_phase"))
+}
+
+fn outcome(result: Result<(), OperatorError>) -> HookOutcome {
+    match result {
+        Ok(()) => HookOutcome::Done,
+        Err(OperatorError::NotAllowed(_)) => HookOutcome::NotAllowed,
+        Err(OperatorError::Failed(cause)) => HookOutcome::Failed(cause),
+    }
+}
+
+pub fn library(suites: &[PathBuf]) -> Result<Arc<Library>, InputError> {
+    Library::load(suites, add_functions).map(Arc::new)
+}
+
+/// What is known of a run before it starts.
+pub fn run_info(target: &Target, library: &Library, profile: Profile) -> RunInfo {
+    RunInfo {
+        tool_version: env!("CARGO_PKG_VERSION").to_owned(),
+        address: target.transport.address.to_string(),
+        edition: target.edition,
+        profile: profile.to_string(),
+        started: Timestamp::now(),
+        digest: digest(target, library),
+        configuration: target.masked.clone(),
+        binding: Binding {
+            clearinghouse: target
+                .clearinghouse
+                .as_ref()
+                .is_none_or(|settings| settings.binding),
+            rst: profile == Profile::Rst,
+        },
+        ..RunInfo::default()
+    }
+}
+
+/// Adds what the run has learnt.
+pub fn finish_run_info(run: RunInfo, engine: &Engine) -> RunInfo {
+    let contact = engine.first_contact();
+    let security = contact.and_then(|contact| contact.security.as_ref());
+    RunInfo {
+        duration: Timestamp::now().duration_since(run.started).unsigned_abs(),
+        greeting: contact.map(|contact| contact.greeting.clone()),
+        tls: security.map(|security| Tls::new(security, engine.target.transport.verifies())),
+        problems: Vec::from_iter(engine.halted().map(str::to_owned)),
+        leftovers: engine.leftovers(),
+        ..run
+    }
+}
+
+fn digest(target: &Target, library: &Library) -> String {
+    let schemas = target.schemas.sources();
+    let suites = library
+        .files
+        .iter()
+        .flat_map(|file| [&file.path, &file.source.text]);
+    let mut context = Context::new(&SHA256);
+    for text in suites.chain(&schemas) {
+        context.update(text.as_bytes());
+        context.update(&[0]);
+    }
+    context
+        .finish()
+        .as_ref()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
+}

@@ -1,0 +1,175 @@
+//! The top level of the file, and the checks that span its tables.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::hooks::HooksTable;
+use super::registrar::RegistrarTable;
+use super::transport::TlsTable;
+use super::zone::{self, ZoneTable};
+use super::{ClearinghouseSettings, Environment, Limits, Objects, PollSettings, Target, Transport};
+use crate::input::{InputError, Source, parse_toml};
+use crate::xml::{Edition, Schemas};
+
+const FORMAT: u32 = 1;
+
+/// A contact id holds 16 characters: this many, and those that make it unique.
+const MAX_PREFIX_CHARS: usize = 7;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct TargetFile {
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    address: Spanned<String>,
+    #[serde(default)]
+    environment: Environment,
+    #[serde(default)]
+    edition: Edition,
+    schemas: Option<Spanned<Vec<PathBuf>>>,
+    name_prefix: Option<Spanned<String>>,
+    #[serde(default)]
+    tls: TlsTable,
+    #[serde(default)]
+    registrar: Vec<Spanned<RegistrarTable>>,
+    #[serde(default)]
+    limits: Limits,
+    #[serde(default)]
+    objects: Objects,
+    #[serde(default)]
+    zone: Vec<Spanned<ZoneTable>>,
+    clearinghouse: Option<ClearinghouseSettings>,
+    #[serde(default)]
+    hooks: HooksTable,
+    #[serde(default)]
+    poll: PollSettings,
+}
+
+/// The file being read, and the folder that its paths start from.
+#[derive(Clone, Copy)]
+pub(super) struct Origin<'a> {
+    pub source: &'a Source,
+    pub folder: &'a Path,
+}
+
+impl Origin<'_> {
+    /// Reads a file that the target file names, and blames the line that names it.
+    pub fn load<T>(
+        self,
+        path: &Spanned<PathBuf>,
+        read: impl FnOnce(&Path) -> Result<T, InputError>,
+    ) -> Result<T, InputError> {
+        let resolved = self.folder.join(path.get_ref());
+        read(&resolved).map_err(|cause| {
+            let error = self.source.error(path.span(), cause.summary());
+            error.remedy(
+                cause
+                    .advice()
+                    .unwrap_or("check the path, which is relative to the target file"),
+            )
+        })
+    }
+}
+
+pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError> {
+    let file: TargetFile = parse_toml(source, FORMAT)?;
+    let origin = Origin { source, folder };
+    let transport = Transport::read(&file.address, &file.tls, origin)?;
+
+    let (main, other) = match file.registrar.as_slice() {
+        [main] => (main, None),
+        [main, other] if main.get_ref().id() == other.get_ref().id() => {
+            return Err(source
+                .error(other.span(), "both registrars have the same id")
+                .remedy("name a second account, or remove this table"));
+        }
+        [main, other] => (main, Some(other)),
+        [] => {
+            return Err(source
+                .error(0..0, "there is no registrar")
+                .remedy("add a [[registrar]] table with `id` and `password`"));
+        }
+        [_, _, third, ..] => {
+            return Err(source
+                .error(third.span(), "a run uses at most two registrars")
+                .remedy("remove this table"));
+        }
+    };
+    let registrar = |table| RegistrarTable::read(table, &transport, &file.tls, origin);
+
+    Ok(Target {
+        main: registrar(main)?,
+        other: other.map(registrar).transpose()?,
+        environment: file.environment,
+        edition: file.edition,
+        schemas: schemas(&file, origin)?,
+        name_prefix: name_prefix(file.name_prefix, source)?,
+        zones: zone::read_all(&file.zone, file.edition, source)?,
+        hooks: file.hooks.read(origin)?,
+        clearinghouse: file.clearinghouse.map(|settings| ClearinghouseSettings {
+            dir: folder.join(settings.dir),
+            ..settings
+        }),
+        limits: file.limits,
+        objects: file.objects,
+        poll: file.poll,
+        masked: masked(source),
+        transport,
+    })
+}
+
+fn schemas(file: &TargetFile, origin: Origin) -> Result<Schemas, InputError> {
+    let Some(listed) = &file.schemas else {
+        return Ok(Schemas::embedded(file.edition));
+    };
+    let paths: Vec<_> = listed
+        .get_ref()
+        .iter()
+        .map(|path| origin.folder.join(path))
+        .collect();
+    Schemas::new(file.edition, &paths).map_err(|error| {
+        let remedy = "list XSD files, with paths relative to the target file";
+        origin.source.error(listed.span(), error).remedy(remedy)
+    })
+}
+
+fn name_prefix(written: Option<Spanned<String>>, source: &Source) -> Result<String, InputError> {
+    let Some(written) = written else {
+        return Ok("eppspec".into());
+    };
+    let prefix = written.get_ref();
+    let plain = prefix
+        .bytes()
+        .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit());
+    if !plain || !(1..=MAX_PREFIX_CHARS).contains(&prefix.len()) {
+        return Err(source
+            .error(
+                written.span(),
+                "this prefix cannot start a contact id and a domain name",
+            )
+            .remedy(format!(
+                "use 1 to {MAX_PREFIX_CHARS} lower-case letters or digits"
+            )));
+    }
+    Ok(written.into_inner())
+}
+
+/// The settings written out again. Comments go, since people keep old passwords in them, and so do
+/// the arguments of hooks, which may hold tokens.
+fn masked(source: &Source) -> String {
+    fn mask(key: &str, value: &mut toml::Value) {
+        match value {
+            _ if key.ends_with("password") => *value = "********".into(),
+            toml::Value::Array(_) if key.starts_with("set_") => *value = "(a program)".into(),
+            toml::Value::String(xml) if key.ends_with("extension") => *xml = crate::xml::mask(xml),
+            toml::Value::Array(items) => items.iter_mut().for_each(|item| mask(key, item)),
+            toml::Value::Table(table) => table.iter_mut().for_each(|(key, value)| mask(key, value)),
+            _ => {}
+        }
+    }
+    let mut settings = toml::Value::Table(toml::from_str(&source.text).unwrap_or_default());
+    mask("", &mut settings);
+    toml::to_string(&settings).unwrap_or_default()
+}

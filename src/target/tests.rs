@@ -1,0 +1,134 @@
+use std::time::Duration;
+
+use super::*;
+
+const SMALLEST: &str = r#"address = "epp.example"
+[tls]
+enabled = false
+[[registrar]]
+id = "one"
+password = "s3cret-word"
+[[zone]]
+name = "zz--test"
+phase = "claims"
+"#;
+
+fn read(text: &str) -> Result<Target, InputError> {
+    file::read(&Source::new("eppspec.toml", text), Path::new("."))
+}
+
+#[test]
+fn the_smallest_file_is_read_only_and_takes_the_defaults_of_its_phase() {
+    let target = read(SMALLEST).unwrap();
+    assert_eq!(target.transport.address.to_string(), "epp.example:700");
+    assert_eq!(target.environment, Environment::Production);
+    let zone = &target.zones[0];
+    assert!(zone.notices && !zone.needs_mark);
+    assert_eq!(
+        (&zone.check_forms[..], &zone.refused_check_forms[..]),
+        (&[CheckForm::Claims][..], &[][..])
+    );
+}
+
+#[test]
+fn simultaneous_phases_are_told_apart_and_are_not_wrong_for_each_other() {
+    let target = read(&format!(
+        "{SMALLEST}[[zone]]\nname = \".ZZ--test\"\nphase = \"landrush\""
+    ))
+    .unwrap();
+    let ids: Vec<_> = target.zones.iter().map(|zone| zone.id.as_str()).collect();
+    assert_eq!(ids, ["zz--test:claims", "zz--test:landrush"]);
+    assert_eq!(target.zones[0].wrong_phase.as_deref(), Some("sunrise"));
+}
+
+#[test]
+fn durations_take_units() {
+    let target = read(&format!(
+        "{SMALLEST}[clearinghouse]\ndir = \"t\"\nnotice_window = \"12 months\""
+    ))
+    .unwrap();
+    assert_eq!(
+        target.clearinghouse.unwrap().notice_window,
+        Duration::from_secs(365 * 86_400)
+    );
+}
+
+#[test]
+fn the_masked_settings_hold_no_secret() {
+    let target = read(&format!(
+        "{SMALLEST}# was old-s3cret\n[hooks]\nset_phase = [\"x\", \"--token=s3cret\"]"
+    ))
+    .unwrap();
+    assert!(
+        target.masked.contains("zz--test") && !target.masked.contains("s3cret"),
+        "{}",
+        target.masked
+    );
+}
+
+#[test]
+fn each_mistake_is_shown_with_its_line_and_a_remedy() {
+    let mistakes = [
+        ("\"epp.example\"", "\"tls://epp.example\"", 1, "HOST:PORT"),
+        (
+            "enabled = false",
+            "ca = \"absent.pem\"",
+            3,
+            "absent.pem: cannot be read",
+        ),
+        ("\"one\"", "\"1\"", 5, "3 to 16"),
+        ("\"s3cret-word\"", "53317733", 6, "a password is text"),
+        (
+            "password = \"s3cret-word\"",
+            "password_env = \"EPPSPEC_UNSET\"",
+            6,
+            "EPPSPEC_UNSET is not set",
+        ),
+        ("password = \"s3cret-word\"", "", 4, "exactly one of"),
+        ("\"zz--test\"", "\"a b\"", 8, "not a domain name"),
+        ("\"claims\"", "\"sunrize\"", 9, "did you mean `sunrise`"),
+        ("\"claims\"", "\"custom\"", 9, "add `sub_phase`"),
+        (
+            "\"claims\"",
+            "\"open\"\ncheck_form = []",
+            10,
+            "did you mean `check_forms`",
+        ),
+        (
+            "\"claims\"",
+            "\"open\"\n[limits]\nresponse_timeout = 30",
+            11,
+            "a number and a unit",
+        ),
+        (
+            "\"claims\"",
+            "\"open\"\n[limits]\nsessions = 0",
+            11,
+            "nonzero",
+        ),
+        (
+            "\"claims\"",
+            "\"open\"\n[hooks]\nset_phase = [\"x\", \"{domain}\"]",
+            11,
+            "not a placeholder",
+        ),
+    ];
+    for (right, wrong, line, cause) in mistakes {
+        let error = read(&SMALLEST.replace(right, wrong))
+            .err()
+            .unwrap()
+            .to_string();
+        assert!(
+            error.starts_with(&format!("eppspec.toml:{line}:")),
+            "{error}"
+        );
+        assert!(
+            error.contains(cause) && error.contains("\nhelp: "),
+            "{error}"
+        );
+        assert!(
+            !error.contains("s3cret") && !error.contains("53317733"),
+            "{error}"
+        );
+    }
+}

@@ -1,0 +1,30 @@
+{% extends "command" %}
+{% block command %}
+    <create>
+      <domain:create xmlns:domain="urn:ietf:params:xml:ns:domain-1.0">
+        <domain:name>{{ name }}</domain:name>
+  {% if years is defined %}
+        <domain:period unit="y">{{ years }}</domain:period>
+  {% endif %}
+  {% if name_servers is defined or target.objects.name_servers %}
+    {% with servers = name_servers if name_servers is defined else hosts[:target.objects.name_servers] %}
+      {% include "domain/ns" %}
+    {% endwith %}
+  {% endif %}
+  {% if "registrant" in target.objects.contacts %}
+        <domain:registrant>{{ contacts[registrar.role] }}</domain:registrant>
+  {% endif %}
+  {% for role in target.objects.contacts if role != "registrant" %}
+        <domain:contact type="{{ role }}">{{ contacts[registrar.role] }}</domain:contact>
+  {% endfor %}
+        <domain:authInfo>
+          <domain:pw>{{ auth_info if auth_info is defined else secret() }}</domain:pw>
+        </domain:authInfo>
+      </domain:create>
+    </create>
+{% endblock %}
+{% block extension %}
+  {% if zone.create_extension %}
+      {{ zone.create_extension | safe }}
+  {% endif %}
+{% endblock %}

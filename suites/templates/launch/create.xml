@@ -1,0 +1,12 @@
+{% extends "domain/create" %}
+{% block extension %}
+  {% set content = evidence if evidence is defined else proof(name) %}
+  {% if content or zone.general_form %}
+      <launch:create xmlns:launch="{{ target.launch_namespace }}"{% if type is defined and type %} type="{{ type }}"{% endif %}>
+    {% include "launch/phase" %}
+    {% if content %}
+        {{ content }}
+    {% endif %}
+      </launch:create>
+  {% endif %}
+{{ super() }}{% endblock %}

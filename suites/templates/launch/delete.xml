@@ -1,0 +1,6 @@
+{% extends "domain/delete" %}
+{% block extension %}
+      <launch:delete xmlns:launch="{{ target.launch_namespace }}">
+  {% include "launch/subject" %}
+      </launch:delete>
+{% endblock %}

@@ -1,0 +1,35 @@
+{% extends "command" %}
+{% set offered = greeting.extensions %}
+{% set login_security = "urn:ietf:params:xml:ns:epp:loginSec-1.0" %}
+{% set pw = password | default(registrar.password) %}
+{# RFC 8807 carries a password that is too long for <pw>. #}
+{% set is_long = pw | length > 16 and login_security in offered %}
+{% block command %}
+    <login>
+      <clID>{{ client | default(registrar.id) }}</clID>
+      <pw>{{ "[LOGIN-SECURITY]" if is_long else pw }}</pw>
+      <options>
+        <version>{{ version | default("1.0") }}</version>
+        <lang>{{ language | default("en" if "en" in greeting.languages else greeting.languages[0]) }}</lang>
+      </options>
+      <svcs>
+  {% for uri in greeting.objects %}
+        <objURI>{{ uri }}</objURI>
+  {% endfor %}
+  {% if offered %}
+        <svcExtension>
+    {% for uri in offered %}
+          <extURI>{{ uri }}</extURI>
+    {% endfor %}
+        </svcExtension>
+  {% endif %}
+      </svcs>
+    </login>
+{% endblock %}
+{% block extension %}
+  {% if is_long %}
+      <loginSec:loginSec xmlns:loginSec="{{ login_security }}">
+        <loginSec:pw>{{ pw }}</loginSec:pw>
+      </loginSec:loginSec>
+  {% endif %}
+{% endblock %}

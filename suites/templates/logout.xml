@@ -1,0 +1,4 @@
+{% extends "command" %}
+{% block command %}
+    <logout/>
+{% endblock %}

@@ -2,6 +2,7 @@
 
 mod diff;
 mod exit;
+mod gating;
 mod list;
 mod operate;
 mod report;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use jiff::Timestamp;
 
+use super::gating::GatingArgs;
 use super::selection::{Selected, Selection};
 use super::{Exit, Failure};
 use crate::report::{self, Progress};
@@ -31,6 +32,9 @@ pub struct Args {
     /// The most open connections per registrar
     #[arg(long, value_name = "N")]
     sessions: Option<NonZeroU16>,
+
+    #[command(flatten)]
+    gating: GatingArgs,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
@@ -48,21 +52,23 @@ async fn run_suites(args: Args) -> Result<Exit, Failure> {
     target.limits.sessions = args.sessions.unwrap_or(target.limits.sessions);
     let run = RunInfo {
         filters: args.selection.filters.clone(),
+        shard: args.gating.shard,
         rerun: args.rerun(),
         ..setup::run_info(&target, &library, args.selection.profile)
     };
+    let gating = args.gating.prepare(&target, &library, &planned)?;
     let engine = Engine::new(target, library)?;
+    let planned = match run.shard {
+        Some(shard) => shard.take_part(planned, &engine),
+        None => planned,
+    };
     let out = output_folder(args.out)?;
 
-    let outcome = execute(engine, planned, run, &Gate::default()).await;
+    let mut outcome = execute(engine, planned, run, &gating.gate).await;
+    gating.apply(&mut outcome);
     let written = report::write(&outcome, &out);
     report::console(&outcome, written.is_ok().then_some(&out))?;
-    written.map_err(|error| {
-        Failure::incomplete(format!(
-            "cannot write the report to {}: {error}",
-            out.display()
-        ))
-    })?;
+    written?;
     Ok(outcome.verdict.into())
 }
 

@@ -6,6 +6,7 @@ use anstyle::{AnsiColor, Style};
 
 use crate::input::printable;
 use crate::run::outcome::{RequirementStatus, RunInfo};
+use crate::run::record::HOUSEKEEPING;
 
 /// A message may quote a whole value, which a server can make as long as it likes.
 const MAX_LINE_CHARS: usize = 600;
@@ -66,7 +67,9 @@ pub fn rerun(run: &RunInfo, case: &str) -> String {
         }
         format!("'{}'", word.replace('\'', r"'\''"))
     };
-    let words = run.rerun.iter().map(String::as_str).chain([case]);
+    // No filter selects the housekeeping: it is part of every run.
+    let filter = Some(case).filter(|case| !case.starts_with(HOUSEKEEPING));
+    let words = run.rerun.iter().map(String::as_str).chain(filter);
     words.map(quote).collect::<Vec<_>>().join(" ")
 }
 

@@ -12,12 +12,9 @@ use super::case::run_case;
 use super::engine::Engine;
 use super::log::Log;
 use super::plan::Planned;
-use super::record::{CaseRecord, Ending};
+use super::record::{CaseRecord, Ending, HOUSEKEEPING};
 use crate::scenario::ConnectionChoice;
 use crate::target::Role;
-
-/// The case that holds findings from outside any scenario. A report has it only when there are some.
-const HOUSEKEEPING: &str = "run/housekeeping";
 
 /// Enough to keep every connection busy, and few enough to keep few objects alive at once.
 const CASES_PER_SESSION: usize = 2;

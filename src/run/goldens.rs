@@ -1,7 +1,6 @@
 //! Between a run's outcome and its golden snapshots.
 
 use std::collections::BTreeMap;
-use std::io;
 
 use super::outcome::{CaseResult, CaseStatus, Obstacle, Outcome, Step};
 use crate::golden::{Baseline, Exchange, Normaliser, Observation, ReferenceBaseline, Snapshot};
@@ -40,7 +39,7 @@ pub fn apply_baseline(
     baseline: &Baseline,
     not_run: impl IntoIterator<Item = String>,
     bless: bool,
-) -> io::Result<()> {
+) {
     let mut observations: BTreeMap<_, _> = not_run
         .into_iter()
         .map(|case| (case, Observation::NotRun))
@@ -51,12 +50,18 @@ pub fn apply_baseline(
             None => observations.remove(&case.id),
         };
     }
-    outcome.golden = Some(match bless {
-        true => baseline.bless(&observations)?,
-        false => baseline.compare(&observations),
-    });
+    if !bless {
+        outcome.golden = Some(baseline.compare(&observations));
+    } else {
+        match baseline.bless(&observations) {
+            Ok(comparison) => outcome.golden = Some(comparison),
+            Err(error) => outcome
+                .run
+                .problems
+                .push(format!("the snapshots cannot be written: {error}")),
+        }
+    }
     outcome.conclude();
-    Ok(())
 }
 
 /// `None` for a case that should have no snapshot.

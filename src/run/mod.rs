@@ -37,7 +37,6 @@ pub use execute::Execution;
 pub use functions::add_functions;
 
 /// The rules that the runner checks itself, about the connection rather than a frame.
-#[cfg(test)]
 pub const CONNECTION_RULES: [&str; 3] = [link::FRAMING, link::ANSWERED, link::CLOSING];
 
 /// Nothing under these locks is left half-changed by a panic, and clean-up must go on after one.

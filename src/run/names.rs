@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use jiff::Timestamp;
 use tokio::sync::watch;
 
 use super::locked;
+use super::shard::Shard;
 use super::stop::{Setback, Stop};
 
 const RUN_ID_DIGITS: usize = 5;
@@ -22,6 +23,7 @@ pub struct Names {
     transactions: AtomicU64,
     borrowed: Mutex<Borrowed>,
     returns: watch::Sender<()>,
+    shard: OnceLock<Shard>,
 }
 
 #[derive(Default)]
@@ -41,7 +43,13 @@ impl Names {
             transactions: AtomicU64::new(0),
             borrowed: Mutex::default(),
             returns: watch::Sender::new(()),
+            shard: OnceLock::new(),
         }
+    }
+
+    /// Borrows only this shard's part of each list from now on.
+    pub fn keep_to(&self, shard: Shard) {
+        self.shard.get_or_init(|| shard);
     }
 
     /// How every made-up name of this run starts.
@@ -97,7 +105,12 @@ impl Loans {
     pub fn borrow(&self, labels: &[String], zone: &str) -> Result<String, Stop> {
         let mut borrowed = locked(&self.names.borrowed);
         let mut held = locked(&self.held);
-        // A random start keeps runs, and shards of one run, from wanting the same names.
+        let labels = self
+            .names
+            .shard
+            .get()
+            .map_or(labels, |shard| shard.share_of(labels));
+        // A random start keeps runs from wanting the same names.
         let (before, after) = labels.split_at(fastrand::usize(..labels.len().max(1)));
         let mut any_busy = false;
         for label in after.iter().chain(before) {

@@ -5,6 +5,9 @@ use std::time::Duration;
 
 use crate::rules::{Finding, RuleId};
 
+/// The case that holds findings from outside any scenario. A report has it only when there are some.
+pub const HOUSEKEEPING: &str = "run/housekeeping";
+
 /// A case as it ran, before levels and known failures turn it into a status.
 #[derive(Clone, Debug)]
 pub struct CaseRecord {

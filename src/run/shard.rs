@@ -1,9 +1,18 @@
 //! One part of a run that is split over several jobs.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+
+use super::Engine;
+use super::functions::ZoneValue;
+use super::plan::Planned;
+use crate::tmch::is_kit;
+
+/// The fewest labels of one kind that a shard can work with.
+const MIN_LABELS: usize = 4;
 
 /// Part `index` of `count`, counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -21,6 +30,57 @@ impl Shard {
     pub fn count(self) -> u16 {
         self.count
     }
+
+    /// This shard's cases. It also keeps the engine to this shard's labels.
+    pub fn take_part(self, planned: Vec<Planned>, engine: &Engine) -> Vec<Planned> {
+        let clearinghouse = engine.target.clearinghouse.as_ref();
+        let has_few_labels = clearinghouse.is_some_and(|settings| !is_kit(&settings.dir));
+        if !has_few_labels {
+            engine.names.keep_to(self);
+        }
+        let is_tied = |planned: &Planned| {
+            planned.case.alone
+                || planned.case.uses_queue
+                || (has_few_labels && takes_listed_labels(planned))
+        };
+        let owners = self.deal(&planned.iter().map(is_tied).collect::<Vec<_>>());
+        let dealt = planned.into_iter().zip(owners);
+        dealt
+            .filter(|(_, owner)| *owner == self.index)
+            .map(|(case, _)| case)
+            .collect()
+    }
+
+    /// Each case's shard. The tied ones all go to the first, and the rest even out the load.
+    fn deal(self, tied: &[bool]) -> Vec<u16> {
+        let tied_count = tied.iter().filter(|is_tied| **is_tied).count();
+        let mut loads: BTreeSet<_> = (2..=self.count).map(|index| (0, index)).collect();
+        loads.insert((tied_count, 1));
+        let mut lightest = || {
+            let (load, index) = loads.pop_first().unwrap_or((0, 1));
+            loads.insert((load + 1, index));
+            index
+        };
+        tied.iter()
+            .map(|is_tied| if *is_tied { 1 } else { lightest() })
+            .collect()
+    }
+
+    /// The stretch of a list that no other shard uses, if the list is long enough to divide.
+    pub(super) fn share_of<T>(self, labels: &[T]) -> &[T] {
+        match labels.len() / usize::from(self.count) {
+            ..MIN_LABELS => labels,
+            size => labels
+                .chunks(size)
+                .nth(usize::from(self.index - 1))
+                .unwrap_or(labels),
+        }
+    }
+}
+
+fn takes_listed_labels(planned: &Planned) -> bool {
+    let zone = ZoneValue::from_variable(planned.zone.as_ref());
+    zone.is_ok_and(|value| value.zone.needs_mark || value.zone.notices)
 }
 
 impl FromStr for Shard {
@@ -61,6 +121,21 @@ impl From<Shard> for String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn tied_cases_stay_together_and_the_rest_even_out() {
+        let shard: Shard = "1/3".parse().unwrap();
+        let tied = [false, true, false, false, true, false, false];
+        assert_eq!(shard.deal(&tied), [2, 1, 3, 2, 1, 3, 1]);
+    }
+
+    #[test]
+    fn shards_share_no_label_of_a_long_list() {
+        let labels: Vec<_> = (0..9).collect();
+        let share = |shard: &str| shard.parse::<Shard>().unwrap().share_of(&labels);
+        assert_eq!((share("1/2"), share("2/2")), (&labels[..4], &labels[4..8]));
+        assert_eq!(share("3/3"), labels);
+    }
 
     #[test]
     fn only_parts_that_exist_are_taken() {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::golden::GoldenTable;
 use super::hooks::HooksTable;
+use super::known_failure::KnownFailureTable;
 use super::registrar::RegistrarTable;
 use super::transport::TlsTable;
 use super::zone::{self, ZoneTable};
@@ -45,6 +47,10 @@ struct TargetFile {
     hooks: HooksTable,
     #[serde(default)]
     poll: PollSettings,
+    #[serde(default)]
+    golden: GoldenTable,
+    #[serde(default)]
+    known_failure: Vec<Spanned<KnownFailureTable>>,
 }
 
 /// The file being read, and the folder that its paths start from.
@@ -115,6 +121,8 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         limits: file.limits,
         objects: file.objects,
         poll: file.poll,
+        golden: file.golden.read(file.edition, source)?,
+        known_failures: KnownFailureTable::read_all(&file.known_failure, source)?,
         masked: masked(source),
         transport,
     })

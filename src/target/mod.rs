@@ -1,7 +1,9 @@
 //! The target file: where a server is and what it offers.
 
 mod file;
+mod golden;
 mod hooks;
+mod known_failure;
 mod registrar;
 mod settings;
 mod transport;
@@ -10,6 +12,7 @@ mod zone;
 use std::path::Path;
 
 pub use hooks::{Hook, HookCall, HookOutcome, Hooks};
+pub use known_failure::KnownFailure;
 pub use registrar::{Registrar, Role};
 pub use settings::{ClearinghouseSettings, Environment, HostModel, Limits, Objects, PollSettings};
 pub use transport::Transport;
@@ -34,6 +37,8 @@ pub struct Target {
     pub clearinghouse: Option<ClearinghouseSettings>,
     pub hooks: Hooks,
     pub poll: PollSettings,
+    pub golden: golden::GoldenSettings,
+    pub known_failures: Vec<KnownFailure>,
     /// The file's settings without their secrets, for the report.
     pub masked: String,
 }

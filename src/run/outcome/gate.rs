@@ -4,8 +4,11 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use super::known_failure::KnownFailure;
-use super::{CaseFinding, CaseResult, RunInfo, Severity};
+use super::{CaseFinding, CaseResult, CaseStatus, RunInfo, Severity};
+use crate::rules::EXCHANGE_RULES;
+use crate::run::CONNECTION_RULES;
+use crate::run::plan::Planned;
+use crate::target::KnownFailure;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Gate {
@@ -71,6 +74,18 @@ impl Excuse {
         }
     }
 
+    /// `left_out` are the cases that this run's filters and profile do not select.
+    pub fn among(entry: &KnownFailure, left_out: &[&Planned]) -> Self {
+        let mut any_case_rules = EXCHANGE_RULES.iter().chain(&CONNECTION_RULES);
+        let is_general = entry.rule.is_none() || any_case_rules.any(|rule| entry.names_rule(rule));
+        let may_match = |planned: &&Planned| {
+            let mut covered = planned.case.covers.iter();
+            entry.names_case(&planned.id)
+                && (is_general || covered.any(|rule| entry.names_rule(rule.as_str())))
+        };
+        Self::new(entry.clone(), left_out.iter().any(may_match))
+    }
+
     fn is_expired(&self, now: Timestamp) -> bool {
         let today = TimeZone::UTC.to_datetime(now).date();
         self.entry.expires.is_some_and(|last_day| last_day < today)
@@ -98,9 +113,7 @@ impl Excuse {
             .iter()
             .filter(|case| self.entry.names_case(&case.id))
             .collect();
-        let cut_short = named
-            .iter()
-            .any(|case| case.status == super::CaseStatus::Error);
+        let cut_short = named.iter().any(|case| case.status == CaseStatus::Error);
         let is_partial = self.beyond_selection || run.shard.is_some() || !run.problems.is_empty();
         if is_partial || cut_short {
             return ExcuseState::Undecided;

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Outcome, RunInfo};
 use crate::golden::Comparison;
+use crate::run::record::HOUSEKEEPING;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum MergeError {
@@ -39,6 +40,14 @@ impl Merge {
             return Err(MergeError::Repeated(shard.to_string()));
         }
         let whole = &mut self.whole;
+        for mut case in part.cases {
+            if case.id == HOUSEKEEPING {
+                case.id = format!("{HOUSEKEEPING}/shard-{}", shard.index());
+            } else if whole.cases.iter().any(|known| known.id == case.id) {
+                return Err(MergeError::Differs("list of cases"));
+            }
+            whole.cases.push(case);
+        }
         add_run(&mut whole.run, part.run);
         whole.gate.fail_on_warning |= part.gate.fail_on_warning;
         whole.gate.fail_on_untested |= part.gate.fail_on_untested;
@@ -54,7 +63,6 @@ impl Merge {
                 whole.requirements.push(requirement);
             }
         }
-        whole.cases.extend(part.cases);
         Ok(())
     }
 

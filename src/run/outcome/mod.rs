@@ -4,7 +4,6 @@ mod case;
 mod finding;
 mod gate;
 mod info;
-mod known_failure;
 mod merge;
 mod millis;
 mod requirement;

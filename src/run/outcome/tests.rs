@@ -1,9 +1,9 @@
 use super::gate::ExcuseState;
-use super::known_failure::KnownFailure;
 use super::merge::MergeError;
 use super::sample::{catalogue, failing, finding, outcome, passing, run, stopped};
 use super::*;
 use crate::run::record::Ending;
+use crate::target::KnownFailure;
 
 fn status(outcome: &Outcome, rule: &str) -> Option<RequirementStatus> {
     let mut requirements = outcome.requirements.iter();

@@ -4,7 +4,10 @@ use std::fmt;
 
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
+use toml::Spanned;
 use wildmatch::WildMatch;
+
+use crate::input::{InputError, Source};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct KnownFailure {
@@ -43,6 +46,69 @@ impl fmt::Display for KnownFailure {
             .collect();
         f.write_str(&parts.join(" in "))
     }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct KnownFailureTable {
+    rule: Option<String>,
+    case: Option<String>,
+    reason: Spanned<String>,
+    expires: Option<Spanned<toml::Value>>,
+}
+
+impl KnownFailureTable {
+    pub(super) fn read_all(
+        tables: &[Spanned<Self>],
+        source: &Source,
+    ) -> Result<Vec<KnownFailure>, InputError> {
+        tables
+            .iter()
+            .map(|table| Self::read(table, source))
+            .collect()
+    }
+
+    fn read(table: &Spanned<Self>, source: &Source) -> Result<KnownFailure, InputError> {
+        let Self {
+            rule,
+            case,
+            reason,
+            expires,
+        } = table.get_ref();
+        if rule.is_none() && case.is_none() {
+            return Err(source
+                .error(table.span(), "this known failure does not say what fails")
+                .remedy("add `rule`, `case` or both, as a report shows them"));
+        }
+        if reason.get_ref().trim().is_empty() {
+            return Err(source
+                .error(reason.span(), "the reason is empty")
+                .remedy("say why it is excused"));
+        }
+        Ok(KnownFailure {
+            rule: rule.clone(),
+            case: case.clone(),
+            reason: reason.get_ref().clone(),
+            expires: expires
+                .as_ref()
+                .map(|written| date(written, source))
+                .transpose()?,
+        })
+    }
+}
+
+/// With or without quotes.
+fn date(written: &Spanned<toml::Value>, source: &Source) -> Result<Date, InputError> {
+    let text = match written.get_ref() {
+        toml::Value::String(text) => text.clone(),
+        toml::Value::Datetime(date) => date.to_string(),
+        _ => String::new(),
+    };
+    text.parse().map_err(|_| {
+        source
+            .error(written.span(), "this is not a date")
+            .remedy("write year, month and day: 2027-01-31")
+    })
 }
 
 #[cfg(test)]

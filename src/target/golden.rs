@@ -1,0 +1,54 @@
+//! `[golden]`: what the target keeps out of its snapshots.
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::input::{InputError, Source};
+use crate::xml::{Document, Edition, XPath, XPathValue};
+
+#[derive(Clone, Debug, Default)]
+pub struct GoldenSettings {
+    pub mask: Vec<XPath>,
+    pub ignore: Vec<XPath>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct GoldenTable {
+    mask: Vec<Spanned<String>>,
+    ignore: Vec<Spanned<String>>,
+}
+
+impl GoldenTable {
+    pub(super) fn read(
+        &self,
+        edition: Edition,
+        source: &Source,
+    ) -> Result<GoldenSettings, InputError> {
+        let compile = |written: &Spanned<String>| {
+            selector(written.get_ref(), edition).map_err(|cause| {
+                source.error(written.span(), cause).remedy(
+                    "write XPath 1.0 that selects elements or attributes, such as //domain:upID; \
+                     for a vendor's element, //*[local-name() = 'price']",
+                )
+            })
+        };
+        Ok(GoldenSettings {
+            mask: self.mask.iter().map(compile).collect::<Result<_, _>>()?,
+            ignore: self.ignore.iter().map(compile).collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+fn selector(text: &str, edition: Edition) -> Result<XPath, String> {
+    let query = XPath::compile(text, edition).map_err(|error| error.to_string())?;
+    // The type of an XPath 1.0 expression is the same in every document.
+    let any_document = Document::parse_str("<epp/>").map_err(|error| error.to_string())?;
+    match query
+        .evaluate(&any_document)
+        .map_err(|error| error.to_string())?
+    {
+        XPathValue::Nodes(_) => Ok(query),
+        _ => Err("this gives a value, and selects nothing".to_owned()),
+    }
+}

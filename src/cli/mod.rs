@@ -2,7 +2,9 @@
 
 mod diff;
 mod exit;
+mod explain;
 mod gating;
+mod lint;
 mod list;
 mod operate;
 mod report;
@@ -47,6 +49,10 @@ enum Command {
     Report(report::Args),
     /// List what broke, was fixed and is no longer tested between two runs
     Diff(diff::Args),
+    /// Judge saved frames and transcripts
+    Lint(lint::Args),
+    /// Show what a rule requires, and where it is stated
+    Explain(explain::Args),
     /// Inspect or verify a signed mark
     Smd(smd::Args),
     /// Make a test clearinghouse
@@ -62,6 +68,8 @@ pub fn main() -> ExitCode {
         Command::Operate(args) => operate::run(args),
         Command::Report(args) => report::run(args),
         Command::Diff(args) => diff::run(args),
+        Command::Lint(args) => lint::run(args),
+        Command::Explain(args) => explain::run(args),
         Command::Smd(args) => smd::run(args),
         Command::Tmch(args) => tmch::run(args),
     };

@@ -58,3 +58,13 @@ pub struct Judgement {
     pub checked: BTreeSet<RuleId>,
     pub findings: Vec<Finding>,
 }
+
+impl Judgement {
+    /// A finding that leaves nothing else to judge.
+    pub(super) fn of(finding: Finding) -> Self {
+        Self {
+            checked: [finding.rule.clone()].into(),
+            findings: vec![finding],
+        }
+    }
+}

@@ -14,6 +14,7 @@ rules! {
     XML_SCHEMA = "xml.schema",
     XML_UNKNOWN_NAMESPACE = "xml.unknown-namespace",
 
+    FRAME_ROOT = "frame.root",
     FRAME_DECLARATION = "frame.declaration",
     RESPONSE_KIND = "response.kind",
     GREETING_DATE = "greeting.date",

@@ -7,9 +7,7 @@ use super::memory::Memory;
 use super::message::{Reply, Request};
 use super::review::Review;
 use super::{Exchange, Finding, Frame, Judgement, RuleId, ids};
-use crate::xml::{
-    Document, Edition, Location, Schemas, UnknownNamespace, Validation, Violation, XmlError, ns,
-};
+use crate::xml::{Document, Edition, Location, Schemas, UnknownNamespace, Violation, XmlError, ns};
 
 /// Judges the exchanges of one run, remembering what has to be unique across them.
 #[derive(Debug)]
@@ -49,11 +47,12 @@ impl Judge {
 
     /// Finds only whether a command is well-formed and valid.
     pub fn command(&self, frame: &Frame) -> Judgement {
-        match frame.parsed() {
+        match epp_document(frame) {
             Ok(document) => {
-                with_violations(Judgement::default(), self.validate(document).violations)
+                let violations = self.schemas.validate(document).violations;
+                with_violations(Judgement::default(), violations)
             }
-            Err(error) => ill_formed(error),
+            Err(judgement) => judgement,
         }
     }
 
@@ -63,11 +62,11 @@ impl Judge {
         client: Option<&str>,
         memory: &Mutex<Memory>,
     ) -> Judgement {
-        let document = match exchange.response.parsed() {
+        let document = match epp_document(exchange.response) {
             Ok(document) => document,
-            Err(error) => return ill_formed(error),
+            Err(judgement) => return judgement,
         };
-        let validation = self.validate(document);
+        let validation = self.schemas.validate(document);
         let mut context = Context {
             edition: self.edition,
             prompt: Prompt::of(exchange),
@@ -98,46 +97,46 @@ impl Judge {
             validation.unknown_namespaces,
         )
     }
+}
 
-    /// The schemas take any element that they declare as a root. EPP takes one.
-    fn validate(&self, document: &Document) -> Validation {
-        let root = document.root();
-        if root.is(ns::EPP, "epp") {
-            return self.schemas.validate(document);
-        }
-        Validation::of_whole(
-            document,
-            Violation {
-                message: "the root element is not EPP's <epp>".to_owned(),
-                expected: Some(format!("{{{}}}epp", ns::EPP)),
-                actual: Some(format!("{{{}}}{}", root.namespace(), root.name())),
-                location: document.locate(root),
-            },
-        )
+/// The document of a frame, or the judgement on a frame that is not EPP at all.
+fn epp_document(frame: &Frame) -> Result<&Document, Judgement> {
+    let document = frame.parsed().map_err(ill_formed)?;
+    let root = document.root();
+    if root.is(ns::EPP, "epp") {
+        return Ok(document);
     }
+    let judgement = Judgement::of(Finding {
+        rule: RuleId::from_static(ids::FRAME_ROOT),
+        message: "the root element is not EPP's <epp>".to_owned(),
+        expected: Some(format!("{{{}}}epp", ns::EPP)),
+        actual: Some(format!("{{{}}}{}", root.namespace(), root.name())),
+        location: Some(document.locate(root)),
+    });
+    let is_unknown = !root.namespace().is_empty() && ns::prefix(root.namespace()).is_none();
+    let unknown = is_unknown.then(|| UnknownNamespace {
+        namespace: root.namespace().to_owned(),
+        location: document.locate(root),
+    });
+    Err(with_notes(judgement, Vec::from_iter(unknown)))
 }
 
 fn ill_formed(error: &XmlError) -> Judgement {
-    let rule = RuleId::from_static(ids::XML_WELL_FORMED);
-    let location = Location {
-        line: error.line,
-        column: error.column,
-        path: String::new(),
-    };
-    Judgement {
-        checked: [rule.clone()].into(),
-        findings: vec![Finding {
-            rule,
-            message: error.message.clone(),
-            expected: None,
-            actual: None,
-            location: Some(location),
-        }],
-    }
+    Judgement::of(Finding {
+        rule: RuleId::from_static(ids::XML_WELL_FORMED),
+        message: error.message.clone(),
+        expected: None,
+        actual: None,
+        location: Some(Location {
+            line: error.line,
+            column: error.column,
+            path: String::new(),
+        }),
+    })
 }
 
 fn with_violations(mut judgement: Judgement, violations: Vec<Violation>) -> Judgement {
-    let applied = [ids::XML_WELL_FORMED, ids::XML_SCHEMA].map(RuleId::from_static);
+    let applied = [ids::XML_WELL_FORMED, ids::FRAME_ROOT, ids::XML_SCHEMA].map(RuleId::from_static);
     judgement.checked.extend(applied);
     let findings = violations.into_iter().map(|violation| Finding {
         rule: RuleId::from_static(ids::XML_SCHEMA),

@@ -7,9 +7,11 @@ mod finding;
 mod frame;
 mod ids;
 mod judge;
+mod lint;
 mod memory;
 mod message;
 mod review;
+mod saved;
 #[cfg(test)]
 mod tests;
 
@@ -19,3 +21,4 @@ pub use finding::{Finding, Judgement, RuleId};
 pub use frame::{Clock, Exchange, Frame};
 pub use ids::EXCHANGE_RULES;
 pub use judge::Judge;
+pub use lint::lint;

@@ -21,6 +21,15 @@ pub fn decode(bytes: &[u8]) -> Result<String, XmlError> {
     }
 }
 
+/// Decodes a file. An editor that saves in another encoding leaves the declaration as it was, so
+/// what the first bytes give away overrules it.
+pub fn decode_saved(bytes: &[u8]) -> Result<String, XmlError> {
+    match sniff(bytes) {
+        Some((encoding, body)) => decode_strictly(encoding, body),
+        None => decode_as_declared(bytes),
+    }
+}
+
 /// The text of any frame, for display. What cannot be decoded becomes U+FFFD.
 pub fn decode_lossy(bytes: &[u8]) -> String {
     match sniff(bytes) {
@@ -80,7 +89,7 @@ fn decode_strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, 
 
 /// The `encoding` of the XML declaration. The reader checks the declaration's grammar later.
 fn declared_label(bytes: &[u8]) -> Option<&str> {
-    let rest = bytes.strip_prefix(b"<?xml")?;
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     if !rest.first()?.is_ascii_whitespace() {
         return None;
     }

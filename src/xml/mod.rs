@@ -14,7 +14,7 @@ pub mod value;
 mod writer;
 mod xpath;
 
-pub use decode::decode_lossy;
+pub use decode::{decode_lossy, decode_saved};
 pub use document::{Document, Location, MAX_BYTES, MAX_DEPTH, XmlError};
 pub use edition::Edition;
 pub use element::{Attribute, Element, Node};

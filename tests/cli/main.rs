@@ -7,6 +7,7 @@
 )]
 
 mod clearinghouse;
+mod lint;
 mod serve;
 #[path = "../support/mod.rs"]
 mod support;

@@ -9,8 +9,10 @@
 )]
 
 mod clearinghouse;
+mod lint;
 mod needs;
 mod net_epp;
+mod schemas;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -19,6 +21,8 @@ use libtest_mimic::{Arguments, Trial};
 fn main() -> std::process::ExitCode {
     let mut trials: Vec<Trial> = Vec::new();
     trials.extend(clearinghouse::trials());
+    trials.extend(lint::trials());
+    trials.extend(schemas::trials());
     trials.extend(net_epp::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

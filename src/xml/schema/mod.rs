@@ -56,7 +56,7 @@ pub struct UnknownNamespace {
 
 impl Validation {
     /// One violation that condemns the whole document.
-    pub fn of_whole(document: &Document, violation: Violation) -> Self {
+    fn of_whole(document: &Document, violation: Violation) -> Self {
         Self {
             violations: vec![violation],
             unknown_namespaces: Vec::new(),

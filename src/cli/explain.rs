@@ -1,0 +1,76 @@
+//! `eppspec explain`: what a rule requires, and where it is stated.
+
+use std::io::{self, Write};
+
+use super::{Exit, Failure};
+use crate::input::{closest, printable};
+use crate::rules::{Catalogue, EXCHANGE_RULES, Requirement};
+use crate::xml::Edition;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A rule's id, as findings show it, or the start of one such as `launch.check`
+    rule: String,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let catalogue = Catalogue::embedded()?;
+    let mut out = io::stdout().lock();
+    for (index, requirement) in select(&catalogue, &args.rule)?.into_iter().enumerate() {
+        if index > 0 {
+            writeln!(out)?;
+        }
+        write_requirement(&mut out, requirement)?;
+    }
+    Ok(Exit::Passed)
+}
+
+/// The requirement with this id, or else every one whose id goes on from it after a dot.
+fn select<'a>(catalogue: &'a Catalogue, wanted: &str) -> Result<Vec<&'a Requirement>, Failure> {
+    let wanted = wanted.trim().trim_end_matches('.');
+    if let Some(requirement) = catalogue.get(&wanted.into()) {
+        return Ok(vec![requirement]);
+    }
+    let prefix = format!("{wanted}.");
+    let is_member = |requirement: &&Requirement| requirement.id.as_str().starts_with(&prefix);
+    let group: Vec<_> = catalogue.iter().filter(is_member).collect();
+    if !group.is_empty() {
+        return Ok(group);
+    }
+    let ids = || catalogue.iter().map(|requirement| requirement.id.as_str());
+    let remedy = match closest(wanted, ids()) {
+        Some(id) => format!("did you mean `{id}`?"),
+        None => {
+            let mut groups: Vec<&str> = ids().filter_map(|id| id.split('.').next()).collect();
+            groups.dedup();
+            format!("name a rule or one of these groups: {}", groups.join(", "))
+        }
+    };
+    Err(Failure::bad_input(format!(
+        "there is no rule `{wanted}`\nhelp: {remedy}"
+    )))
+}
+
+fn write_requirement(out: &mut impl Write, requirement: &Requirement) -> io::Result<()> {
+    writeln!(
+        out,
+        "{}\n  {}\n",
+        requirement.id,
+        printable(&requirement.text)
+    )?;
+    for edition in Edition::ALL {
+        let Some(citation) = requirement.citation(edition) else {
+            writeln!(out, "  {edition:<10}  does not apply")?;
+            continue;
+        };
+        let (level, url) = (citation.level, citation.url());
+        writeln!(out, "  {edition:<10}  {level:<6}  {citation}  {url}")?;
+    }
+    if let Some(reason) = &requirement.unobservable {
+        writeln!(out, "\n  Not observable over EPP: {}", printable(reason))?;
+    }
+    if EXCHANGE_RULES.contains(&requirement.id.as_str()) {
+        writeln!(out, "\n  Checked on every exchange that it applies to.")?;
+    }
+    Ok(())
+}

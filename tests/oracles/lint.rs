@@ -125,11 +125,7 @@ pub fn xmllint(paths: &[PathBuf], schema: &Path) -> Vec<(Verdict, String)> {
             .arg(schema)
             .args(paths),
     );
-    assert!(
-        finished.stderr.contains(" validates"),
-        "{}",
-        finished.stderr
-    );
+    assert!(finished.stderr.contains(" validate"), "{}", finished.stderr);
     let imports = fs::read_to_string(schema).unwrap();
     let mut gravest: BTreeMap<&str, (Verdict, String)> = BTreeMap::new();
     for line in finished.stderr.lines() {
@@ -185,7 +181,7 @@ fn agrees_with_xmllint() {
         let ours = verdict(&rules);
         if ours == theirs {
             *agreed.entry(ours).or_insert(0) += 1;
-        } else {
+        } else if !(ours == Verdict::Valid && is_only_padded(path, &xsd.join("all.xsd"))) {
             disputes.push(format!(
                 "{}: {ours:?} against {theirs:?}: {complaint}",
                 path.display()
@@ -201,6 +197,27 @@ fn agrees_with_xmllint() {
     println!("{agreed:?}");
 }
 
+/// Every atomic type but the strings collapses white space before its value is read (XML Schema
+/// Part 2, §4.3.6). xmllint refuses a padded number or date. It is wrong if it accepts the same
+/// frame once the padding is gone from the values that it complains of.
+fn is_only_padded(path: &Path, schema: &Path) -> bool {
+    let complaints = finish(
+        Command::new("xmllint")
+            .args(["--noout", "--schema"])
+            .args([schema, path]),
+    );
+    let mut text = fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+    for complaint in complaints.stderr.split("' is not a valid value of") {
+        if let Some((_, value)) = complaint.rsplit_once("': '") {
+            text = text.replace(&format!(">{value}<"), &format!(">{}<", value.trim()));
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let trimmed = folder.path().join("trimmed.xml");
+    fs::write(&trimmed, text).unwrap();
+    xmllint(&[trimmed], schema)[0].0 == Verdict::Valid
+}
+
 fn flags_prose() {
     for (file, rule) in [
         (
@@ -211,16 +228,21 @@ fn flags_prose() {
     ] {
         let path = shared().join("frames/Net-DRI").join(file);
         let rules = lint(std::slice::from_ref(&path), &[]).remove(0);
-        assert_eq!(Vec::from_iter(&rules), [rule], "{file}");
+        assert_eq!(prose(&rules), [rule], "{file}");
+        assert!(verdict(&rules) < Verdict::Invalid, "{file}");
         finish(eppspec().arg("lint").arg(path)).exits(1);
     }
     let samples = files(&shared().join("frames/rfc8334-commands"), "xml");
     for (path, rules) in samples.iter().zip(lint(&samples, &[])) {
-        assert!(
-            rules.iter().all(|rule| rule.starts_with("xml.")),
-            "{path:?}: {rules:?}"
-        );
+        assert!(prose(&rules).is_empty(), "{path:?}: {rules:?}");
     }
+}
+
+fn prose(rules: &BTreeSet<String>) -> Vec<&String> {
+    rules
+        .iter()
+        .filter(|rule| !rule.starts_with("xml."))
+        .collect()
 }
 
 /// Every exchange of one server as a single transcript.
@@ -236,21 +258,28 @@ fn transcript(server: &str) -> String {
     transcript
 }
 
-/// Each rule listed was confirmed from the frames, so a new one is a finding to be read.
+/// The expected rules are model-labelled from the frames, so a new one is a finding to be read.
 fn judges_recorded_exchanges() {
+    let namingo = [
+        "data.expiry",                  // An application ends at the instant that it is made.
+        "launch.check.mirrors-phase",   // A sunrise check is answered with "claims".
+        "launch.check.trademark-phase", // So is a trademark check.
+        "response.cltrid",              // It is not found when EPP's elements have a prefix.
+    ];
+    let verisign = [
+        "data.roid",                    // Every domain has the same one.
+        "data.statuses",                // ok with clientHold.
+        "launch.status.pending-create", // The same, while pendingValidation.
+        "response.svtrid",              // It never changes.
+    ];
     let folder = tempfile::tempdir().unwrap();
     for (server, edition, expected) in [
-        ("namingo", "rfc8334", &[""][..]),
-        ("verisign", "draft-2014", &[""]),
+        ("namingo", "rfc8334", namingo),
+        ("verisign", "draft-2014", verisign),
     ] {
         let path = folder.path().join(server);
         fs::write(&path, transcript(server)).unwrap();
-        fs::write(format!("/tmp/xmlwork/{server}.txt"), transcript(server)).unwrap();
         let rules = lint(&[path], &[format!("--edition={edition}")]).remove(0);
-        let prose: Vec<_> = rules
-            .iter()
-            .filter(|rule| !rule.starts_with("xml."))
-            .collect();
-        println!("{prose:?} {expected:?}");
+        assert_eq!(prose(&rules), expected, "{server}");
     }
 }

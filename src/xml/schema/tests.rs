@@ -135,6 +135,12 @@ fn a_violation_never_quotes_a_secret() {
 }
 
 #[test]
+fn a_schema_location_is_only_a_hint() {
+    let unpaired = frame("<hello xsi:schemaLocation='epp-1.0.xsd'/>");
+    assert_eq!(validate(&unpaired).violations, []);
+}
+
+#[test]
 fn base64_may_be_wrapped() {
     let wrapped = extended("<ds:DigestValue>\nYWJj&#13;\nZA==\n</ds:DigestValue>");
     assert_eq!(validate(&wrapped).violations, []);

@@ -1,5 +1,6 @@
 //! `eppspec run`
 
+use std::io::{self, Write};
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use jiff::Timestamp;
 use super::gating::GatingArgs;
 use super::selection::{Selected, Selection};
 use super::{Exit, Failure};
+use crate::input::printable;
 use crate::report::{self, Progress};
 use crate::run::outcome::{CaseResult, Gate, Outcome, RunInfo};
 use crate::run::plan::Planned;
@@ -62,6 +64,14 @@ async fn run_suites(args: Args) -> Result<Exit, Failure> {
         Some(shard) => shard.take_part(planned, &engine),
         None => planned,
     };
+    for warning in engine
+        .clearinghouse
+        .iter()
+        .flat_map(|files| files.warnings(run.started))
+    {
+        // With standard error gone there is nobody left to tell.
+        let _ = writeln!(io::stderr(), "warning: {}", printable(&warning));
+    }
     let out = output_folder(args.out)?;
 
     let mut outcome = execute(engine, planned, run, &gating.gate).await;

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use minijinja::value::Serde;
 use minijinja::{Value, context};
 
+use super::evidence::open_clearinghouse;
 use super::functions::target_value;
 use super::link::{Answer, Link, shown};
 use super::locked;
@@ -21,6 +22,7 @@ use crate::input::InputError;
 use crate::rules::{Judge, RuleId};
 use crate::scenario::{Encoding, HookName, Library, Scope};
 use crate::target::{Hook, Role, Target};
+use crate::tmch::Clearinghouse;
 use crate::wire::Security;
 
 pub struct Engine {
@@ -32,6 +34,7 @@ pub struct Engine {
     pub patience: Patience,
     pub mail: Mail,
     pub shared: Shared,
+    pub clearinghouse: Option<Clearinghouse>,
     main: Pool,
     other: Option<Pool>,
     scope: Scope,
@@ -65,6 +68,7 @@ impl Engine {
             patience: Patience::default(),
             mail: Mail::new(names.stem(), target.poll.acknowledge_foreign),
             shared: Shared::new(&library),
+            clearinghouse: open_clearinghouse(&target)?,
             main: pool(Role::Main, &target.main),
             other: target.other.as_ref().map(|other| pool(Role::Other, other)),
             first_contact: OnceLock::new(),

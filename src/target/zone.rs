@@ -37,8 +37,20 @@ pub enum CheckForm {
     Trademark,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Deserialize,
+    Serialize,
+    strum::Display,
+    strum::EnumString,
+    strum::VariantNames,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum MarkModel {
     Code,
     Mark,
@@ -69,6 +81,7 @@ pub struct Zone {
     /// Empty unless the file lists the forms: not knowing is no reason to expect a refusal.
     pub refused_check_forms: Vec<CheckForm>,
     pub mark_models: Vec<MarkModel>,
+    pub deferred_models: Vec<MarkModel>,
     pub needs_mark: bool,
     pub marks_per_create: u8,
     pub notices: bool,
@@ -103,6 +116,8 @@ pub(super) struct ZoneTable {
     general_form: Option<bool>,
     check_forms: Option<Spanned<Vec<CheckForm>>>,
     mark_models: Option<Vec<MarkModel>>,
+    #[serde(default)]
+    deferred_models: Vec<MarkModel>,
     marks_per_create: Option<std::num::NonZeroU8>,
     notices: Option<bool>,
     validators: Option<Vec<String>>,
@@ -252,6 +267,7 @@ impl ZoneTable {
             refused_check_forms,
             needs_mark: !mark_models.is_empty(),
             mark_models,
+            deferred_models: self.deferred_models.clone(),
             marks_per_create: self.marks_per_create.map_or(1, Into::into),
             notices,
             validators: self

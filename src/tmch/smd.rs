@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use super::mark::Mark;
 use super::signature::Signature;
 use crate::input::{InputError, read_text};
-use crate::xml::{Document, Element, ns, value};
+use crate::xml::{Document, Edition, Element, Schemas, ns, value};
 
 const BEGIN: &str = "-----BEGIN ENCODED SMD-----";
 const END: &str = "-----END ENCODED SMD-----";
@@ -116,7 +116,14 @@ impl SignedMark {
 
     /// What breaks the schema or the prose of RFC 7848. None of it affects the signature.
     pub fn problems(&self) -> Vec<String> {
-        self.mark.problems()
+        let mut problems = self.mark.problems();
+        if let Ok(document) = Document::parse_str(&self.xml) {
+            let violations = Schemas::embedded(Edition::Rfc8334)
+                .validate(&document)
+                .violations;
+            problems.extend(violations.into_iter().map(|violation| violation.message));
+        }
+        problems
     }
 
     fn within(document: &Document) -> Result<Self, SmdError> {

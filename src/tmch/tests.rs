@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use super::lists::List;
 use super::*;
 use crate::input::Source;
-use crate::xml::{Document, ns};
+use crate::xml::{Document, Edition, Schemas, ns};
 
 const LABEL: &str = "eppspec-sunrise-0001";
 
@@ -38,6 +38,14 @@ fn faults(signed: &SignedMark) -> Vec<MarkFault> {
         .collect()
 }
 
+fn is_schema_valid(xml: &str) -> bool {
+    let document = Document::parse_str(xml).unwrap();
+    Schemas::embedded(Edition::Rfc8334)
+        .validate(&document)
+        .violations
+        .is_empty()
+}
+
 #[test]
 fn every_shape_is_valid_by_schema_prose_and_signature() {
     for &shape in MarkShape::value_variants() {
@@ -45,6 +53,7 @@ fn every_shape_is_valid_by_schema_prose_and_signature() {
         let signed = SignedMark::from_text(&xml).unwrap();
         assert_eq!(faults(&signed), [], "{shape}");
         assert_eq!(signed.mark.problems(), [""; 0], "{shape}");
+        assert!(is_schema_valid(&xml), "{shape}");
     }
 }
 
@@ -71,6 +80,7 @@ fn each_flaw_fails_exactly_one_check() {
             [expected],
             "{flaw}"
         );
+        assert_eq!(is_schema_valid(&xml), flaw != MarkFlaw::Unsigned, "{flaw}");
     }
 }
 

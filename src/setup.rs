@@ -91,7 +91,7 @@ fn set_phase(operator: &Operator, call: &HookCall) -> Result<(), OperatorError> 
 
 fn outcome(result: Result<(), OperatorError>) -> HookOutcome {
     match result {
-        Ok(()) => HookOutcome::Done,
+        Ok(()) => HookOutcome::Done(String::new()),
         Err(OperatorError::NotAllowed(_)) => HookOutcome::NotAllowed,
         Err(OperatorError::Failed(cause)) => HookOutcome::Failed(cause),
     }

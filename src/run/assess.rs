@@ -1,6 +1,6 @@
 //! A step's captures and expectations.
 
-use super::expect::{Examiner, Mismatch};
+use super::expect::{Examiner, Mismatch, fits};
 use super::link::{Answer, Reply};
 use super::script::{Script, in_step};
 use super::stop::Stop;
@@ -46,8 +46,8 @@ impl Script<'_> {
                     Err(Stop::Derailed)
                 };
             }
-            if results.examined == 0 {
-                let check = Check::Code(vec![CodeMatch::Success, CodeMatch::Greeting]);
+            if results.examined == 0 && !fits(CodeMatch::Greeting, &answer.reply) {
+                let check = Check::Code(vec![CodeMatch::Success]);
                 self.hold(
                     step,
                     [Expectation {

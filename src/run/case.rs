@@ -18,6 +18,9 @@ use crate::target::{Role, Zone};
 /// More than ICANN's files have labels, and an end to a server that calls every name taken.
 const MAX_ATTEMPTS: u32 = 40;
 
+/// RFC 5730 lets a 2400 be transient. One that comes more often than this is judged.
+const MAX_INTERNAL_ERRORS: u32 = 2;
+
 /// The longest wait for a borrowed name before looking again.
 const NAME_WAIT: Duration = Duration::from_millis(200);
 
@@ -86,10 +89,12 @@ pub async fn play(
     steps: &[Step],
 ) -> Played {
     let mut attempts = 0;
+    let mut internal_errors = 0;
     let mut wary = false;
     loop {
         actor.wary = wary;
         let mut script = Script::new(actor, scope.clone());
+        script.forgives_internal_error = internal_errors < MAX_INTERNAL_ERRORS;
         let result = match script.bind(variables) {
             Ok(()) => script.run(steps, Role::Main).await,
             Err(stop) => Err(stop),
@@ -125,6 +130,7 @@ pub async fn play(
             continue;
         }
         attempts += 1;
+        internal_errors += u32::from(setback == Setback::InternalError);
         wary |= setback == Setback::ConnectionEnded;
         actor.log.remark("start over with new names", setback);
     }

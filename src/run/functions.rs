@@ -102,6 +102,7 @@ pub fn target_value(target: &Target) -> Value {
         has_other_registrar => target.other.is_some(),
         has_clearinghouse => target.clearinghouse.is_some(),
         has_set_status => target.hooks.set_status.is_some(),
+        has_find_application => target.hooks.find_application.is_some(),
         has_set_phase => target.hooks.set_phase.is_some(),
     }
 }

@@ -88,7 +88,7 @@ impl Ledger {
         self.made.iter().any(|made| made.name == name)
     }
 
-    fn learn_id(&mut self, role: Role, name: &str, told: Option<String>) {
+    pub fn learn_id(&mut self, role: Role, name: &str, told: Option<String>) {
         let is_known = self
             .made
             .iter()

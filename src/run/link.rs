@@ -1,5 +1,6 @@
 //! A connection on which every exchange is judged and recorded.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -7,16 +8,18 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::engine::Engine;
 use super::greeting::Greeting;
-use super::log::{Entry, Log};
+use super::log::Log;
 use super::record::StepRecord;
+pub use super::reply::{Answer, Reply};
 use super::request::Request;
 use crate::rules::{Clock, Exchange, Finding, Frame, Judgement};
 use crate::target::Registrar;
 use crate::wire::{ConnectError, Connection, Pacing, ReadError, Security};
-use crate::xml::{self, ns};
+use crate::xml::{self, Element, ns};
 
 pub const FRAMING: &str = "tcp.frame.length";
 pub const ANSWERED: &str = "core.command.answered";
+const ORDER: &str = "tcp.pipelining";
 pub const CLOSING: &str = "core.result.closes-connection";
 
 /// How long a server that has been told goodbye is given to hang up.
@@ -24,54 +27,6 @@ const HANG_UP: Duration = Duration::from_millis(500);
 
 /// A report keeps this much of a frame, so that a server cannot fill the memory.
 const KEPT_FRAME_BYTES: usize = 256 * 1024;
-
-#[derive(Clone)]
-pub enum Reply {
-    Frame(Arc<Frame>),
-    Closed,
-    Nothing,
-    /// Bytes that are no data unit.
-    Garbled,
-}
-
-impl Reply {
-    pub fn frame(&self) -> Option<&Frame> {
-        match self {
-            Self::Frame(frame) => Some(frame),
-            _ => None,
-        }
-    }
-
-    pub fn document(&self) -> Option<&xml::Document> {
-        self.frame()?.document()
-    }
-
-    pub fn code(&self) -> Option<u16> {
-        self.frame()?.result_code()
-    }
-
-    pub fn succeeded(&self) -> bool {
-        matches!(self.code(), Some(1000..2000))
-    }
-
-    /// The server's own words for its result.
-    pub fn message(&self) -> String {
-        let message = self
-            .document()
-            .and_then(|document| document.root().find(ns::EPP, "msg"));
-        message
-            .map(|message| message.token().chars().take(200).collect())
-            .unwrap_or_default()
-    }
-}
-
-#[derive(Clone)]
-pub struct Answer {
-    pub reply: Reply,
-    pub entry: Entry,
-    /// Why there is no frame.
-    pub trouble: Option<String>,
-}
 
 pub struct Link {
     connection: Connection,
@@ -101,9 +56,9 @@ impl Link {
             spoiled: false,
             reused: false,
         };
-        let patience = engine.target.limits.connect_timeout;
+        let read = link.read(engine.target.limits.connect_timeout).await;
         let answer = link
-            .receive(engine, Awaited::lone("connect", since, patience), log)
+            .record(engine, Awaited::lone("connect", since), read, log)
             .await;
         link.greeting = Arc::new(Greeting::read(answer.reply.document(), edition));
         Ok((link, answer))
@@ -136,21 +91,34 @@ impl Link {
             .collect();
         self.connection.write(&bytes, pacing, patience).await;
 
-        let mut answers = Vec::new();
-        for (index, request) in requests.iter().enumerate() {
+        let mut waiting: Vec<_> = requests.iter().copied().enumerate().collect();
+        let mut answers = BTreeMap::new();
+        while !waiting.is_empty() {
             // After a timeout, waiting again for each later answer would tell nothing new.
-            let patience = if self.spoiled { HANG_UP } else { patience };
-            let is_last = index + 1 == requests.len();
+            let read = self
+                .read(if self.spoiled { HANG_UP } else { patience })
+                .await;
+            let place = read
+                .as_ref()
+                .map_or(0, |response| place_of(response, &waiting));
+            let (index, request) = waiting.remove(place);
             let awaited = Awaited {
                 title: &request.title,
                 request: Some(request),
                 since,
-                patience,
-                is_last,
+                is_last: waiting.is_empty(),
             };
-            answers.push(self.receive(engine, awaited, log).await);
+            let answer = self.record(engine, awaited, read, log).await;
+            if place > 0 {
+                let message = "a pipelined command is answered before one that was sent earlier";
+                log.add_finding(
+                    answer.entry,
+                    finding(ORDER, message, "the order of the commands", "another"),
+                );
+            }
+            answers.insert(index, answer);
         }
-        answers
+        answers.into_values().collect()
     }
 
     pub async fn ask(&mut self, engine: &Engine, request: &Request, log: &mut Log) -> Answer {
@@ -167,28 +135,32 @@ impl Link {
 
     /// Waits for what the server does unasked.
     pub async fn listen(&mut self, engine: &Engine, log: &mut Log) -> Answer {
-        let patience = engine.target.limits.connect_timeout;
-        self.receive(
-            engine,
-            Awaited::lone("listen", Moment::now(), patience),
-            log,
-        )
-        .await
+        let awaited = Awaited::lone("listen", Moment::now());
+        let read = self.read(engine.target.limits.connect_timeout).await;
+        self.record(engine, awaited, read, log).await
     }
 
     pub async fn close(self) {
         self.connection.close(HANG_UP).await;
     }
 
-    async fn receive(&mut self, engine: &Engine, awaited: Awaited<'_>, log: &mut Log) -> Answer {
+    async fn read(&mut self, patience: Duration) -> Result<Frame, ReadError> {
+        self.connection.read(patience).await.map(Frame::new)
+    }
+
+    async fn record(
+        &mut self,
+        engine: &Engine,
+        awaited: Awaited<'_>,
+        read: Result<Frame, ReadError>,
+        log: &mut Log,
+    ) -> Answer {
         let Awaited {
             title,
             request,
             since,
-            patience,
             is_last,
         } = awaited;
-        let read = self.connection.read(patience).await;
         let mut step = StepRecord {
             title: title.to_owned(),
             purpose: request.map(|request| request.purpose).unwrap_or_default(),
@@ -198,9 +170,8 @@ impl Link {
             ..StepRecord::default()
         };
         let (reply, judgement) = match read {
-            Ok(bytes) => {
-                step.response = Some(shown(&bytes));
-                let frame = Frame::new(bytes);
+            Ok(frame) => {
+                step.response = Some(shown(frame.bytes()));
                 let judgement = self.judge(engine, &frame, request, since, is_last).await;
                 (Reply::Frame(Arc::new(frame)), judgement)
             }
@@ -307,21 +278,32 @@ struct Awaited<'a> {
     title: &'a str,
     request: Option<&'a Request>,
     since: Moment,
-    patience: Duration,
     /// Whether nothing more is due after this answer.
     is_last: bool,
 }
 
 impl<'a> Awaited<'a> {
-    fn lone(title: &'a str, since: Moment, patience: Duration) -> Self {
+    fn lone(title: &'a str, since: Moment) -> Self {
         Self {
             title,
             request: None,
             since,
-            patience,
             is_last: true,
         }
     }
+}
+
+/// Which of the waiting commands a response is for: the first, unless it names another.
+fn place_of(response: &Frame, waiting: &[(usize, &Request)]) -> usize {
+    let id_in = |parent: Option<&Element>| parent?.child(ns::EPP, "clTRID").map(Element::token);
+    let echoed = id_in(
+        response
+            .body("response")
+            .and_then(|response| response.child(ns::EPP, "trID")),
+    );
+    let is_named =
+        |(_, request): &(usize, &Request)| echoed.is_some() && id_in(request.command()) == echoed;
+    waiting.iter().position(is_named).unwrap_or(0)
 }
 
 /// Whether a missing answer is a finding depends on the step, so only garbage is judged here.

@@ -22,6 +22,7 @@ mod patience;
 pub mod plan;
 mod pool;
 pub mod record;
+mod reply;
 mod request;
 mod script;
 mod sending;

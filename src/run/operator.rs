@@ -11,75 +11,109 @@ use crate::target::{Environment, HookCall, HookOutcome, Role, Zone};
 impl Script<'_> {
     pub async fn call_hook(&mut self, step: &Step, hook: HookName, role: Role) -> Result<(), Stop> {
         let zone = ZoneValue::from_variable(self.scope.get("zone"))?;
-        let call = match hook {
-            HookName::SetStatus => self.status_call(&zone.zone, role)?,
-            HookName::SetPhase => phase_call(&zone.zone),
-        };
-        let is_left_to_server = self.actor.call_hook(hook, &call, &step.title).await?;
-        self.awaits_server |= is_left_to_server;
-
-        match (hook, call.value("domain")) {
-            (HookName::SetPhase, _) => {
-                let zones = &self.supply.engine.target.zones;
-                self.moved_zone = zones
-                    .iter()
-                    .find(|first| first.moves && first.name == zone.zone.name)
-                    .cloned();
-            }
-            // An allocated application becomes a domain, which is then ours to remove.
-            (HookName::SetStatus, Some(domain))
-                if call
-                    .value("status")
-                    .is_some_and(|status| status.contains("allocated")) =>
-            {
-                let made = Made {
-                    role,
-                    name: domain.to_owned(),
-                    kind: Kind::Domain,
-                };
-                if !self.actor.ledger.made.contains(&made) {
-                    self.actor.ledger.made.push(made);
-                }
-            }
-            (HookName::SetStatus, _) => {}
+        match hook {
+            HookName::SetStatus => self.set_status(&zone.zone, role, &step.title).await,
+            HookName::SetPhase => self.set_phase(&zone.zone, &step.title).await,
+            HookName::FindApplication => self.find_application(&zone.zone, role, &step.title).await,
         }
-        Ok(())
     }
 
-    fn status_call(&self, zone: &Zone, role: Role) -> Result<HookCall, Stop> {
-        let text = |name| {
-            self.scope
-                .get(name)
-                .filter(|value| !value.is_none())
-                .map(ToString::to_string)
-                .unwrap_or_default()
-        };
-        let [domain, application, status, status_name] =
-            ["name", "application", "status", "status_name"].map(text);
-        if status.is_empty() || !self.actor.ledger.has(&domain) {
-            return Err(Stop::Error(
-                "the set_status hook needs `status`, and a `name` that this case created".into(),
-            ));
+    async fn set_status(&mut self, zone: &Zone, role: Role, title: &str) -> Result<(), Stop> {
+        let [name, application, status, status_name] =
+            ["name", "application", "status", "status_name"].map(|variable| self.text(variable));
+        if status.is_empty() {
+            return Err(Stop::Error("the set_status hook needs a `status`".into()));
         }
         let object = if application.is_empty() {
-            domain.clone()
+            name.clone()
         } else {
-            format!("application {application} for {domain}")
+            format!("application {application} for {name}")
         };
-        let mut values = zone_values(zone);
         let request = format!(
             "set the launch status of {object} to {}",
             format!("{status} {status_name}").trim()
         );
-        let registrar = self.engine().pool(role)?.registrar().id.clone();
+        let is_allocated = status.contains("allocated");
+        let mut values = self.object_values(zone, role)?;
         values.extend([
-            ("domain", domain),
             ("application", application),
-            ("registrar", registrar),
             ("status", status),
             ("status_name", status_name),
         ]);
-        Ok(HookCall { request, values })
+
+        let said = self
+            .actor
+            .call_hook(HookName::SetStatus, &HookCall { request, values }, title)
+            .await?;
+        self.awaits_server |= said.is_none();
+        // An allocated application becomes a domain, which is then ours to remove.
+        let domain = Made {
+            role,
+            name,
+            kind: Kind::Domain,
+        };
+        if is_allocated && !self.actor.ledger.made.contains(&domain) {
+            self.actor.ledger.made.push(domain);
+        }
+        Ok(())
+    }
+
+    async fn set_phase(&mut self, zone: &Zone, title: &str) -> Result<(), Stop> {
+        let zones = &self.supply.engine.target.zones;
+        let first = zones
+            .iter()
+            .find(|first| first.moves && first.name == zone.name)
+            .cloned();
+        let first =
+            first.ok_or_else(|| Stop::Error("only a zone with `next` phases is moved".into()))?;
+        let said = self
+            .actor
+            .call_hook(HookName::SetPhase, &phase_call(zone), title)
+            .await?;
+        self.awaits_server |= said.is_none();
+        self.moved_zone = Some(first);
+        Ok(())
+    }
+
+    async fn find_application(&mut self, zone: &Zone, role: Role, title: &str) -> Result<(), Stop> {
+        let name = self.text("name");
+        let request = format!("type the id of the newest application for {name}");
+        let call = HookCall {
+            request,
+            values: self.object_values(zone, role)?,
+        };
+        let id = self
+            .actor
+            .call_hook(HookName::FindApplication, &call, title)
+            .await?
+            .filter(|id| !id.is_empty());
+        let id = id.ok_or_else(|| Stop::Error("the `find_application` hook gave no id".into()))?;
+        self.scope.set("application", id.as_str());
+        self.actor.ledger.learn_id(role, &name, Some(id));
+        Ok(())
+    }
+
+    fn object_values(&self, zone: &Zone, role: Role) -> Result<Vec<(&'static str, String)>, Stop> {
+        let name = self.text("name");
+        if !self.actor.ledger.has(&name) {
+            return Err(Stop::Error(
+                "this hook needs a `name` that the case created".into(),
+            ));
+        }
+        let mut values = zone_values(zone);
+        values.extend([
+            ("domain", name),
+            (
+                "registrar",
+                self.engine().pool(role)?.registrar().id.clone(),
+            ),
+        ]);
+        Ok(values)
+    }
+
+    fn text(&self, variable: &str) -> String {
+        let value = self.scope.get(variable).filter(|value| !value.is_none());
+        value.map(ToString::to_string).unwrap_or_default()
     }
 }
 
@@ -97,13 +131,13 @@ impl Actor {
         }
     }
 
-    /// Says whether the change is left to the server.
+    /// Gives what the hook said, or nothing if the change is left to the server.
     async fn call_hook(
         &mut self,
         name: HookName,
         call: &HookCall,
         title: &str,
-    ) -> Result<bool, Stop> {
+    ) -> Result<Option<String>, Stop> {
         let engine = self.engine.clone();
         let hook = engine.hook(name)?;
         if engine.target.environment != Environment::Test {
@@ -116,8 +150,8 @@ impl Actor {
         let outcome = hook.call(call).await;
         self.log.remark(title, format!("{name}: {}", call.request));
         match outcome {
-            HookOutcome::Done => Ok(false),
-            HookOutcome::LeftToServer => Ok(true),
+            HookOutcome::Done(said) => Ok(Some(said)),
+            HookOutcome::LeftToServer => Ok(None),
             HookOutcome::NotAllowed => Err(Stop::NotApplicable(format!(
                 "the `{name}` hook says that policy forbids the change"
             ))),

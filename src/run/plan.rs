@@ -156,15 +156,10 @@ impl Planner<'_> {
         let (elsewhere, mut applicable): (Vec<_>, Vec<_>) =
             in_zones.partition(|planned| matches!(planned.skip, Some(Ending::NotApplicable(_))));
         if case.once {
-            // A zone that needs no mark needs no clearinghouse either.
+            // The plainest zone has the least that can go wrong beside the point.
             applicable.sort_by_key(|planned| {
-                (
-                    planned.skip.is_some(),
-                    planned
-                        .zone
-                        .as_ref()
-                        .is_some_and(|zone| is_set(zone, "needs_mark")),
-                )
+                let has = |fact| planned.zone.as_ref().is_some_and(|zone| is_set(zone, fact));
+                (planned.skip.is_some(), has("needs_mark"), has("notices"))
             });
             applicable.truncate(1);
         }
@@ -235,6 +230,7 @@ pub fn hook(target: &Target, name: HookName) -> Result<&crate::target::Hook, Str
     let hook = match name {
         HookName::SetStatus => &target.hooks.set_status,
         HookName::SetPhase => &target.hooks.set_phase,
+        HookName::FindApplication => &target.hooks.find_application,
     };
     hook.as_ref()
         .ok_or_else(|| format!("it needs `hooks.{name}`"))

@@ -24,6 +24,8 @@ pub struct Script<'a> {
     pub upheld: BTreeSet<RuleId>,
     /// A hook left a change to the server, and it has not been seen yet.
     pub awaits_server: bool,
+    /// Whether a 2400 starts the case over instead of being judged.
+    pub forgives_internal_error: bool,
     /// A zone whose phase was changed, as it must be left.
     pub moved_zone: Option<Zone>,
 }
@@ -42,6 +44,7 @@ impl<'a> Script<'a> {
             scope,
             upheld: BTreeSet::new(),
             awaits_server: false,
+            forgives_internal_error: false,
             moved_zone: None,
         }
     }

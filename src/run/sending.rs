@@ -11,11 +11,12 @@ use super::link::{Answer, Reply};
 use super::mail::PAUSE;
 use super::request::Request;
 use super::script::{Script, in_step};
-use super::stop::Stop;
+use super::stop::{Setback, Stop};
 use crate::scenario::{Check, CodeMatch, Command, Message, Query, Step};
 use crate::target::{Creates, Role};
 use crate::xml::{Document, XPathValue};
 
+const INTERNAL_ERROR: u16 = 2400;
 const OBJECT_EXISTS: u16 = 2302;
 const NOT_AUTHORISED: u16 = 2201;
 
@@ -175,6 +176,12 @@ impl Script<'_> {
         let requests: Vec<_> = batch.iter().map(|prepared| &prepared.request).collect();
         let answers = self.actor.send(role, &requests, &command.pacing).await?;
         for (request, answer) in requests.iter().zip(&answers) {
+            if answer.reply.code() == Some(INTERNAL_ERROR)
+                && self.forgives_internal_error
+                && !request.is("login")
+            {
+                return Err(Stop::Again(Setback::InternalError));
+            }
             if answer.reply.code() == Some(OBJECT_EXISTS)
                 && let Some(Subject { name, .. }) = Subject::of(request, &self.engine().target)
                 && self.supply.loans.holds(&name)

@@ -22,6 +22,8 @@ pub enum Stop {
 pub enum Setback {
     #[error("the server ended a connection that had been in use, as it may at any time")]
     ConnectionEnded,
+    #[error("the server reported an internal error, which may pass")]
+    InternalError,
     #[error("the server allows no further session")]
     SessionLimit,
     #[error("a name from the clearinghouse's lists is already registered")]

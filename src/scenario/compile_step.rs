@@ -7,8 +7,8 @@ use toml::Spanned;
 use super::compile::{Compiler, one_or_many};
 use super::syntax::{self, Text};
 use super::{
-    Action, Check, CodeMatch, Command, ConnectionChoice, Expectation, Message, Predicate, Step,
-    Templated,
+    Action, Check, CodeMatch, Command, ConnectionChoice, Expectation, HookName, Message, Predicate,
+    Step, Templated,
 };
 use crate::input::InputError;
 use crate::wire::Pacing;
@@ -78,7 +78,9 @@ impl Compiler<'_> {
                 .transpose()?
                 .map(Action::Poll),
         );
-        self.names.uses_queue |= step.hook.is_some() || step.poll.is_some();
+        self.names.uses_queue |=
+            matches!(step.hook, Some(HookName::SetStatus | HookName::SetPhase))
+                || step.poll.is_some();
         match actions.pop() {
             Some(_) if !actions.is_empty() => Err(self
                 .source

@@ -171,6 +171,7 @@ pub enum Encoding {
 pub enum HookName {
     SetStatus,
     SetPhase,
+    FindApplication,
 }
 
 #[derive(Clone, Debug)]

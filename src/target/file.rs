@@ -170,7 +170,9 @@ fn masked(source: &Source) -> String {
     fn mask(key: &str, value: &mut toml::Value) {
         match value {
             _ if key.ends_with("password") => *value = "********".into(),
-            toml::Value::Array(_) if key.starts_with("set_") => *value = "(a program)".into(),
+            toml::Value::Array(_) if key.starts_with("set_") || key.starts_with("find_") => {
+                *value = "(a program)".into()
+            }
             toml::Value::String(xml) if key.ends_with("extension") => *xml = crate::xml::mask(xml),
             toml::Value::Array(items) => items.iter_mut().for_each(|item| mask(key, item)),
             toml::Value::Table(table) => table.iter_mut().for_each(|(key, value)| mask(key, value)),

@@ -27,12 +27,14 @@ const STATUS_PLACEHOLDERS: [&str; 8] = [
     "status",
     "status_name",
 ];
+const FIND_PLACEHOLDERS: [&str; 5] = ["zone", "phase", "sub_phase", "domain", "registrar"];
 const PHASE_PLACEHOLDERS: [&str; 4] = ["zone", "phase", "sub_phase", "creates"];
 
 #[derive(Clone)]
 pub struct Hooks {
     pub set_status: Option<Hook>,
     pub set_phase: Option<Hook>,
+    pub find_application: Option<Hook>,
 }
 
 #[derive(Clone)]
@@ -57,7 +59,8 @@ pub struct HookCall {
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum HookOutcome {
-    Done,
+    /// With what a program printed or a person typed.
+    Done(String),
     /// Nothing was asked; the server may make the change by itself.
     LeftToServer,
     NotAllowed,
@@ -137,7 +140,7 @@ async fn run(mut command: Command, program: &Path, timeout: Duration) -> HookOut
         Ok(Ok(output)) => output,
     };
     match output.status.code() {
-        Some(0) => HookOutcome::Done,
+        Some(0) => HookOutcome::Done(String::from_utf8_lossy(&output.stdout).trim().to_owned()),
         Some(NOT_ALLOWED) => HookOutcome::NotAllowed,
         _ => {
             let said = String::from_utf8_lossy(&output.stderr);
@@ -176,10 +179,9 @@ fn prompt(request: &str) -> io::Result<HookOutcome> {
             "the prompt was not answered".into(),
         ));
     }
-    Ok(if answer.trim().starts_with(['n', 'N']) {
-        HookOutcome::NotAllowed
-    } else {
-        HookOutcome::Done
+    Ok(match answer.trim() {
+        "n" | "N" | "no" => HookOutcome::NotAllowed,
+        typed => HookOutcome::Done(typed.to_owned()),
     })
 }
 
@@ -188,6 +190,7 @@ fn prompt(request: &str) -> io::Result<HookOutcome> {
 pub(super) struct HooksTable {
     set_status: Option<Spanned<toml::Value>>,
     set_phase: Option<Spanned<toml::Value>>,
+    find_application: Option<Spanned<toml::Value>>,
     #[serde(deserialize_with = "duration")]
     timeout: Duration,
 }
@@ -197,6 +200,7 @@ impl Default for HooksTable {
         Self {
             set_status: None,
             set_phase: None,
+            find_application: None,
             timeout: Duration::from_secs(60),
         }
     }
@@ -213,6 +217,7 @@ impl HooksTable {
         Ok(Hooks {
             set_status: read(&self.set_status, &STATUS_PLACEHOLDERS)?,
             set_phase: read(&self.set_phase, &PHASE_PLACEHOLDERS)?,
+            find_application: read(&self.find_application, &FIND_PLACEHOLDERS)?,
         })
     }
 
@@ -307,7 +312,10 @@ mod tests {
     #[tokio::test]
     async fn the_exit_status_and_the_timeout_decide() {
         let patient = Duration::from_secs(60);
-        assert_eq!(outcome(&["true"], patient).await, HookOutcome::Done);
+        assert_eq!(
+            outcome(&["echo", "A-1"], patient).await,
+            HookOutcome::Done("A-1".into())
+        );
         assert_eq!(
             outcome(&["sh", "-c", "exit 77"], patient).await,
             HookOutcome::NotAllowed

@@ -187,6 +187,10 @@ fn write_stage(file: &mut Writer, stage: &Stage, edition: Edition) -> Result<(),
         "marks_per_create",
         needs_mark.then_some(stage.marks_per_create),
     )?;
+    file.key_if(
+        "general_form",
+        (stage.phase.value == "open").then_some(true),
+    )?;
     file.key_if("notices", stage.notices.then_some(true))?;
     file.key_if(
         "validators",

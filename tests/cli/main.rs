@@ -8,6 +8,10 @@
 
 mod clearinghouse;
 mod lint;
+mod connections;
+mod relay;
+mod run;
+mod scenarios;
 mod serve;
 #[path = "../support/mod.rs"]
 mod support;

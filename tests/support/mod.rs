@@ -1,6 +1,7 @@
 //! Running the built program.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -75,10 +76,49 @@ impl Run {
         }
     }
 
+    /// The status of each case, by id.
+    pub fn statuses(&self) -> BTreeMap<String, String> {
+        let text = |case: &Value, key| case[key].as_str().unwrap().to_owned();
+        let report = self.report();
+        let cases = report["cases"].as_array().unwrap().iter();
+        cases
+            .map(|case| (text(case, "id"), text(case, "status")))
+            .collect()
+    }
+
+    /// The requirements that have findings, sorted.
+    pub fn rules(&self) -> Vec<String> {
+        let report = self.report();
+        let cases = report["cases"].as_array().unwrap().iter();
+        let findings = cases.flat_map(|case| case["findings"].as_array().unwrap());
+        let rules: BTreeSet<_> = findings
+            .map(|finding| finding["rule"].as_str().unwrap().to_owned())
+            .collect();
+        rules.into_iter().collect()
+    }
+
+    pub fn transcripts(&self) -> String {
+        text_below(&self.out.path().join("transcripts"))
+    }
+
+    /// Every file of the report, joined.
+    pub fn written(&self) -> String {
+        text_below(self.out.path())
+    }
+
     pub fn report(&self) -> Value {
         let text = std::fs::read_to_string(self.out.path().join("report.json"));
         serde_json::from_str(&text.unwrap_or_else(|_| panic!("no report: {:?}", self.finished)))
             .unwrap()
+    }
+}
+
+fn text_below(path: &Path) -> String {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries
+            .map(|entry| text_below(&entry.unwrap().path()))
+            .collect(),
+        Err(_) => std::fs::read_to_string(path).unwrap(),
     }
 }
 
@@ -116,6 +156,18 @@ impl Server {
 
     pub fn target(&self) -> PathBuf {
         self.dir.path().join("eppspec.toml")
+    }
+
+    /// A changed copy of the target file.
+    pub fn edited_target(&self, edit: impl FnOnce(&mut toml::Table)) -> PathBuf {
+        let mut settings = std::fs::read_to_string(self.target())
+            .unwrap()
+            .parse()
+            .unwrap();
+        edit(&mut settings);
+        let copy = self.dir.path().join("edited.toml");
+        std::fs::write(&copy, toml::to_string(&settings).unwrap()).unwrap();
+        copy
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {

@@ -7,8 +7,9 @@
 )]
 
 mod clearinghouse;
-mod lint;
 mod connections;
+mod evidence;
+mod lint;
 mod relay;
 mod run;
 mod scenarios;

@@ -10,7 +10,7 @@ use libtest_mimic::Trial;
 use tempfile::TempDir;
 
 use crate::needs::{Need, shared, trial};
-use crate::support::{Finished, eppspec, finish};
+use crate::support::{Finished, Run, Server, eppspec, finish};
 
 /// A time at which ICANN's marks and certificates are in date.
 const IN_DATE: &str = "2026-01-01T00:00:00Z";
@@ -19,6 +19,11 @@ const OPENSSL: Need = Need::Program(&["openssl", "version"]);
 
 pub fn trials() -> Vec<Trial> {
     vec![
+        trial(
+            "clearinghouse::the_reference_passes_with_icanns_files_alone",
+            &[Need::Shared],
+            icanns_files_alone,
+        ),
         trial(
             "clearinghouse::icann_marks_have_their_published_status",
             &[Need::Shared],
@@ -98,6 +103,52 @@ fn drafts_example() {
     assert!(
         printed.starts_with("untrusted\n") && printed.contains("\nsignature: intact\n"),
         "{printed}"
+    );
+}
+
+fn icanns_files_alone() {
+    let at = |time| {
+        let mut program = eppspec();
+        program.env("EPPSPEC_SMD_TIME", time);
+        program
+    };
+    let files = shared().join("tmch");
+    let server = Server::start_with(at(IN_DATE), &["--tmch", files.to_str().unwrap()]);
+    let target = server.target();
+    let arguments = ["--target", target.to_str().unwrap()];
+
+    let run = Run::with(at(IN_DATE), arguments).exits(0);
+    assert!(run.finished.stderr.contains("the CRL lapsed"));
+    let report = run.report();
+    let cases = report["cases"].as_array().unwrap().iter();
+    let rehearsals: Vec<_> = cases
+        .filter(|case| case["rst"].to_string().contains("minimumRPMs"))
+        .collect();
+    assert!(rehearsals.len() > 40, "{}", rehearsals.len());
+    // ICANN's own tests run on these files, so only the models with codes can be left out.
+    for case in rehearsals {
+        let id = case["id"].as_str().unwrap();
+        assert!(case["status"] == "pass" || id.contains("/code"), "{id}");
+    }
+    let statuses = run.statuses();
+    for (case, status) in [
+        ("signature/altered-label", "pass"),
+        ("trust/unknown-ca", "pass"),
+        ("trust/expired", "skip"),
+    ] {
+        assert_eq!(
+            statuses[&format!("sunrise/{case}/signed-mark@first-come.example")],
+            status
+        );
+    }
+
+    let lapsed = Run::with(at("2030-01-01T00:00:00Z"), arguments)
+        .exits(2)
+        .finished
+        .stderr;
+    assert!(
+        lapsed.contains("none of its 69 signed marks is valid"),
+        "{lapsed}"
     );
 }
 

@@ -53,9 +53,16 @@ pub struct Run {
 
 impl Run {
     pub fn new(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        Self::with(eppspec(), arguments)
+    }
+
+    pub fn with(
+        mut program: Command,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Self {
         let out = TempDir::new().unwrap();
         let finished = finish(
-            eppspec()
+            program
                 .arg("run")
                 .args(arguments)
                 .arg("--out")
@@ -131,8 +138,12 @@ pub struct Server {
 
 impl Server {
     pub fn start(arguments: &[&str]) -> Self {
+        Self::start_with(eppspec(), arguments)
+    }
+
+    pub fn start_with(mut program: Command, arguments: &[&str]) -> Self {
         let dir = TempDir::new().unwrap();
-        let mut process = eppspec()
+        let mut process = program
             .args(["serve", "--listen", "127.0.0.1:0", "--dir"])
             .arg(dir.path())
             .args(arguments)

@@ -79,6 +79,12 @@ fn spoil_check(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
         }
         Fault::ClaimKeyMissing => root.remove(KEY),
         Fault::ClaimKeyWrong => root.each(KEY, &mut |key| key.set_text(key.text().to_lowercase())),
+        Fault::ClaimKeyShared => {
+            let mut first = None;
+            root.each(KEY, &mut |key| {
+                key.set_text(first.get_or_insert(key.text()))
+            });
+        }
         Fault::ClaimKeyWithoutClaim => root.each("response/extension/chkData/cd", &mut |result| {
             if result.field("claimKey").is_none() {
                 insert(

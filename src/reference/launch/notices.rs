@@ -95,11 +95,12 @@ fn verify_one(request: &Request<'_>, element: &Element, name: &Name) -> Result<(
         not_after: instant(request, element.required("notAfter")?)?,
         accepted: instant(request, element.required("acceptedDate")?)?,
     };
-    for failed in notice.check(
-        name.label(),
-        request.now,
-        request.settings.policy.notice_window,
-    ) {
+    let window = if request.faulty(Fault::NoticeWindowTooShort) {
+        SignedDuration::from_hours(48)
+    } else {
+        request.settings.policy.notice_window
+    };
+    for failed in notice.check(name.label(), request.now, window) {
         let (overlooked, code, field, reason) = match failed {
             NoticeFault::MalformedId => (
                 Fault::NoticeIdNotParsed,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::value;
+use super::{ns, value};
 
 #[derive(Clone, Debug)]
 pub struct Element {
@@ -54,6 +54,11 @@ impl Element {
 
     pub fn is(&self, namespace: &str, name: &str) -> bool {
         self.name == name && *self.namespace == *namespace
+    }
+
+    /// The element as a message names it, such as `<domain:name>`.
+    pub fn tag(&self) -> String {
+        format!("<{}>", ns::display_name(&self.namespace, &self.name))
     }
 
     pub fn content(&self) -> &[Node] {

@@ -15,10 +15,10 @@ mod writer;
 mod xpath;
 
 pub use decode::{decode_lossy, decode_saved};
-pub use document::{Document, Location, MAX_BYTES, MAX_DEPTH, XmlError};
+pub use document::{Document, Location, MAX_DEPTH, XmlError};
 pub use edition::Edition;
 pub use element::{Attribute, Element, Node};
 pub use mask::{MASK, is_secret, mask};
-pub use schema::{SchemaError, Schemas, UnknownNamespace, Validation, ValueKind, Violation};
+pub use schema::{Schemas, UnknownNamespace, Validation, ValueKind, Violation};
 pub use writer::escape;
-pub use xpath::{Selected, XPath, XPathError, XPathValue};
+pub use xpath::{Selected, XPath, XPathValue};

@@ -2,7 +2,7 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::{Context, tag};
+use super::Context;
 use crate::rules::message::{Reply, own_child};
 use crate::rules::review::{Fault, Review, fault};
 use crate::rules::{Clock, ids};
@@ -15,7 +15,7 @@ pub fn check(review: &mut Review, context: &Context, elements: &[&Element]) {
     for element in elements.iter().filter(|element| is_date_time(element)) {
         let text = element.token();
         review.check(ids::DATE_UTC, element, text.ends_with('Z'), || {
-            fault(format!("{} is not written in UTC", tag(element)))
+            fault(format!("{} is not written in UTC", element.tag()))
                 .expected("a date and time that ends in Z")
                 .actual(&text)
         });
@@ -69,7 +69,7 @@ fn events(review: &mut Review, context: &Context, reply: &Reply, clock: Clock) {
                 )
             };
             review.check(ids::DATE_CLOCK, element, holds, || {
-                against_clock(format!("{} {problem}", tag(element)), date, clock)
+                against_clock(format!("{} {problem}", element.tag()), date, clock)
             });
         }
     }

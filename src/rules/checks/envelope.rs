@@ -1,6 +1,6 @@
 //! The frame itself, the greeting, results and transaction identifiers (RFC 5730 §2 and §3).
 
-use super::{Context, Prompt, tag};
+use super::{Context, Prompt};
 use crate::rules::ids;
 use crate::rules::message::{
     Reply, Request, Verb, is_closing, is_success, own_child, own_children, result_code,
@@ -52,7 +52,7 @@ fn kind(review: &mut Review, context: &Context) {
         || {
             fault(format!("the answer is not a {wanted}"))
                 .expected(format!("<{wanted}>"))
-                .actual(tag(body))
+                .actual(body.tag())
         },
     );
 }
@@ -64,7 +64,7 @@ fn collection_policy(review: &mut Review, greeting: &Element) {
         if matches!(part.name(), "purpose" | "recipient") {
             let is_stated = part.elements().next().is_some();
             review.check(ids::GREETING_POLICY, part, is_stated, || {
-                fault(format!("{} is empty", tag(part)))
+                fault(format!("{} is empty", part.tag()))
             });
         }
     }
@@ -112,7 +112,7 @@ fn code_fits_command(review: &mut Review, request: Request, reply: &Reply) {
     review.check(rule, result, holds, || {
         fault(format!(
             "the result code does not fit a successful {}",
-            tag(request.action)
+            request.action.tag()
         ))
         .expected(expected)
         .actual(code)

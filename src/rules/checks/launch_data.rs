@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use super::Context;
 use super::launch_check::{Form, form};
-use super::{Context, tag};
 use crate::rules::ids;
 use crate::rules::memory::{Digest, digest};
 use crate::rules::message::{Reply, Verb, flag, folded, identifier, own_child, statuses};
@@ -101,7 +101,7 @@ fn unextended(review: &mut Review, context: &Context, reply: &Reply) {
         ids::LAUNCH_RESPONSE_UNEXTENDED,
         place,
         launch.is_none(),
-        || fault(format!("the response to {command} has a launch extension")).actual(tag(place)),
+        || fault(format!("the response to {command} has a launch extension")).actual(place.tag()),
     );
 }
 

@@ -1,7 +1,7 @@
 //! What marks, claims and custom values need wherever they appear, in a command or a response.
 
+use super::Context;
 use super::launch_data::Phase;
-use super::{Context, tag};
 use crate::rules::ids;
 use crate::rules::message::{flag, own_child, token};
 use crate::rules::review::{Review, fault};
@@ -60,7 +60,7 @@ fn custom_phase(review: &mut Review, context: &Context, phase: &Element) {
 fn custom_is_named(review: &mut Review, element: &Element) {
     let is_named = token(element, "name").is_some_and(|name| !name.is_empty());
     review.check(ids::LAUNCH_CUSTOM_NAMED, element, is_named, || {
-        fault(format!("{} is custom but has no name", tag(element)))
+        fault(format!("{} is custom but has no name", element.tag()))
     });
 }
 

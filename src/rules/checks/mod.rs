@@ -113,10 +113,3 @@ fn collect<'a>(parent: &'a Element, found: &mut Vec<&'a Element>) {
         }
     }
 }
-
-fn tag(element: &Element) -> String {
-    format!(
-        "<{}>",
-        ns::display_name(element.namespace(), element.name())
-    )
-}

@@ -2,8 +2,8 @@
 
 use std::net::Ipv6Addr;
 
+use super::Context;
 use super::dates::with_instant;
-use super::{Context, tag};
 use crate::rules::ids;
 use crate::rules::memory::digest;
 use crate::rules::message::{Reply, Verb, folded, own_child, own_children, statuses, token};
@@ -80,7 +80,7 @@ fn authorization(review: &mut Review, context: &Context, data: &Element) {
         || {
             fault(format!(
                 "{} shows authInfo to a client that is not the sponsor",
-                tag(data)
+                data.tag()
             ))
         },
     );
@@ -112,7 +112,7 @@ fn addresses(review: &mut Review, data: &Element) {
             _ => text.split('.').count() == 4 && text.split('.').all(|n| n.parse::<u8>().is_ok()),
         };
         review.check(ids::DATA_ADDRESS, address, holds, || {
-            fault(format!("{} is not an IP{version} address", tag(address))).actual(&text)
+            fault(format!("{} is not an IP{version} address", address.tag())).actual(&text)
         });
     }
 }

@@ -1,6 +1,6 @@
 //! The `<msgQ>` element (RFC 5730 §2.6).
 
-use super::{Context, tag};
+use super::Context;
 use crate::rules::ids;
 use crate::rules::message::{Reply, Verb, own_child, token};
 use crate::rules::review::{Review, fault};
@@ -29,7 +29,7 @@ pub fn check(review: &mut Review, context: &Context, reply: &Reply) {
             detail.is_none(),
             || {
                 fault("<msgQ> has a message's details, though none was retrieved")
-                    .actual(detail.map(tag).unwrap_or_default())
+                    .actual(detail.map(Element::tag).unwrap_or_default())
             },
         );
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Context, launch_check, tag};
+use super::{Context, launch_check};
 use crate::rules::ids;
 use crate::rules::message::{
     Reply, Request, Verb, folded, identifier, own_child, own_children, token,
@@ -47,7 +47,7 @@ pub fn check(review: &mut Review, context: &Context, reply: &Reply) {
             let found = reply.data.and_then(|data| data.elements().next());
             fault(format!("the response has no <{wanted}>"))
                 .expected(format!("<{wanted}> in <resData>"))
-                .actual(found.map_or("no data".to_owned(), tag))
+                .actual(found.map_or("no data".to_owned(), Element::tag))
         },
     );
 
@@ -71,7 +71,7 @@ fn no_data(review: &mut Review, request: Request, reply: &Reply) {
         || {
             fault(format!(
                 "the response to {} has <resData>",
-                tag(request.action)
+                request.action.tag()
             ))
         },
     );
@@ -93,7 +93,7 @@ fn same_object(review: &mut Review, object: &Element, data: &Element) {
     review.check(ids::DATA_OBJECT, answered, name == folded(answered), || {
         fault(format!(
             "{} is about another object than the command",
-            tag(data)
+            data.tag()
         ))
         .expected(asked.token())
         .actual(answered.token())
@@ -128,7 +128,7 @@ pub fn answers_each_name(
         return;
     }
     review.check(rule, data, problem.is_none(), || {
-        fault(format!("{} {}", tag(data), problem.unwrap_or_default()))
+        fault(format!("{} {}", data.tag(), problem.unwrap_or_default()))
             .expected(listed(asked))
             .actual(listed(answered))
     });
@@ -157,7 +157,7 @@ fn hosts_filter(review: &mut Review, object: &Element, data: &Element) {
                     "what hosts=\"{}\" selects",
                     filter.unwrap_or_default()
                 ))
-                .actual(shown.map(tag).unwrap_or_default())
+                .actual(shown.map(Element::tag).unwrap_or_default())
         },
     );
 }

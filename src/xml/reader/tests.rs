@@ -1,4 +1,5 @@
-use crate::xml::{Document, MAX_BYTES, MAX_DEPTH, decode_lossy, mask};
+use crate::xml::document::MAX_BYTES;
+use crate::xml::{Document, MAX_DEPTH, decode_lossy, mask};
 
 #[test]
 fn text_is_the_same_however_it_is_spelled() {

@@ -128,12 +128,14 @@ impl Sources {
 impl LocationRewriter for Sources {
     fn rewrite(&self, request: &LocationRequest<'_>, _: &SchemaResolver) -> Option<String> {
         let wanted = request.namespace?;
-        let ours = embedded(self.edition).map(|schema| (schema.namespace, schema.location));
-        let theirs = self.vendor.iter().map(|(name, path)| (&**name, &**path));
-        let (_, location) = theirs
-            .chain(ours.map(|(namespace, location)| (namespace, location)))
-            .find(|(namespace, _)| *namespace == wanted)?;
-        Some(location.to_owned())
+        if let Some(ours) = embedded(self.edition).find(|schema| schema.namespace == wanted) {
+            return Some(ours.location.to_owned());
+        }
+        let (_, location) = self
+            .vendor
+            .iter()
+            .find(|(namespace, _)| namespace == wanted)?;
+        Some(location.clone())
     }
 }
 

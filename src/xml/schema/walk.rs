@@ -1,5 +1,7 @@
 //! Feeds a tree to the validator and ties each error to the element that caused it.
 
+mod findings;
+
 use xsd_schema::namespace::context::NamespaceContextSnapshot;
 use xsd_schema::validation::{
     SchemaValidator, ValidationError, ValidationRuntime, ValidationSink, ValidationWarning,
@@ -7,14 +9,10 @@ use xsd_schema::validation::{
 use xsd_schema::{SchemaSet, TypeKey};
 
 use super::kind::resolve;
-use super::violation::{Subject, describe, is_about_children};
-use super::{Kinds, UnknownNamespace, Validation, ValueKind, Violation};
+use super::violation::is_about_children;
+use super::{Kinds, Validation, ValueKind};
 use crate::xml::chars::{is_blank, is_space};
-use crate::xml::{Attribute, Document, Element, MASK, Node, is_secret, mask, ns, value};
-
-/// Locating a violation takes time, and nobody reads more than this of one frame.
-const MAX_REPORTED: usize = 50;
-const MAX_QUOTED_CHARS: usize = 120;
+use crate::xml::{Attribute, Document, Element, Node, ns, value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
@@ -195,7 +193,7 @@ impl<'a> Walk<'a> {
             self.runtime.sink.0.clear();
         } else if self.runtime.sink.0.iter().any(is_about_children) {
             self.runtime.sink.0.clear();
-            let message = format!("{} lacks a child element", tag(element));
+            let message = format!("{} lacks a child element", element.tag());
             self.record(element, message, expected, None);
         }
         self.report(element, None, schema_type);
@@ -217,8 +215,8 @@ impl<'a> Walk<'a> {
         }
         let message = format!(
             "{} is not allowed here in {}",
-            tag(child),
-            tag(parent.element)
+            child.tag(),
+            parent.element.tag()
         );
         self.record(child, message, expected, None);
         self.mark_faulty(parent.element);
@@ -274,87 +272,9 @@ impl<'a> Walk<'a> {
             self.kinds.insert(place, ValueKind::of(self.set, key));
         }
     }
-
-    fn note_unknown(&mut self, element: &Element) {
-        let noted = &mut self.validation.unknown_namespaces;
-        let is_new = noted
-            .iter()
-            .all(|seen| seen.namespace != element.namespace());
-        if is_new && noted.len() < MAX_REPORTED {
-            noted.push(UnknownNamespace {
-                namespace: element.namespace().to_owned(),
-                location: self.document.locate(element),
-            });
-        }
-    }
-
-    /// Turns the errors that the last step raised into violations.
-    fn report(&mut self, element: &Element, attribute: Option<&Attribute>, key: Option<TypeKey>) {
-        if self.runtime.sink.0.is_empty() {
-            return;
-        }
-        let (name, text) = match attribute {
-            Some(Attribute { name, value, .. }) => (
-                format!("the attribute `{name}` of {}", tag(element)),
-                value.clone(),
-            ),
-            None => (tag(element), element.text()),
-        };
-        let subject = Subject {
-            name: &name,
-            schema_type: key,
-        };
-        for error in std::mem::take(&mut self.runtime.sink.0) {
-            let described = describe(self.set, &error, subject);
-            let actual = described.blames_value.then_some(text.as_str());
-            self.record(element, described.message, described.expected, actual);
-        }
-    }
-
-    fn record(
-        &mut self,
-        at: &Element,
-        message: String,
-        expected: Option<String>,
-        actual: Option<&str>,
-    ) {
-        if self.validation.violations.len() == MAX_REPORTED {
-            return;
-        }
-        self.mark_faulty(at);
-        let lineage = self.document.lineage(at.span.start);
-        let in_secret = lineage.iter().any(|step| is_secret(step.name()));
-        let quote = |text| {
-            mask(value::trim(text))
-                .chars()
-                .take(MAX_QUOTED_CHARS)
-                .collect()
-        };
-        let violation = Violation {
-            message,
-            expected,
-            actual: actual.map(|text| quote(if in_secret { MASK } else { text })),
-            location: self.document.locate(at),
-        };
-        if !self.validation.violations.contains(&violation) {
-            self.validation.violations.push(violation);
-        }
-    }
-
-    fn mark_faulty(&mut self, element: &Element) {
-        let start = element.span.start;
-        self.validation.faulty.push(start..start + 1);
-    }
 }
 
 fn may_be_wrapped_base64(element: &Element) -> bool {
     let is_prose = matches!(element.namespace(), ns::EPP | ns::DOMAIN | ns::CONTACT);
     matches!(element.content(), [Node::Text(text)] if !is_prose && value::trim(text).contains(is_space))
-}
-
-fn tag(element: &Element) -> String {
-    format!(
-        "<{}>",
-        ns::display_name(element.namespace(), element.name())
-    )
 }

@@ -1,5 +1,7 @@
 //! Judges a file of saved frames.
 
+use std::collections::HashSet;
+
 use super::saved::{SavedFrame, Speaker, split};
 use super::{Exchange, Finding, Frame, Judge};
 use crate::xml::{Edition, Element, Schemas, ns};
@@ -12,6 +14,7 @@ pub fn lint(bytes: &[u8], edition: Edition, schemas: &Schemas) -> Result<Vec<Fin
     }
     let judge = Judge::new(edition, schemas.clone());
     let mut unanswered: Vec<&Frame> = Vec::new();
+    let mut judged = HashSet::new();
     let mut findings = Vec::new();
     for saved in &frames {
         if saved.starts_afresh {
@@ -21,8 +24,14 @@ pub fn lint(bytes: &[u8], edition: Edition, schemas: &Schemas) -> Result<Vec<Fin
             unanswered.push(&saved.frame);
             judge.frame(&saved.frame)
         } else {
+            let command = take_command(&mut unanswered, &saved.frame);
+            // The same bytes both ways, clTRID included, are one exchange written down twice.
+            let identified = command.filter(|sent| sent_transaction(sent).is_some());
+            if identified.is_some_and(|sent| !judged.insert((sent.bytes(), saved.frame.bytes()))) {
+                continue;
+            }
             judge.exchange(&Exchange {
-                command: take_command(&mut unanswered, &saved.frame),
+                command,
                 response: &saved.frame,
                 clock: None,
             })
@@ -52,12 +61,14 @@ fn take_command<'a>(unanswered: &mut Vec<&'a Frame>, response: &Frame) -> Option
         .body("response")
         .and_then(|body| body.child(ns::EPP, "trID"));
     let echoed = echoed.and_then(client_transaction);
-    let is_answered = |sent: &&Frame| {
-        echoed.is_some() && sent.body("command").and_then(client_transaction) == echoed
-    };
+    let is_answered = |sent: &&Frame| echoed.is_some() && sent_transaction(sent) == echoed;
     let latest = unanswered.len().checked_sub(1)?;
     let index = unanswered.iter().position(is_answered).unwrap_or(latest);
     unanswered.drain(..=index).next_back()
+}
+
+fn sent_transaction(command: &Frame) -> Option<String> {
+    client_transaction(command.body("command")?)
 }
 
 fn client_transaction(parent: &Element) -> Option<String> {

@@ -121,6 +121,11 @@ fn a_response_in_a_transcript_is_held_to_its_command() {
     ];
     assert_eq!(findings(pipelined.concat(), 0), [""; 0]);
 
+    let once = command("abc") + &answer("1500", "abc");
+    assert_eq!(findings(once.repeat(2), 0), [""; 0]);
+    let reused = once.clone() + &once.replace(">abc<", ">xyz<");
+    assert_eq!(findings(reused, 1), ["response.svtrid 19:30"]);
+
     let stream = [logout("abc"), response("1500", "", "xyz")].map(|frame| with_header(&frame));
     assert_eq!(findings(stream.concat(), 1), ["response.cltrid 8:7"]);
 }

@@ -28,10 +28,12 @@ impl Request {
     ) -> Result<Self, Stop> {
         let frame = Frame::new(encode(text, encoding));
         let judgement = judge.command(&frame);
-        let flaw = judgement
-            .findings
-            .iter()
-            .find(|finding| matches!(finding.rule.as_str(), "xml.schema" | "xml.well-formed"));
+        let flaw = judgement.findings.iter().find(|finding| {
+            matches!(
+                finding.rule.as_str(),
+                "xml.schema" | "xml.well-formed" | "frame.root"
+            )
+        });
         match (flaw, invalid) {
             (Some(flaw), false) => {
                 let place = flaw

@@ -1,5 +1,6 @@
 //! The command line: one file per subcommand.
 
+mod cleanup;
 mod diff;
 mod exit;
 mod explain;
@@ -11,6 +12,7 @@ mod report;
 mod run;
 mod selection;
 mod serve;
+mod signals;
 mod smd;
 mod tmch;
 
@@ -41,6 +43,8 @@ enum Command {
     Run(run::Args),
     /// List the cases or the requirements
     List(list::Args),
+    /// Remove what a killed run left on the server
+    Cleanup(cleanup::Args),
     /// Run the reference registry
     Serve(serve::Args),
     /// Act as the operator of a running reference registry
@@ -64,6 +68,7 @@ pub fn main() -> ExitCode {
     let result: Result<Exit, Failure> = match Cli::parse().command {
         Command::Run(args) => run::run(args),
         Command::List(args) => list::run(args),
+        Command::Cleanup(args) => cleanup::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Operate(args) => operate::run(args),
         Command::Report(args) => report::run(args),

@@ -9,12 +9,13 @@ use jiff::Timestamp;
 
 use super::gating::GatingArgs;
 use super::selection::{Selected, Selection};
+use super::signals::halt_on_signal;
 use super::{Exit, Failure};
 use crate::input::printable;
 use crate::report::{self, Progress};
 use crate::run::outcome::{CaseResult, Gate, Outcome, RunInfo};
 use crate::run::plan::Planned;
-use crate::run::{Engine, Execution};
+use crate::run::{Engine, Execution, journal};
 use crate::setup;
 use crate::wire::Address;
 
@@ -73,6 +74,10 @@ async fn run_suites(args: Args) -> Result<Exit, Failure> {
         let _ = writeln!(io::stderr(), "warning: {}", printable(&warning));
     }
     let out = output_folder(args.out)?;
+    engine
+        .keep_journal(&out.join(journal::FILE_NAME))
+        .map_err(Failure::bad_input)?;
+    halt_on_signal(engine.clone())?;
 
     let mut outcome = execute(engine, planned, run, &gating.gate).await;
     gating.apply(&mut outcome);

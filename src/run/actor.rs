@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::engine::Engine;
-use super::ledger::{Ledger, Subject};
+use super::ledger::{Ledger, Made, Subject};
 use super::link::{ANSWERED, Answer, Reply, finding};
 use super::log::Log;
 use super::pool::{Lease, Want};
@@ -104,6 +104,12 @@ impl Actor {
             ),
         };
 
+        let stem = engine.names.stem();
+        self.write_journal(
+            requests
+                .iter()
+                .filter_map(|request| Made::perhaps(role, request, &engine.target, &stem)),
+        );
         let answers = lease
             .exchange(&engine, requests, pacing, &mut self.log)
             .await;
@@ -111,6 +117,7 @@ impl Actor {
             engine.patience.note(request, &answer.reply, !lease.reused);
             self.observe(role, request, &answer.reply);
         }
+        self.write_journal([]);
         let any = |test: fn(&Reply) -> bool| answers.iter().any(|answer| test(&answer.reply));
         if any(|reply| reply.code() == Some(2502)) {
             pool.over_limit(lease).await;
@@ -162,6 +169,22 @@ impl Actor {
             ),
         );
         Err(Stop::Derailed)
+    }
+
+    /// Brings the journal up to date with the ledger, and with objects that are about to be made.
+    pub fn write_journal(&mut self, coming: impl IntoIterator<Item = Made>) {
+        let mut coming = coming.into_iter().peekable();
+        if coming.peek().is_none() && self.ledger.made == self.ledger.journaled {
+            return;
+        }
+        let state: Vec<_> = self.ledger.made.iter().cloned().chain(coming).collect();
+        if let Some(journal) = self.engine.journal.get()
+            && let Err(error) = journal.record(&self.ledger.journaled, &state, &self.engine.target)
+        {
+            self.engine
+                .halt(&format!("the journal cannot be written: {error}"));
+        }
+        self.ledger.journaled = state;
     }
 
     fn logged_in(&self) -> Want {

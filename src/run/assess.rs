@@ -177,18 +177,19 @@ impl Script<'_> {
                 .iter()
                 .all(|finding| finding.rule != rule || finding.message.starts_with(&step.title))
         });
-        if is_new {
-            let message = format!("{}: {what}", step.title);
-            log.add_finding(
-                entry,
-                Finding {
-                    rule,
-                    message,
-                    expected: Some(expected),
-                    actual: Some(actual),
-                    location,
-                },
-            );
+        let message = format!("{}: {what}", step.title);
+        let finding = Finding {
+            rule,
+            message,
+            expected: Some(expected),
+            actual: Some(actual),
+            location,
+        };
+        let is_refusal = answer.is_some_and(|answer| fits(CodeMatch::Error, &answer.reply));
+        if is_refusal && !derails && matches!(expectation.check, Check::Code(_)) {
+            self.provisional.push((entry, finding));
+        } else if is_new {
+            log.add_finding(entry, finding);
         }
         if derails { Err(Stop::Derailed) } else { Ok(()) }
     }

@@ -99,6 +99,11 @@ pub async fn play(
             Ok(()) => script.run(steps, Role::Main).await,
             Err(stop) => Err(stop),
         };
+        if result.is_ok() {
+            for (entry, finding) in std::mem::take(&mut script.provisional) {
+                script.actor.log.add_finding(entry, finding);
+            }
+        }
         let Script {
             scope,
             upheld,

@@ -1,9 +1,11 @@
 //! Removing what a case made.
 
 use super::actor::Actor;
-use super::ledger::{Kind, Made};
+use super::ledger::{Kind, Ledger, Made};
 use super::stop::Stop;
+use crate::scenario::Scope;
 use crate::target::Role;
+use crate::xml::Element;
 
 const DOES_NOT_EXIST: u16 = 2303;
 const NOT_AUTHORISED: u16 = 2201;
@@ -13,43 +15,56 @@ impl Actor {
     pub async fn clean_up(&mut self) {
         self.let_go().await;
         self.wary = false;
-        let mut remaining = std::mem::take(&mut self.ledger.made);
-        remaining.reverse();
         // Objects refer to each other in any order, so what is refused is tried again while others go.
         loop {
+            let remaining = self.ledger.made.clone();
             let mut refused = Vec::new();
-            for made in &remaining {
-                if let Err(cause) = self.remove(made).await {
-                    refused.push((made.clone(), cause));
+            for made in remaining.iter().rev() {
+                match self.remove(made).await {
+                    Ok(()) => self.ledger.made.retain(|other| other != made),
+                    Err(cause) => refused.push(format!("{made}: {cause}")),
                 }
+                self.write_journal([]);
             }
             if refused.is_empty() || refused.len() == remaining.len() {
-                self.engine.note_leftovers(
-                    refused
-                        .iter()
-                        .map(|(made, cause)| format!("{made}: {cause}")),
-                );
-                return;
+                // The journal keeps them, for `eppspec cleanup`.
+                self.ledger = Ledger::default();
+                return self.engine.note_leftovers(refused);
             }
-            remaining = refused.into_iter().map(|(made, _)| made).collect();
         }
+    }
+
+    /// An application whose create got no answer, or an answer without the id.
+    async fn ask_for_id(&mut self, role: Role, scope: &Scope) -> Result<String, String> {
+        let answer = self.ask(role, "launch/info", scope).await.ok();
+        let launch = self.engine.target.edition.launch_namespace();
+        let id = answer.as_ref().and_then(|answer| {
+            answer
+                .reply
+                .document()?
+                .root()
+                .find(launch, "applicationID")
+        });
+        id.map(Element::token)
+            .ok_or_else(|| "its id is not known, if it was made at all".into())
     }
 
     async fn remove(&mut self, made: &Made) -> Result<(), String> {
         let mut scope = self.engine.scope();
         scope.set("name", made.name.as_str());
         let template = match &made.kind {
-            Kind::Application { id: None, .. } => {
-                return Err("the server did not give its id".into());
-            }
             Kind::Application {
-                id: Some(id),
+                id,
                 phase,
                 sub_phase,
             } => {
-                scope.set("application", id.as_str());
                 scope.set("phase", phase.as_str());
                 scope.set("sub_phase", sub_phase.clone());
+                let id = match id {
+                    Some(id) => id.clone(),
+                    None => self.ask_for_id(made.role, &scope).await?,
+                };
+                scope.set("application", id);
                 "launch/delete"
             }
             Kind::Domain => "domain/delete",

@@ -1,5 +1,6 @@
 //! What all the cases of a run share.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use minijinja::value::Serde;
@@ -7,6 +8,7 @@ use minijinja::{Value, context};
 
 use super::evidence::open_clearinghouse;
 use super::functions::target_value;
+use super::journal::Journal;
 use super::link::{Answer, Link, shown};
 use super::locked;
 use super::mail::Mail;
@@ -35,6 +37,7 @@ pub struct Engine {
     pub mail: Mail,
     pub shared: Shared,
     pub clearinghouse: Option<Clearinghouse>,
+    pub journal: OnceLock<Journal>,
     main: Pool,
     other: Option<Pool>,
     scope: Scope,
@@ -71,6 +74,7 @@ impl Engine {
             clearinghouse: open_clearinghouse(&target)?,
             main: pool(Role::Main, &target.main),
             other: target.other.as_ref().map(|other| pool(Role::Other, other)),
+            journal: OnceLock::new(),
             first_contact: OnceLock::new(),
             halted: OnceLock::new(),
             leftovers: Mutex::default(),
@@ -79,6 +83,15 @@ impl Engine {
             library,
             target,
         }))
+    }
+
+    /// Records from now on what the run makes and removes.
+    pub fn keep_journal(&self, path: &Path) -> Result<(), String> {
+        let journal = Journal::open(path, &self.target, self.names.stem());
+        let journal =
+            journal.map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        self.journal.get_or_init(|| journal);
+        Ok(())
     }
 
     pub fn pool(&self, role: Role) -> Result<&Pool, Stop> {

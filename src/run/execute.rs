@@ -10,6 +10,8 @@ use tokio::task::JoinSet;
 use super::actor::Actor;
 use super::case::run_case;
 use super::engine::Engine;
+use super::journal::Outstanding;
+use super::ledger::Ledger;
 use super::log::Log;
 use super::plan::Planned;
 use super::record::{CaseRecord, Ending, HOUSEKEEPING};
@@ -122,6 +124,25 @@ impl Execution {
             steps,
         })
     }
+}
+
+/// Removes what an earlier run left, and its poll messages. The engine is told what would not go.
+pub async fn remove_outstanding(engine: Arc<Engine>, outstanding: Outstanding) {
+    let execution = Execution::start(engine.clone()).await;
+    if engine.halted().is_some() {
+        return;
+    }
+    engine.mail.adopt(outstanding.stems);
+    for made in &outstanding.made {
+        engine.mail.expect_about(&made.name);
+    }
+    let mut actor = Actor::new(engine);
+    actor.ledger = Ledger {
+        journaled: outstanding.made.clone(),
+        made: outstanding.made,
+    };
+    actor.clean_up().await;
+    execution.finish().await;
 }
 
 fn roles(engine: &Engine) -> impl Iterator<Item = Role> {

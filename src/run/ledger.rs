@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::link::Reply;
 use super::request::Request;
 use crate::target::{Creates, Role, Target};
@@ -14,7 +16,8 @@ pub struct Made {
     pub kind: Kind,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Kind {
     /// `id` is `None` while the server has not told it.
     Application {
@@ -25,6 +28,21 @@ pub enum Kind {
     Domain,
     Host,
     Contact,
+}
+
+impl Made {
+    /// What a create that has no answer may have made. Not a listed name, which may be someone's.
+    pub fn perhaps(role: Role, request: &Request, target: &Target, stem: &str) -> Option<Self> {
+        let subject = request
+            .is("create")
+            .then(|| Subject::of(request, target))??;
+        let kind = subject.created_kind(None, target);
+        subject.name.contains(stem).then_some(Self {
+            role,
+            name: subject.name,
+            kind,
+        })
+    }
 }
 
 impl fmt::Display for Made {
@@ -44,6 +62,8 @@ impl fmt::Display for Made {
 #[derive(Default)]
 pub struct Ledger {
     pub made: Vec<Made>,
+    /// `made` as the journal last heard of it.
+    pub journaled: Vec<Made>,
 }
 
 impl Ledger {
@@ -64,11 +84,12 @@ impl Ledger {
             .document()
             .and_then(|document| document.root().find(launch, "applicationID"));
         let told_id = told_id.map(Element::token).filter(|id| !id.is_empty());
-        // Without an answer a create may have worked. A listed name, though, may be someone's.
-        let may_have_worked = reply.code().is_none() && subject.name.contains(stem);
 
         match subject.object.name() {
-            "create" if reply.succeeded() || may_have_worked => {
+            "create" if reply.code().is_none() => {
+                self.made.extend(Made::perhaps(role, request, target, stem))
+            }
+            "create" if reply.succeeded() => {
                 let kind = subject.created_kind(told_id, target);
                 self.made.push(Made {
                     role,
@@ -82,6 +103,11 @@ impl Ledger {
             "update" => self.follow_rename(&subject),
             _ => {}
         }
+    }
+
+    pub fn merge(&mut self, other: Ledger) {
+        self.made.extend(other.made);
+        self.journaled.extend(other.journaled);
     }
 
     pub fn has(&self, name: &str) -> bool {

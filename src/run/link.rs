@@ -26,7 +26,7 @@ pub const CLOSING: &str = "core.result.closes-connection";
 const HANG_UP: Duration = Duration::from_millis(500);
 
 /// A report keeps this much of a frame, so that a server cannot fill the memory.
-const KEPT_FRAME_BYTES: usize = 256 * 1024;
+const KEPT_FRAME_BYTES: usize = 128 * 1024;
 
 pub struct Link {
     connection: Connection,

@@ -12,6 +12,7 @@ use tokio::time::{Instant, sleep};
 use super::actor::Actor;
 use super::link::{Answer, Reply};
 use super::locked;
+use super::names::RUN_ID_DIGITS;
 use super::record::StepRecord;
 use super::request::Request;
 use super::stop::Stop;
@@ -27,7 +28,8 @@ const BLOCKED: &str = "the poll queue holds a message that is not about this run
 
 pub struct Mail {
     acknowledge_foreign: bool,
-    stem: String,
+    /// How the made-up names start: this run's, and those of runs that it cleans up after.
+    stems: Mutex<Vec<String>>,
     /// The names of objects that this run created, other than those that start with the stem.
     listed_names: Mutex<HashSet<String>>,
     has_created: std::sync::atomic::AtomicBool,
@@ -45,7 +47,7 @@ impl Mail {
     pub fn new(stem: String, acknowledge_foreign: bool) -> Self {
         Self {
             acknowledge_foreign,
-            stem,
+            stems: Mutex::new(vec![stem]),
             listed_names: Mutex::default(),
             has_created: false.into(),
             foreign: Mutex::default(),
@@ -57,9 +59,20 @@ impl Mail {
     pub fn expect_about(&self, name: &str) {
         self.has_created
             .store(true, std::sync::atomic::Ordering::Relaxed);
-        if !name.contains(&self.stem) {
+        if !self.has_stem(name) {
             locked(&self.listed_names).insert(name.to_owned());
         }
+    }
+
+    pub fn adopt(&self, stems: Vec<String>) {
+        self.has_created
+            .store(true, std::sync::atomic::Ordering::Relaxed);
+        // Anything shorter than a run makes could match other people's messages.
+        locked(&self.stems).extend(stems.into_iter().filter(|stem| stem.len() > RUN_ID_DIGITS));
+    }
+
+    fn has_stem(&self, text: &str) -> bool {
+        locked(&self.stems).iter().any(|stem| text.contains(stem))
     }
 
     /// Whether the queues can hold anything of ours.
@@ -102,8 +115,7 @@ impl Mail {
             let text = element.text().to_ascii_lowercase();
             let mut words =
                 text.split(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '-' | '.'));
-            text.contains(&self.stem)
-                || words.any(|word| listed.contains(word.trim_end_matches('.')))
+            self.has_stem(&text) || words.any(|word| listed.contains(word.trim_end_matches('.')))
         })
     }
 

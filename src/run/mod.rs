@@ -11,6 +11,7 @@ mod expect;
 mod functions;
 pub mod goldens;
 mod greeting;
+pub mod journal;
 mod ledger;
 mod link;
 mod log;
@@ -34,7 +35,7 @@ mod throttle;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use engine::Engine;
-pub use execute::Execution;
+pub use execute::{Execution, remove_outstanding};
 pub use functions::add_functions;
 
 /// The rules that the runner checks itself, about the connection rather than a frame.

@@ -11,7 +11,7 @@ use super::locked;
 use super::shard::Shard;
 use super::stop::{Setback, Stop};
 
-const RUN_ID_DIGITS: usize = 5;
+pub const RUN_ID_DIGITS: usize = 5;
 const SERIAL_DIGITS: usize = 4;
 
 pub struct Names {

@@ -54,6 +54,7 @@ impl Script<'_> {
         };
         if is_allocated && !self.actor.ledger.made.contains(&domain) {
             self.actor.ledger.made.push(domain);
+            self.actor.write_journal([]);
         }
         Ok(())
     }
@@ -90,6 +91,7 @@ impl Script<'_> {
         let id = id.ok_or_else(|| Stop::Error("the `find_application` hook gave no id".into()))?;
         self.scope.set("application", id.as_str());
         self.actor.ledger.learn_id(role, &name, Some(id));
+        self.actor.write_journal([]);
         Ok(())
     }
 

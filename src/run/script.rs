@@ -10,9 +10,10 @@ use minijinja::Value;
 use super::actor::Actor;
 use super::engine::Engine;
 use super::functions::{SUPPLY, Supply, registrar_value};
+use super::log::Entry;
 use super::names::Loans;
 use super::stop::Stop;
-use crate::rules::RuleId;
+use crate::rules::{Finding, RuleId};
 use crate::scenario::{Action, Binding, Scope, Step, Templates};
 use crate::target::{Role, Zone};
 
@@ -22,6 +23,8 @@ pub struct Script<'a> {
     pub scope: Scope,
     /// Requirements whose expectations held. They count only if the whole case runs, controls included.
     pub upheld: BTreeSet<RuleId>,
+    /// Refusals with the wrong code. If the control fails too, the code was right for that cause.
+    pub provisional: Vec<(Entry, Finding)>,
     /// A hook left a change to the server, and it has not been seen yet.
     pub awaits_server: bool,
     /// Whether a 2400 starts the case over instead of being judged.
@@ -43,6 +46,7 @@ impl<'a> Script<'a> {
             supply,
             scope,
             upheld: BTreeSet::new(),
+            provisional: Vec::new(),
             awaits_server: false,
             forgives_internal_error: false,
             moved_zone: None,

@@ -71,7 +71,7 @@ impl Shared {
         actor.log.demote();
         let (log, ledger) = &mut *locked(&self.remains);
         log.append(actor.log);
-        ledger.made.extend(actor.ledger.made);
+        ledger.merge(actor.ledger);
 
         match played.result {
             Ok(()) => {

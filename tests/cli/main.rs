@@ -9,6 +9,8 @@
 mod clearinghouse;
 mod connections;
 mod evidence;
+mod hostile;
+mod interrupted;
 mod lint;
 mod relay;
 mod run;

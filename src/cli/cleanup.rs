@@ -1,0 +1,74 @@
+//! `eppspec cleanup`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::{Exit, Failure};
+use crate::input::{Source, printable};
+use crate::run::journal::{FILE_NAME, Outstanding};
+use crate::run::outcome::counted;
+use crate::run::{Engine, remove_outstanding};
+use crate::setup;
+use crate::target::{Environment, Target};
+use crate::wire::Address;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The run's output folder, or the journal in it
+    run: PathBuf,
+
+    /// The run's target file
+    #[arg(long, value_name = "FILE", default_value = "eppspec.toml")]
+    target: PathBuf,
+
+    /// Connect here instead of to the target file's address
+    #[arg(long, value_name = "HOST:PORT")]
+    address: Option<Address>,
+
+    /// The run's own scenarios, if their templates replace built-in ones; may be repeated
+    #[arg(long = "suite", value_name = "DIR")]
+    suites: Vec<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let mut target = Target::load(&args.target)?;
+    target.transport.address = args.address.unwrap_or(target.transport.address);
+    // Deleting needs no marks, so lapsed ones must not stand in its way.
+    target.clearinghouse = None;
+    if target.environment != Environment::Test {
+        return Err(Failure::bad_input(
+            "cleanup deletes objects\nhelp: the target file must say environment = \"test\"",
+        ));
+    }
+    let journal = if args.run.is_dir() {
+        args.run.join(FILE_NAME)
+    } else {
+        args.run
+    };
+    let outstanding = Outstanding::read(&Source::read(&journal)?, &target)?;
+    let count = outstanding.count();
+
+    let engine = Engine::new(target, setup::library(&args.suites)?)?;
+    engine.keep_journal(&journal).map_err(Failure::bad_input)?;
+    tokio::runtime::Runtime::new()?.block_on(remove_outstanding(engine.clone(), outstanding));
+    if let Some(cause) = engine.halted() {
+        return Err(Failure::incomplete(cause));
+    }
+
+    let leftovers = engine.leftovers();
+    let mut out = io::stdout().lock();
+    for leftover in &leftovers {
+        writeln!(out, "not removed: {}", printable(leftover))?;
+    }
+    writeln!(
+        out,
+        "removed {} of {}",
+        count.saturating_sub(leftovers.len()),
+        counted(count, "object")
+    )?;
+    Ok(if leftovers.is_empty() {
+        Exit::Passed
+    } else {
+        Exit::Incomplete
+    })
+}

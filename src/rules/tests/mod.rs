@@ -4,6 +4,8 @@ mod core;
 mod launch;
 mod objects;
 
+use std::sync::LazyLock;
+
 use jiff::{SignedDuration, Timestamp};
 
 use super::*;
@@ -164,8 +166,8 @@ impl Case {
         assert_eq!(rules_of(&judgement), [rule], "{:#?}", judgement.findings);
         assert!(judgement.checked.contains(rule));
         assert!(!format!("{judgement:?}").contains("hunter2"));
-        let catalogue = Catalogue::embedded().unwrap();
-        let requirement = catalogue.get(&rule.into()).unwrap();
+        static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue::embedded().unwrap());
+        let requirement = CATALOGUE.get(&rule.into()).unwrap();
         assert!(
             requirement.citation(self.edition).is_some(),
             "{rule} does not bind"

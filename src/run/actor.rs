@@ -45,6 +45,15 @@ impl Actor {
             ConnectionChoice::Pool => return Ok(None),
             ConnectionChoice::Own => self.logged_in(),
             ConnectionChoice::New => Want::Anonymous,
+            ConnectionChoice::Uncertified => {
+                let (lease, greeting) = self
+                    .engine
+                    .pool(role)?
+                    .take_uncertified(&self.engine, &mut self.log)
+                    .await?;
+                self.kept = lease.map(|lease| (lease, ConnectionChoice::New));
+                return Ok(Some(greeting));
+            }
         };
         let (lease, greeting) = self
             .engine

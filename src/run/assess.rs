@@ -92,6 +92,7 @@ impl Script<'_> {
             .set("response_svtrid", server_id.map(Element::token));
         self.scope.set("result", reply.code());
         self.scope.set("succeeded", reply.succeeded());
+        self.scope.set("greeted", fits(CodeMatch::Greeting, reply));
         Ok(())
     }
 

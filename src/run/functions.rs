@@ -100,6 +100,7 @@ pub fn target_value(target: &Target) -> Value {
         tls => target.transport.trust.is_some(),
         password_has_letters => target.main.password.contains(|c: char| c.is_ascii_alphabetic()),
         is_test => target.environment == crate::target::Environment::Test,
+        has_certificate => target.main.tls.as_ref().is_some_and(|tls| tls.client_auth_cert_resolver.has_certs()),
         has_other_registrar => target.other.is_some(),
         has_clearinghouse => target.clearinghouse.is_some(),
         has_set_status => target.hooks.set_status.is_some(),

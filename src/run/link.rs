@@ -8,7 +8,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::engine::Engine;
 use super::greeting::Greeting;
-use super::log::Log;
+use super::log::{Entry, Log};
 use super::record::StepRecord;
 pub use super::reply::{Answer, Reply};
 use super::request::Request;
@@ -19,6 +19,7 @@ use crate::xml::{self, Element, ns};
 
 pub const FRAMING: &str = "tcp.frame.length";
 pub const ANSWERED: &str = "core.command.answered";
+const GREETED: &str = "core.greeting.on-connect";
 const ORDER: &str = "tcp.pipelining";
 pub const CLOSING: &str = "core.result.closes-connection";
 
@@ -138,6 +139,34 @@ impl Link {
         let awaited = Awaited::lone("listen", Moment::now());
         let read = self.read(engine.target.limits.connect_timeout).await;
         self.record(engine, awaited, read, log).await
+    }
+
+    /// Silence may be a wrong port or a slow server, whose greeting is followed by that for the
+    /// hello. One greeting alone, in answer to a hello, shows that it was withheld.
+    pub async fn ask_for_greeting(&mut self, engine: &Engine, silence: Entry, log: &mut Log) {
+        let Ok(hello) = engine.request("hello", engine.scope()) else {
+            return;
+        };
+        self.connection
+            .write(&hello.bytes, &Pacing::Whole, HANG_UP)
+            .await;
+        let first = self.connection.read(2 * HANG_UP).await;
+        if first.is_ok_and(|bytes| Frame::new(bytes).is_greeting())
+            && let Err(ReadError::Silent(_)) = self
+                .connection
+                .read(engine.target.limits.connect_timeout)
+                .await
+        {
+            log.add_finding(
+                silence,
+                finding(
+                    GREETED,
+                    "the server greets only in answer to a hello",
+                    "a greeting",
+                    "nothing",
+                ),
+            );
+        }
     }
 
     pub async fn close(self) {

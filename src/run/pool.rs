@@ -15,6 +15,8 @@ use super::locked;
 use super::log::Log;
 use super::stop::Stop;
 use crate::target::{Registrar, Role};
+use crate::wire::ConnectError;
+use crate::wire::tls::client_config;
 
 /// The waits before each new try at a server that has worked and now takes no connection.
 const BACKOFF: [Duration; 3] = [
@@ -137,6 +139,53 @@ impl Pool {
         }
     }
 
+    /// Connects without the client certificate. Being turned away is an answer here, not a failure.
+    pub async fn take_uncertified(
+        &self,
+        engine: &Engine,
+        log: &mut Log,
+    ) -> Result<(Option<Lease>, Answer), Stop> {
+        let failed = |error: &dyn ToString| Stop::Error(error.to_string());
+        let permit = self
+            .permits
+            .clone()
+            .acquire_owned()
+            .await
+            .map_err(|error| failed(&error))?;
+        while let Some(link) = self.idle_over_cap() {
+            self.retire(engine, link, log).await;
+        }
+        let tls = engine
+            .target
+            .transport
+            .trust
+            .as_ref()
+            .map(|trust| client_config(trust, None));
+        let registrar = Registrar {
+            tls: tls.transpose().map_err(|error| failed(&error))?,
+            ..self.registrar.clone()
+        };
+        match Link::open(engine, &registrar, log).await {
+            Ok((link, greeting)) => Ok((
+                Some(Lease {
+                    role: self.role,
+                    link,
+                    permit,
+                }),
+                greeting,
+            )),
+            Err(error @ ConnectError::Handshake(_)) => Ok((
+                None,
+                Answer {
+                    reply: Reply::Closed,
+                    entry: log.remark("connect", error.to_string()),
+                    trouble: Some(error.to_string()),
+                },
+            )),
+            Err(error) => Err(failed(&error)),
+        }
+    }
+
     pub async fn give_back(&self, engine: &Engine, mut lease: Lease, log: &mut Log) {
         if lease.logged_in && lease.is_usable() {
             lease.reused = true;
@@ -194,6 +243,9 @@ impl Pool {
     ) -> Result<(Link, Answer), Refusal> {
         let opened = Link::open(engine, &self.registrar, log).await;
         let (mut link, greeting) = opened.map_err(|error| Refusal::Passing(error.to_string()))?;
+        if matches!(greeting.reply, Reply::Nothing) && !self.has_worked.load(Ordering::Relaxed) {
+            link.ask_for_greeting(engine, greeting.entry, log).await;
+        }
         if greeting.reply.frame().is_none() || matches!(greeting.reply.code(), Some(2500..=2502)) {
             return Err(Refusal::Passing(no_greeting(
                 &greeting,

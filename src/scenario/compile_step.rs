@@ -87,7 +87,13 @@ impl Compiler<'_> {
                 .error(span, "a step does one thing")
                 .remedy("keep one of `send`, `xml`, `raw`, `listen`, `use`, `hook` and `poll`")),
             Some(action) => Ok(action),
-            None if step.connection == Some(ConnectionChoice::New) => Ok(Action::Greeting),
+            None if matches!(
+                step.connection,
+                Some(ConnectionChoice::New | ConnectionChoice::Uncertified)
+            ) =>
+            {
+                Ok(Action::Greeting)
+            }
             None => Ok(Action::Nothing),
         }
     }

@@ -111,6 +111,8 @@ pub enum ConnectionChoice {
     Own,
     /// A connection on which nobody has logged in, kept for the steps that follow.
     New,
+    /// A new one, on which the client shows no certificate.
+    Uncertified,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -13,7 +13,7 @@ use crate::rules::RuleId;
 use crate::target::Zone;
 
 /// What the runner sets.
-const BUILT_IN: [&str; 8] = [
+const BUILT_IN: [&str; 9] = [
     "target",
     "greeting",
     "registrar",
@@ -21,6 +21,7 @@ const BUILT_IN: [&str; 8] = [
     "trid",
     "result",
     "succeeded",
+    "greeted",
     "response_svtrid",
 ];
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::faults::Fault;
 use super::launch::{self, Standing};
 use super::objects::Name;
 use super::registry::Registry;
@@ -57,6 +58,9 @@ impl Operator {
         phase: &str,
         sub_phase: Option<&str>,
     ) -> Result<(), OperatorError> {
+        if self.0.settings.faults.has(Fault::PhaseChangeIgnored) {
+            return Ok(());
+        }
         let mut store = self.0.store();
         let found = store
             .zones

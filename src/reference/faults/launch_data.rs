@@ -154,14 +154,26 @@ fn spoil_info(fault: Fault, root: &mut Element) {
                 status.set_attribute("name", "pendingValidation");
             }
         }),
-        Fault::NewApplicationStartsInvalid => root.each(STATUS, &mut |status| {
-            if status.attribute("s") == Some("pending") {
-                status.set_attribute("s", "invalid");
+        Fault::ApplicationWithoutAnyStatus => {
+            root.remove(STATUS);
+            root.replace_attribute("response/resData/infData/status", "s", "inactive");
+        }
+        Fault::AllocatedAndRejected => root.each(INFO, &mut |data| {
+            if data
+                .fields("status")
+                .any(|status| status.attribute("s") == Some("allocated"))
+            {
+                let rejected =
+                    Element::new(data.namespace(), "status").with_attribute("s", "rejected");
+                insert(data, usize::MAX, rejected);
             }
         }),
         Fault::CombinedStatusLosesOne => root.keep_first(INFO, "status"),
         Fault::MarkNeverShown => root.remove("response/extension/infData/mark"),
         Fault::OnlyFirstMarkShown => root.keep_first(INFO, "mark"),
+        Fault::MarkShownEmpty => root.each("response/extension/infData/mark", &mut |mark| {
+            mark.content_mut().clear()
+        }),
         Fault::MarkLosesContacts => root.remove("response/extension/infData/mark/*/contact"),
         Fault::MarkHolderUnnamed => {
             root.remove("response/extension/infData/mark/*/holder/name");
@@ -169,7 +181,13 @@ fn spoil_info(fault: Fault, root: &mut Element) {
         }
         Fault::MarkTextMangled => root.each(INFO, &mut |data| data.everywhere(&mut read_as_latin1)),
         Fault::OnlyFirstClaimShown => root.keep_first(INFO, "claim"),
-        Fault::ClaimLosesRegion => root.remove("response/extension/infData/claim/claimRegion"),
+        Fault::ClaimRegionShownAsCountry => {
+            root.each("response/extension/infData/claim", &mut |claim| {
+                if let Some(region) = claim.token_of("claimRegion") {
+                    claim.replace_text("claimCountry", &region);
+                }
+            })
+        }
         Fault::ClaimLosesCode => root.remove("response/extension/infData/claim/pvrc"),
         _ => {}
     }
@@ -189,8 +207,8 @@ fn spoil_message(fault: Fault, root: &mut Element) {
     match fault {
         Fault::FinalMessageWithoutLaunchData if is_final => root.remove(EXTENSION),
         Fault::IntermediateMessageWithoutLaunchData if !is_final => root.remove(EXTENSION),
-        Fault::MessageWithoutApplicationId => {
-            root.remove("response/extension/infData/applicationID")
+        Fault::MessageNamesOtherApplication => {
+            root.replace_text("response/extension/infData/applicationID", "APP-0")
         }
         Fault::MessageShowsOtherPhase => {
             root.replace_text("response/extension/infData/phase", "open")

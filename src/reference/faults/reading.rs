@@ -1,4 +1,4 @@
-//! Faults that refuse a command for the way in which it is spelt.
+//! Faults that refuse a good command before it is carried out.
 
 use super::{Fault, Faults};
 use crate::reference::protocol::{Code, Outcome};
@@ -8,10 +8,39 @@ const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// The refusal that a faulty server gives in place of reading the command.
 pub fn intercept(faults: &Faults, frame: &[u8], document: &Document) -> Option<Outcome> {
-    let trips = faults
-        .iter()
-        .any(|fault| trips_over(fault, frame, document));
-    trips.then(|| Err(Code::Syntax.because("the command cannot be read")))
+    let code = faults.iter().find_map(|fault| {
+        trips_over(fault, frame, document)
+            .then_some(Code::Syntax)
+            .or_else(|| refusal(fault, document.root()))
+    })?;
+    Some(Err(code.because("the command cannot be handled")))
+}
+
+fn refusal(fault: Fault, root: &Element) -> Option<Code> {
+    let sent = |namespace, name| root.find(namespace, name).is_some();
+    let (applies, code) = match fault {
+        Fault::LogoutRefused => (sent(ns::EPP, "logout"), Code::UnimplementedCommand),
+        Fault::PollUnimplemented => (sent(ns::EPP, "poll"), Code::UnimplementedCommand),
+        Fault::RenewNeedsExtension => (sent(ns::DOMAIN, "renew"), Code::Missing),
+        Fault::TransferNeedsExtension => (sent(ns::DOMAIN, "transfer"), Code::Missing),
+        Fault::RegistrationInfoRefused => (
+            sent(ns::LAUNCH, "info") && !sent(ns::LAUNCH, "applicationID"),
+            Code::Missing,
+        ),
+        Fault::ValidNoticeRefused => (sent(ns::LAUNCH, "notice"), Code::Policy),
+        Fault::MixedFormRefused => (
+            sent(ns::LAUNCH, "notice") && sent(ns::SMD, "encodedSignedMark"),
+            Code::Policy,
+        ),
+        Fault::SecondClaimRefused => {
+            let claims = root
+                .descendants()
+                .filter(|element| element.is(ns::LAUNCH_2011, "claim"));
+            (claims.count() > 1, Code::Policy)
+        }
+        _ => return None,
+    };
+    applies.then_some(code)
 }
 
 fn trips_over(fault: Fault, frame: &[u8], document: &Document) -> bool {
@@ -40,6 +69,9 @@ fn trips_over(fault: Fault, frame: &[u8], document: &Document) -> bool {
         Fault::MarkPrefixRequired => {
             has_other_prefix(ns::SMD, "smd:") || has_other_prefix(ns::MARK, "mark:")
         }
+        Fault::SignedMarkReadOutOfContext => root
+            .find(ns::SMD, "signedMark")
+            .is_some_and(|mark| Document::parse_str(document.source(mark)).is_err()),
         Fault::BomRefused => frame.starts_with(UTF8_BOM),
         Fault::Utf16Refused => frame.contains(&0),
         Fault::DeclarationRequired => !text.trim_start_matches('\u{feff}').starts_with("<?xml"),

@@ -51,7 +51,6 @@ pub fn closes(faults: &Faults, code: Option<Code>) -> bool {
         Some(Code::Goodbye) => {
             !faults.has(Fault::LogoutKeepsConnection) && !faults.has(Fault::LogoutKeepsSession)
         }
-        Some(Code::Policy) => faults.has(Fault::RefusalClosesConnection),
         code => code.is_some_and(Code::closes_connection),
     }
 }

@@ -8,6 +8,7 @@ use crate::reference::protocol::{Code, Fields, date_time};
 use crate::xml::{Document, Element, ns, value};
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>"#;
+const VENDOR_DATA: &str = r#"<balance xmlns="urn:example:vendor-1.0">0</balance>"#;
 const TIME_ZONE: SignedDuration = SignedDuration::from_hours(2);
 
 /// What a fault may know about the exchange that it spoils.
@@ -60,6 +61,10 @@ pub fn write(faults: &Faults, body: Element, command: Option<&Document>) -> Stri
 fn spoil_greeting(fault: Fault, root: &mut Element) {
     match fault {
         Fault::GreetingWithoutPolicy => root.remove("greeting/dcp"),
+        Fault::GreetingWithoutPurpose => root
+            .each("greeting/dcp/statement/purpose", &mut |purpose| {
+                purpose.content_mut().clear()
+            }),
         Fault::GreetingOmitsLaunch => root.remove("greeting/svcMenu/svcExtension"),
         Fault::GreetingStaleDate => root.replace_text("greeting/svDate", "2020-01-01T00:00:00.0Z"),
         _ => {}
@@ -80,7 +85,6 @@ fn spoil_result(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
             root.insert("response", 1, &other_result(Code::Done))
         }
         Fault::EmptyResultText => root.replace_text("response/result/msg", ""),
-        Fault::ResultInOtherLanguage => root.replace_attribute("response/result/msg", "lang", "fr"),
         Fault::ErrorValueMissing => root.remove("response/result/extValue"),
         Fault::EmptyResultCode if exchange.is(Code::UnimplementedService) => {
             root.replace_attribute("response/result", "code", "");
@@ -111,6 +115,8 @@ fn wrong_code(fault: Fault, exchange: &Exchange<'_>) -> Option<(Code, Code)> {
         Fault::ExistingObjectWrongCode => (Code::Exists, Code::Failed),
         Fault::MissingObjectWrongCode => (Code::NotFound, Code::Failed),
         Fault::ClosingCodeKeepsConnection => (Code::NotFound, Code::FailedClosing),
+        Fault::AssociationWrongCode => (Code::AssociationProhibits, Code::Failed),
+        Fault::AuthorisationWrongCode => (Code::Authorization, Code::Failed),
         Fault::EmptyQueueWrongCode => (Code::NoMessages, Code::Done),
         Fault::MessageWrongCode => (Code::Message, Code::Done),
         Fault::QuerySaysPending if exchange.sent(ns::EPP, "check") => (Code::Done, Code::Pending),
@@ -202,6 +208,25 @@ fn spoil_data(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
         Fault::InfoNamesOtherDomain if exchange.sent(ns::DOMAIN, "info") => {
             root.replace_text("response/resData/infData/name", "other.example");
         }
+        Fault::ExpiryNotAdvanced => root.each("response/resData/*", &mut |data| {
+            if let Some(created) = data.token_of("crDate") {
+                data.replace_text("exDate", &created);
+            }
+        }),
+        Fault::AddressVersionDropped => root
+            .each("response/resData/infData/addr", &mut |address| {
+                address.remove_attribute("ip")
+            }),
+        Fault::PostalFormsSwapped => {
+            root.each("response/resData/infData/postalInfo", &mut |postal| {
+                let other = if postal.attribute("type") == Some("int") {
+                    "loc"
+                } else {
+                    "int"
+                };
+                postal.set_attribute("type", other);
+            })
+        }
         Fault::InfoOmitsContacts => root.remove("response/resData/infData/contact"),
         Fault::RoidConstant => root.replace_text("response/resData/infData/roid", "D1-EPPSPEC"),
         Fault::OkBesideOtherStatus if exchange.sent(ns::DOMAIN, "info") => {
@@ -220,10 +245,15 @@ fn spoil_data(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
 
 fn spoil_dates(fault: Fault, root: &mut Element) {
     let zone = match fault {
-        Fault::LocalTimeMarkedUtc => "Z",
+        Fault::LocalTimeMarkedUtc | Fault::CreationDateInLocalTime => "Z",
         Fault::DatesWithOffset => "+02:00",
         Fault::DatesWithoutZone => "",
         _ => return,
+    };
+    let ending = if fault == Fault::CreationDateInLocalTime {
+        "crDate"
+    } else {
+        "Date"
     };
     let shift = if zone.is_empty() {
         SignedDuration::ZERO
@@ -231,7 +261,7 @@ fn spoil_dates(fault: Fault, root: &mut Element) {
         TIME_ZONE
     };
     root.everywhere(&mut |element| {
-        let is_own_date = element.name().ends_with("Date") && element.namespace() != ns::MARK;
+        let is_own_date = element.name().ends_with(ending) && element.namespace() != ns::MARK;
         let shifted =
             value::date_time(&element.text()).and_then(|instant| instant.checked_add(shift).ok());
         if let Some(shifted) = shifted.filter(|_| is_own_date) {
@@ -244,7 +274,14 @@ fn spoil_text(fault: Fault, exchange: &Exchange<'_>, text: String) -> String {
     let declared = format!(r#" xmlns:domain="{}""#, ns::DOMAIN);
     match fault {
         Fault::DeclarationMissing => text.replacen(DECLARATION, "", 1),
-        Fault::ResponseWithBom => format!("\u{feff}{text}"),
+        Fault::UnannouncedExtension if !text.contains("<extension>") => text.replacen(
+            "<trID>",
+            &format!("<extension>{VENDOR_DATA}</extension><trID>"),
+            1,
+        ),
+        Fault::OldEppNamespace if exchange.sent(ns::EPP, "poll") => {
+            text.replace(ns::EPP, "urn:iana:xml:ns:epp-1.0")
+        }
         Fault::FormFeedInResponse if exchange.failed() => text.replacen("</msg>", "\u{c}</msg>", 1),
         Fault::UndeclaredPrefixInError if exchange.failed() => text.replace(&declared, ""),
         Fault::EmptyPrefixInError if exchange.failed() => {

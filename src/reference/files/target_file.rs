@@ -106,12 +106,6 @@ fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), 
     file.key("contacts", ["registrant", "admin", "tech"])?;
     file.key("hosts", policy.hosts.to_string())?;
 
-    file.table(
-        "[poll]",
-        "The queues hold nothing but what runs have caused",
-    );
-    file.key("acknowledge_foreign", true)?;
-
     if let Some(dir) = description.clearinghouse {
         file.table(
             "[clearinghouse]",

@@ -109,7 +109,11 @@ fn claims<'a>(
     {
         return Vec::new();
     }
-    if form == CheckForm::Claims || request.faulty(Fault::TrademarkCheckFollowsPhase) {
+    let follows_phase = match form {
+        CheckForm::Claims => !request.faulty(Fault::ClaimsCheckIgnoresPhase),
+        _ => request.faulty(Fault::TrademarkCheckFollowsPhase),
+    };
+    if follows_phase {
         return notices::needed(request, name, stage);
     }
     notices::listed(request, name, stage)

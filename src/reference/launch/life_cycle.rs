@@ -38,14 +38,19 @@ pub fn set_status(
     let wins = next.last() == Status::Allocated && application.is_some();
     let now = Timestamp::now();
     decide(store, settings, object, next, now);
-    if wins && !settings.faults.has(Fault::RivalsStayPending) {
+    if wins {
+        let fate = if settings.faults.has(Fault::RivalsAllocatedToo) {
+            Status::Allocated
+        } else {
+            Status::Rejected
+        };
         let rivals = store
             .applications
             .of(name)
             .iter()
             .filter(|rival| rival.launch.is_undecided());
         for rival in rivals.cloned().collect::<Vec<_>>() {
-            decide(store, settings, rival, Standing::new(Status::Rejected), now);
+            decide(store, settings, rival, Standing::new(fate), now);
         }
     }
     Ok(())

@@ -26,7 +26,7 @@ pub fn info(store: &Store, request: &Request<'_>, extension: &Element) -> Outcom
     };
     require_phase(request, extension, object, Fault::InfoAnyPhase)?;
 
-    let may_see = access != Access::Public || request.faulty(Fault::FilteredInfoShowsEvidence);
+    let may_see = access != Access::Public;
     let evidence = object
         .launch
         .evidence

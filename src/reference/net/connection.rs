@@ -32,10 +32,8 @@ where
     connection
         .run(Session::new(registry.clone(), certified))
         .await;
-    if !settings.faults.has(Fault::CloseNotifyMissing) {
-        // The peer may be gone already, and then there is nothing left to do.
-        let _ = timeout(LINGER, connection.close()).await;
-    }
+    // The peer may be gone already, and then there is nothing left to do.
+    let _ = timeout(LINGER, connection.close()).await;
 }
 
 struct Connection<'a, S> {

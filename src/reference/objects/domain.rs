@@ -51,6 +51,18 @@ pub fn check(store: &Store, request: &Request<'_>, phase: Option<&Phase>) -> Out
 }
 
 pub fn info(store: &Store, request: &Request<'_>) -> Outcome {
+    if request.faulty(Fault::ApplicationShownAsDomain)
+        && let Some(application) = store
+            .applications
+            .of(&Name::read(request.object.required("name")?)?)
+            .first()
+    {
+        return Ok(Reply::done().with_data(application.requested_data(
+            store,
+            request,
+            Access::Sponsor,
+        )));
+    }
     let domain = find(store, request)?;
     let access = domain.access(store, request)?;
     Ok(Reply::done().with_data(domain.requested_data(store, request, access)))
@@ -71,7 +83,9 @@ pub fn delete(store: &mut Store, request: &Request<'_>) -> Outcome {
     if !request.faulty(Fault::ForeignDomainDeleted) {
         domain.record.require_sponsor(request)?;
     }
-    domain.record.forbid("clientDeleteProhibited")?;
+    if !request.faulty(Fault::DeleteProhibitionIgnored) {
+        domain.record.forbid("clientDeleteProhibited")?;
+    }
     if !store.subordinates(&domain.name).is_empty() {
         return Err(Code::AssociationProhibits.because("the domain has subordinate hosts"));
     }
@@ -107,15 +121,9 @@ pub fn renew(store: &mut Store, request: &Request<'_>) -> Outcome {
 pub fn find<'a>(store: &'a Store, request: &Request<'_>) -> Result<&'a Domain, Refusal> {
     let asked = request.object.required("name")?;
     let name = Name::read(asked)?;
-    let mistaken = || {
-        store.applications.of(&name).first().filter(|_| {
-            request.faulty(Fault::ApplicationShownAsDomain) && request.object.name() == "info"
-        })
-    };
     store
         .domains
         .get(&name)
-        .or_else(mistaken)
         .ok_or_else(|| Code::NotFound.because("no such domain").about(asked))
 }
 
@@ -190,7 +198,8 @@ impl Domain {
         let hosts = request
             .object
             .field("name")
-            .and_then(|name| name.token_attribute("hosts"));
+            .and_then(|name| name.token_attribute("hosts"))
+            .filter(|_| !request.faulty(Fault::HostsFilterIgnored));
         let shows = |kind| {
             hosts
                 .as_deref()

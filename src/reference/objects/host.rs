@@ -5,6 +5,7 @@ use std::net::IpAddr;
 
 use super::record::{Record, changes};
 use super::{Domain, Name, Store, availability};
+use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::registry::Request;
 use crate::xml::{Element, ns};
@@ -98,7 +99,7 @@ pub fn delete(store: &mut Store, request: &Request<'_>) -> Outcome {
     let (name, host) = find(store, request)?;
     host.record.require_sponsor(request)?;
     host.record.forbid("clientDeleteProhibited")?;
-    if users(store, &name).next().is_some() {
+    if users(store, &name).next().is_some() && !request.faulty(Fault::LinkedHostDeleted) {
         return Err(Code::AssociationProhibits.because("a domain or application uses the host"));
     }
     store.hosts.remove(&name);

@@ -114,8 +114,7 @@ fn acknowledge(store: &mut Store, request: &Request<'_>) -> Outcome {
     if !request.faulty(Fault::PollAckKeepsMessage) {
         queue.remove(place);
     }
-    let remaining = (!queue.is_empty() || request.faulty(Fault::PollAckReportsEmptyQueue))
-        .then(|| summary(queue.len(), id));
+    let remaining = (!queue.is_empty()).then(|| summary(queue.len(), id));
     Ok(Reply {
         queue: remaining,
         ..Reply::done()

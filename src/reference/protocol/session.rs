@@ -192,6 +192,9 @@ impl Session {
         if let Some(password) = login.token_of("newPW") {
             self.registry.accounts.set_password(&registrar, password);
         }
+        if self.faulty(Fault::LoginOpensNoSession) {
+            return Ok(Reply::done());
+        }
         self.login = Some(Login {
             registrar,
             objects,
@@ -212,8 +215,7 @@ impl Session {
         let owns_certificate = self
             .certified
             .as_ref()
-            .is_none_or(|owner| owner == registrar)
-            || self.faulty(Fault::CertificateOfAnyRegistrar);
+            .is_none_or(|owner| owner == registrar);
         knows_password && owns_certificate
     }
 
@@ -231,31 +233,19 @@ impl Session {
 
     fn services(&self, services: &Element) -> Result<(Vec<String>, Vec<String>), Refusal> {
         let settings = &self.registry.settings;
-        let choose = |uri: &Element, offered: &[&str], code: Code, fault| {
-            if offered.contains(&uri.token().as_str()) || self.faulty(fault) {
+        let choose = |uri: &Element, offered: &[&str], code: Code| {
+            if offered.contains(&uri.token().as_str()) {
                 return Ok(uri.token());
             }
             Err(code.because("not in the greeting").about(uri))
         };
-        let objects = services.fields("objURI").map(|uri| {
-            choose(
-                uri,
-                settings.objects(),
-                Code::UnimplementedService,
-                Fault::LoginAnyObject,
-            )
-        });
+        let objects = services
+            .fields("objURI")
+            .map(|uri| choose(uri, settings.objects(), Code::UnimplementedService));
         let extensions = services
             .fields("svcExtension")
             .flat_map(Element::elements)
-            .map(|uri| {
-                choose(
-                    uri,
-                    &settings.extensions(),
-                    Code::UnimplementedExtension,
-                    Fault::LoginAnyExtension,
-                )
-            });
+            .map(|uri| choose(uri, &settings.extensions(), Code::UnimplementedExtension));
         Ok((
             objects.collect::<Result<_, _>>()?,
             extensions.collect::<Result<_, _>>()?,

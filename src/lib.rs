@@ -1,6 +1,8 @@
 //! A conformance and interoperability harness for EPP servers during a TLD launch.
 
 mod cli;
+#[cfg(test)]
+mod fault_matrix;
 mod golden;
 mod harness;
 mod input;

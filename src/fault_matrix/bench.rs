@@ -1,0 +1,92 @@
+//! Running a few cases against a new reference registry, with what every such run can share.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use jiff::Timestamp;
+use tempfile::TempDir;
+use tokio::sync::OnceCell;
+
+use crate::reference::{Fault, Options};
+use crate::run::plan::{Planned, plan, select};
+use crate::run::record::CaseRecord;
+use crate::run::{Engine, Execution};
+use crate::scenario::{Library, Profile};
+use crate::setup::{self, Lab, Subject};
+use crate::target::Target;
+use crate::tmch::create_kit;
+use crate::xml::Edition;
+
+/// Each registry and each run reads the lists, so they are short.
+const KIT_LABELS: u32 = 100;
+
+/// How long a faulty registry's silence is waited out.
+const SILENCE: Duration = Duration::from_secs(5);
+
+pub struct Bench {
+    kit: TempDir,
+    library: Arc<Library>,
+    plans: BTreeMap<Edition, Vec<Planned>>,
+}
+
+impl Bench {
+    pub async fn shared() -> &'static Self {
+        static BENCH: OnceCell<Bench> = OnceCell::const_new();
+        BENCH.get_or_init(Self::new).await
+    }
+
+    async fn new() -> Self {
+        let mut bench = Self {
+            kit: TempDir::new().unwrap(),
+            library: setup::library(&[]).unwrap(),
+            plans: BTreeMap::new(),
+        };
+        create_kit(bench.kit.path(), KIT_LABELS, Timestamp::now()).unwrap();
+        for edition in Edition::ALL {
+            let (target, _lab) = bench.start(edition, None).await;
+            bench
+                .plans
+                .insert(edition, plan(&bench.library, &target, Profile::Launch));
+        }
+        bench
+    }
+
+    async fn start(&self, edition: Edition, fault: Option<Fault>) -> (Target, Option<Lab>) {
+        let options = Options {
+            edition,
+            faults: Vec::from_iter(fault),
+            tmch: Some(self.kit.path().to_owned()),
+            ..Options::new("")
+        };
+        Subject::Reference(Box::new(options)).open().await.unwrap()
+    }
+
+    /// `cases` are filters, as `eppspec run` takes them.
+    pub async fn run(
+        &self,
+        edition: Edition,
+        fault: Option<Fault>,
+        cases: &[&str],
+    ) -> Result<Vec<CaseRecord>, String> {
+        let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
+        let planned = select(self.plans[&edition].clone(), &filters)?;
+        let (mut target, _lab) = self.start(edition, fault).await;
+        if fault.is_some() {
+            target.limits.response_timeout = SILENCE;
+        }
+        let execution = Execution::start(Engine::new(target, self.library.clone()).unwrap()).await;
+        let mut records = execution.cases(planned, |_| {}).await;
+        records.extend(execution.finish().await);
+        Ok(records)
+    }
+}
+
+/// The requirements that were found broken.
+pub fn findings(records: &[CaseRecord]) -> BTreeSet<&str> {
+    let steps = records.iter().flat_map(|record| &record.steps);
+    steps
+        .flat_map(|step| &step.findings)
+        .map(|finding| finding.rule.as_str())
+        .collect()
+}

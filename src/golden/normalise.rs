@@ -1,7 +1,7 @@
 //! From the frames of a case to its snapshot.
 
 use super::masks::Masks;
-use super::outline::{Outline, quote};
+use super::outline::{Outline, POLL_MESSAGE, quote, result_code};
 use super::placeholders::{Kind, Placeholders};
 use super::snapshot::{Answer, Snapshot};
 use crate::input::printable;
@@ -57,6 +57,9 @@ impl Normaliser {
             .map(|text| (text, Document::parse_str(text)))
         {
             None => "(no response)\n".to_owned(),
+            Some((_, Ok(document))) if is_queue_of_others(&document, placeholders) => {
+                "(no message for this case)\n".to_owned()
+            }
             Some((_, Ok(document))) => {
                 Outline::of(&document, placeholders, &self.masks.apply(&document))
             }
@@ -69,6 +72,13 @@ impl Normaliser {
         let title = placeholders.replace(Kind::Prose, &one_line(exchange.title));
         Answer { title, outline }
     }
+}
+
+/// Whether a poll finds the queue empty or headed by another case's message is a matter of timing.
+fn is_queue_of_others(response: &Document, placeholders: &Placeholders) -> bool {
+    let mut names = response.root().descendants().filter(|element| Kind::of(element) == Kind::Name);
+    matches!(result_code(response), Some("1300" | POLL_MESSAGE))
+        && !names.any(|name| placeholders.knows(&name.token()))
 }
 
 fn one_line(text: &str) -> String {

@@ -23,7 +23,7 @@ const UNORDERED: [&str; 11] = [
 /// An element whose children are all leaves takes one line if it fits in this many characters.
 const MAX_INLINE_CHARS: usize = 100;
 
-const POLL_MESSAGE: &str = "1301";
+pub(super) const POLL_MESSAGE: &str = "1301";
 
 pub(super) struct Outline<'a, 'p> {
     placeholders: &'a mut Placeholders<'p>,
@@ -46,14 +46,11 @@ impl<'a, 'p> Outline<'a, 'p> {
             first(|found| found.name() == "applicationID"),
         ];
         let object: Vec<_> = identity.into_iter().flatten().map(Element::token).collect();
-        let code = root
-            .find(ns::EPP, "result")
-            .and_then(|result| result.attribute("code"));
         let mut outline = Self {
             placeholders,
             masked,
             object: object.join(" "),
-            is_poll_message: code.map(value::trim) == Some(POLL_MESSAGE),
+            is_poll_message: result_code(document) == Some(POLL_MESSAGE),
         };
         outline.learn(root);
         let lines: Vec<_> = outline
@@ -211,6 +208,10 @@ impl<'a, 'p> Outline<'a, 'p> {
             self.placeholders.number(&series, &instant.to_string())
         )
     }
+}
+
+pub(super) fn result_code(response: &Document) -> Option<&str> {
+    response.root().find(ns::EPP, "result")?.attribute("code").map(value::trim)
 }
 
 fn name(element: &Element) -> String {

@@ -106,6 +106,11 @@ impl<'a> Placeholders<'a> {
         *values.entry(text.to_owned()).or_insert(next)
     }
 
+    /// Whether the case has met a label of this name before.
+    pub fn knows(&self, name: &str) -> bool {
+        name.split('.').any(|label| self.quotable.contains_key(&label.to_lowercase()))
+    }
+
     /// What a value sorts by: the same in every run, as long as a command named it.
     pub fn sort_key(&self, text: &str) -> String {
         let words = text.split(|character| !is_in_word(character));

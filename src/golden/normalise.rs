@@ -76,7 +76,10 @@ impl Normaliser {
 
 /// Whether a poll finds the queue empty or headed by another case's message is a matter of timing.
 fn is_queue_of_others(response: &Document, placeholders: &Placeholders) -> bool {
-    let mut names = response.root().descendants().filter(|element| Kind::of(element) == Kind::Name);
+    let mut names = response
+        .root()
+        .descendants()
+        .filter(|element| Kind::of(element) == Kind::Name);
     matches!(result_code(response), Some("1300" | POLL_MESSAGE))
         && !names.any(|name| placeholders.knows(&name.token()))
 }

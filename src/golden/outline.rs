@@ -211,7 +211,11 @@ impl<'a, 'p> Outline<'a, 'p> {
 }
 
 pub(super) fn result_code(response: &Document) -> Option<&str> {
-    response.root().find(ns::EPP, "result")?.attribute("code").map(value::trim)
+    response
+        .root()
+        .find(ns::EPP, "result")?
+        .attribute("code")
+        .map(value::trim)
 }
 
 fn name(element: &Element) -> String {

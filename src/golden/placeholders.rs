@@ -108,7 +108,8 @@ impl<'a> Placeholders<'a> {
 
     /// Whether the case has met a label of this name before.
     pub fn knows(&self, name: &str) -> bool {
-        name.split('.').any(|label| self.quotable.contains_key(&label.to_lowercase()))
+        name.split('.')
+            .any(|label| self.quotable.contains_key(&label.to_lowercase()))
     }
 
     /// What a value sorts by: the same in every run, as long as a command named it.

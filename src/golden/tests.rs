@@ -124,7 +124,8 @@ fn spelling_order_and_a_waiting_queue_do_not_count() {
 #[test]
 fn only_a_cases_own_poll_message_is_recorded() {
     let polled = |response: String| snapshot(&[(&check(&["ours.open.example"]), &response)]);
-    let message = |label| polled(created(label, "id-1", "2026-03-01T10:00:00Z").replace("1000", "1301"));
+    let message =
+        |label| polled(created(label, "id-1", "2026-03-01T10:00:00Z").replace("1000", "1301"));
     let empty = polled(response("").replace("1000", "1300"));
     assert_eq!(message("theirs"), empty);
     assert_ne!(message("ours"), empty);

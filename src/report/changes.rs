@@ -8,6 +8,7 @@ use super::summary;
 use super::text::{self, BOLD, line, paint};
 use crate::rules::RuleId;
 use crate::run::outcome::{CaseResult, Outcome, RequirementResult, RequirementStatus, counted};
+use crate::run::record::HOUSEKEEPING;
 
 const MAX_NAMED_CASES: usize = 5;
 
@@ -40,17 +41,30 @@ impl<'a> Changes<'a> {
             .iter()
             .map(|case| (case.id.as_str(), case))
             .collect();
-        let broke = after.iter().filter(|(key, now)| {
-            before
-                .get(key)
-                .is_none_or(|was| **now == RequirementStatus::Fail && was != *now)
+        // Which cases meet a defect in passing depends on timing. Only those written for a
+        // requirement count one by one.
+        let covers = |rule, case| {
+            cases
+                .get(case)
+                .is_some_and(|case| case.covers.contains(rule))
+        };
+        let broke = after.iter().filter(|&(&(rule, case), &now)| {
+            let was = match covers(rule, case) {
+                true => before.get(&(rule, case)).copied(),
+                false => worst(&before, rule),
+            };
+            was.is_none_or(|was| now == RequirementStatus::Fail && was != now)
         });
-        let fixed = before.iter().filter(|(key, _)| {
-            let (rule, case) = key;
-            !after.contains_key(key)
-                && cases
-                    .get(case)
-                    .is_some_and(|case| case.checked.contains(*rule))
+        let fixed = before.iter().filter(|&(&(rule, case), _)| {
+            let is_judged_again = match cases.get(case) {
+                Some(case) => case.checked.contains(rule),
+                None => case.starts_with(HOUSEKEEPING) && tested(new).any(|now| now.id == *rule),
+            };
+            let is_clean = match covers(rule, case) {
+                true => !after.contains_key(&(rule, case)),
+                false => worst(&after, rule).is_none(),
+            };
+            is_judged_again && is_clean
         });
         let tested_now: BTreeSet<_> = tested(new).map(|requirement| &requirement.id).collect();
         let is_judged = |case: &CaseResult| case.unfinished.is_none();
@@ -149,6 +163,11 @@ fn breaches(outcome: &Outcome) -> Breaches<'_> {
         }
     }
     breaches
+}
+
+fn worst(breaches: &Breaches, rule: &RuleId) -> Option<RequirementStatus> {
+    let own = breaches.iter().filter(|((broken, _), _)| *broken == rule);
+    own.map(|(_, status)| *status).min()
 }
 
 fn entries<'a: 'b, 'b>(

@@ -141,7 +141,10 @@ fn prose(text: &str) -> String {
     // At the start of a list item, these would begin another list.
     let digits = escaped.bytes().take_while(u8::is_ascii_digit).count();
     match escaped.split_at(digits) {
-        (number, rest) if rest.starts_with(['-', '+', '.', ')']) => format!("{number}\\{rest}"),
+        ("", rest) if rest.starts_with(['-', '+']) => format!("\\{rest}"),
+        (number, rest) if rest.starts_with(". ") || rest.starts_with(") ") => {
+            format!("{number}\\{rest}")
+        }
         _ => escaped,
     }
 }

@@ -236,3 +236,21 @@ fn a_failure_that_is_no_longer_tested_is_not_fixed() {
     assert_eq!(changes.no_longer_tested[0].id.as_str(), "t.other");
     assert_eq!(changes.no_longer_judged, ["a/b"]);
 }
+
+#[test]
+fn a_defect_that_other_cases_happen_to_meet_is_no_change() {
+    let met_by = |culprit: &str| {
+        outcome(["a/a", "a/b"].map(|id| {
+            let mut record = if id == culprit {
+                failing(id, "t.other")
+            } else {
+                passing(id, "t.other")
+            };
+            record.covers.clear();
+            record
+        }))
+    };
+    let (old, new) = (met_by("a/a"), met_by("a/b"));
+    let changes = Changes::between(&old, &new);
+    assert_eq!((changes.broke.len(), changes.fixed.len()), (0, 0));
+}

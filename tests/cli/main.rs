@@ -7,6 +7,10 @@
 )]
 
 mod clearinghouse;
+mod examples;
+mod gating;
+mod golden;
+mod lint;
 mod connections;
 mod evidence;
 mod hostile;

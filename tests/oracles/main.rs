@@ -8,10 +8,12 @@
     reason = "tests fail by panicking"
 )]
 
+mod browser;
 mod clearinghouse;
 mod lint;
 mod needs;
 mod net_epp;
+mod reports;
 mod schemas;
 #[path = "../support/mod.rs"]
 mod support;
@@ -22,6 +24,7 @@ fn main() -> std::process::ExitCode {
     let mut trials: Vec<Trial> = Vec::new();
     trials.extend(clearinghouse::trials());
     trials.extend(lint::trials());
+    trials.extend(reports::trials());
     trials.extend(schemas::trials());
     trials.extend(net_epp::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()

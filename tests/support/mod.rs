@@ -1,6 +1,8 @@
 //! Running the built program.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+mod relay;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader};
@@ -9,6 +11,8 @@ use std::process::{Child, Command, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
+
+pub use relay::relay;
 
 pub fn eppspec() -> Command {
     Command::new(env!("CARGO_BIN_EXE_eppspec"))
@@ -179,6 +183,12 @@ impl Server {
         let copy = self.dir.path().join("edited.toml");
         std::fs::write(&copy, toml::to_string(&settings).unwrap()).unwrap();
         copy
+    }
+
+    /// Adds tables to the end of the target file.
+    pub fn configure(&self, tables: &str) {
+        let text = std::fs::read_to_string(self.target()).unwrap();
+        std::fs::write(self.target(), format!("{text}\n{tables}\n")).unwrap();
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {

@@ -72,6 +72,8 @@ addEventListener("afterprint", () => {
 });
 
 document.querySelector(".controls").hidden = false;
-theme.setAttribute("aria-pressed", matchMedia("(prefers-color-scheme: dark)").matches);
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+prefersDark.addEventListener("change", () => setTheme(prefersDark.matches));
+setTheme(prefersDark.matches);
 reveal(location.hash);
 filter();

@@ -6,7 +6,7 @@ use minijinja::value::ValueKind as Shape;
 use super::link::Reply;
 use super::stop::Stop;
 use crate::scenario::{Check, CodeMatch, Predicate, Query, Scope, Templated, Templates};
-use crate::xml::{self, Edition, Location, Selected, ValueKind, XPathValue};
+use crate::xml::{self, Edition, Location, Selected, ValueKind, XPathValue, ns};
 
 /// How many selected values a finding lists.
 const SHOWN_VALUES: usize = 8;
@@ -61,11 +61,15 @@ impl Examiner<'_> {
             (Reply::Nothing, None) => describe(CodeMatch::Nothing),
             (Reply::Frame(_) | Reply::Garbled, None) => "no readable result".into(),
         };
+        let location = self
+            .reply
+            .document()
+            .and_then(|response| Some(response.locate(response.root().find(ns::EPP, "result")?)));
         Mismatch {
             what: "wrong result".into(),
             expected,
             actual,
-            location: None,
+            location,
             derails,
         }
     }
@@ -112,8 +116,9 @@ impl Examiner<'_> {
         };
         let all_among = |values: &[String]| found.iter().all(|one| is_among(values, one));
 
+        let wanted_match = format!("a match for {query}");
         let (holds, wording, values) = match predicate {
-            Predicate::Exists(true) => (!found.is_empty(), "something", Vec::new()),
+            Predicate::Exists(true) => (!found.is_empty(), wanted_match.as_str(), Vec::new()),
             Predicate::Exists(false) => (found.is_empty(), "nothing", Vec::new()),
             Predicate::Count(count) => {
                 let values = self.values(count)?;

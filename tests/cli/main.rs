@@ -7,6 +7,7 @@
 )]
 
 mod clearinghouse;
+mod connections;
 mod examples;
 mod gating;
 mod golden;

@@ -162,7 +162,10 @@ impl<'a> Placeholders<'a> {
     }
 
     fn prose(&mut self, text: &str) -> String {
-        let chunks: Vec<_> = text.split(' ').map(|chunk| self.chunk(chunk)).collect();
+        let before = [""].into_iter().chain(text.split(' '));
+        let chunks: Vec<_> = (text.split(' ').zip(before))
+            .map(|(chunk, before)| position(chunk, before).unwrap_or_else(|| self.chunk(chunk)))
+            .collect();
         let prose = chunks.join(" ");
         match self.zone {
             Some(zone) => prose.replace(&format!("].{zone}"), "].[zone]"),
@@ -200,6 +203,19 @@ impl<'a> Placeholders<'a> {
         }
         word.to_owned()
     }
+}
+
+/// Where in a command a parser stopped depends on the lengths of the run's names and marks.
+fn position(chunk: &str, before: &str) -> Option<String> {
+    let rest = chunk.trim_start_matches(|character: char| character.is_ascii_digit());
+    let is_number = rest.len() < chunk.len() && !rest.starts_with(is_in_word);
+    let is_position = || {
+        let before = before.to_lowercase();
+        ["column", "offset", "position"]
+            .iter()
+            .any(|word| before.contains(word))
+    };
+    (is_number && is_position()).then(|| format!("[number]{rest}"))
 }
 
 fn is_in_word(character: char) -> bool {

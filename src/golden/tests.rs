@@ -132,6 +132,13 @@ fn only_a_cases_own_poll_message_is_recorded() {
 }
 
 #[test]
+fn a_parsers_position_is_no_drift_but_other_numbers_are() {
+    let saying = |text| snapshot(&[("", &response("").replace("Done", text))]);
+    assert_eq!(saying("bad at offset 182."), saying("bad at offset 9."));
+    assert_ne!(saying("at most 5 names"), saying("at most 9 names"));
+}
+
+#[test]
 fn a_target_can_mask_and_ignore_more() {
     let compile = |query| XPath::compile(query, Edition::Rfc8334).unwrap();
     let masks = Masks {

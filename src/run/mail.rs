@@ -5,6 +5,7 @@
 
 use std::collections::HashSet;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
@@ -32,7 +33,8 @@ pub struct Mail {
     stems: Mutex<Vec<String>>,
     /// The names of objects that this run created, other than those that start with the stem.
     listed_names: Mutex<HashSet<String>>,
-    has_created: std::sync::atomic::AtomicBool,
+    has_created: AtomicBool,
+    is_left_to_others: AtomicBool,
     foreign: Mutex<HashSet<(Role, String)>>,
     main: tokio::sync::Mutex<Vec<Letter>>,
     other: tokio::sync::Mutex<Vec<Letter>>,
@@ -50,6 +52,7 @@ impl Mail {
             stems: Mutex::new(vec![stem]),
             listed_names: Mutex::default(),
             has_created: false.into(),
+            is_left_to_others: false.into(),
             foreign: Mutex::default(),
             main: Default::default(),
             other: Default::default(),
@@ -57,16 +60,14 @@ impl Mail {
     }
 
     pub fn expect_about(&self, name: &str) {
-        self.has_created
-            .store(true, std::sync::atomic::Ordering::Relaxed);
+        self.has_created.store(true, Ordering::Relaxed);
         if !self.has_stem(name) {
             locked(&self.listed_names).insert(name.to_owned());
         }
     }
 
     pub fn adopt(&self, stems: Vec<String>) {
-        self.has_created
-            .store(true, std::sync::atomic::Ordering::Relaxed);
+        self.has_created.store(true, Ordering::Relaxed);
         // Anything shorter than a run makes could match other people's messages.
         locked(&self.stems).extend(stems.into_iter().filter(|stem| stem.len() > RUN_ID_DIGITS));
     }
@@ -75,9 +76,15 @@ impl Mail {
         locked(&self.stems).iter().any(|stem| text.contains(stem))
     }
 
-    /// Whether the queues can hold anything of ours.
+    /// For a shard without poll cases: emptying the queues would take the first shard's messages.
+    pub fn leave_to_first_shard(&self) {
+        self.is_left_to_others
+            .store(self.acknowledge_foreign, Ordering::Relaxed);
+    }
+
+    /// Whether the queues can hold anything that this run should remove.
     pub fn is_expected(&self) -> bool {
-        self.has_created.load(std::sync::atomic::Ordering::Relaxed)
+        self.has_created.load(Ordering::Relaxed) && !self.is_left_to_others.load(Ordering::Relaxed)
     }
 
     pub fn observe(&self, role: Role, reply: &Reply) {

@@ -31,12 +31,15 @@ impl Shard {
         self.count
     }
 
-    /// This shard's cases. It also keeps the engine to this shard's labels.
+    /// This shard's cases. It also keeps the engine off other shards' labels and messages.
     pub fn take_part(self, planned: Vec<Planned>, engine: &Engine) -> Vec<Planned> {
         let clearinghouse = engine.target.clearinghouse.as_ref();
         let has_few_labels = clearinghouse.is_some_and(|settings| !is_kit(&settings.dir));
         if !has_few_labels {
             engine.names.keep_to(self);
+        }
+        if self.index > 1 {
+            engine.mail.leave_to_first_shard();
         }
         let is_tied = |planned: &Planned| {
             planned.case.alone

@@ -80,7 +80,10 @@ impl Compiler<'_> {
         );
         self.names.uses_queue |=
             matches!(step.hook, Some(HookName::SetStatus | HookName::SetPhase))
-                || step.poll.is_some();
+                || step.poll.is_some()
+                || step.send.as_ref().is_some_and(|template| {
+                    template.get_ref() == "poll" || template.get_ref().ends_with("/transfer")
+                });
         match actions.pop() {
             Some(_) if !actions.is_empty() => Err(self
                 .source

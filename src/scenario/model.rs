@@ -53,7 +53,7 @@ pub struct Case {
     pub variables: Vec<Binding>,
     pub steps: Vec<Step>,
     pub covers: BTreeSet<RuleId>,
-    /// Whether a step calls a hook or reads the poll queue.
+    /// Whether a step reads the poll queue, or fills it with a hook or a transfer.
     pub uses_queue: bool,
 }
 

@@ -158,7 +158,7 @@ fn shards_that_share_a_server_merge_into_the_whole_run() {
     let server = Server::start(&[]);
     let run = |more: &[&str]| {
         server
-            .run(&[&["lifecycle/queue", "launch/create/"], more].concat())
+            .run(&[&["lifecycle/queue", "launch/create/application"], more].concat())
             .exits(0)
     };
     let shards = std::thread::scope(|scope| {

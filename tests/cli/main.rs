@@ -8,14 +8,14 @@
 
 mod clearinghouse;
 mod connections;
+mod connections;
+mod evidence;
 mod examples;
 mod gating;
 mod golden;
-mod lint;
-mod connections;
-mod evidence;
 mod hostile;
 mod interrupted;
+mod lint;
 mod lint;
 mod relay;
 mod run;

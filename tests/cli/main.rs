@@ -8,14 +8,12 @@
 
 mod clearinghouse;
 mod connections;
-mod connections;
 mod evidence;
 mod examples;
 mod gating;
 mod golden;
 mod hostile;
 mod interrupted;
-mod lint;
 mod lint;
 mod relay;
 mod run;

@@ -1,0 +1,127 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="eppspec" tests="4" skipped="0" failures="1" errors="0" time="0.689">
+    <testsuite name="core" tests="1" skipped="0" errors="0" failures="0" time="0.073">
+        <testcase name="core/greeting/on-connect" classname="core" time="0.073"/>
+    </testsuite>
+    <testsuite name="launch" tests="3" skipped="0" errors="0" failures="1" time="0.456">
+        <testcase name="launch/check/unsupported-form/avail@overlap.example" classname="launch" time="0.049">
+            <failure message="launch.check.unsupported-form: check in a form that is not offered: wrong result" type="launch.check.unsupported-form">FAIL launch.check.unsupported-form  must, RFC 8334 §3.1
+  requires  A check in a form that the server does not offer gets 2307.
+  found     check in a form that is not offered: wrong result
+  expected  2307
+  actual    2306 (Parameter value policy error)
+  at        /epp/response/result
+  step      check in a form that is not offered, as registrar-one
+  sent
+       1 | &lt;?xml version=&quot;1.0&quot; encoding=&quot;UTF-8&quot;?&gt;
+       2 | &lt;epp xmlns=&quot;urn:ietf:params:xml:ns:epp-1.0&quot;&gt;
+       3 |   &lt;command&gt;
+       4 |     &lt;check&gt;
+       5 |       &lt;domain:check xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
+       6 |         &lt;domain:name&gt;eppspecc48wr0003.overlap.example&lt;/domain:name&gt;
+       7 |       &lt;/domain:check&gt;
+       8 |     &lt;/check&gt;
+       9 |     &lt;extension&gt;
+      10 |       &lt;launch:check xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot; type=&quot;avail&quot;&gt;
+      11 |         &lt;launch:phase name=&quot;landrush&quot;&gt;claims&lt;/launch:phase&gt;
+      12 |       &lt;/launch:check&gt;
+      13 |     &lt;/extension&gt;
+      14 |     &lt;clTRID&gt;eppspecc48wr-0mxvduxri-3&lt;/clTRID&gt;
+      15 |   &lt;/command&gt;
+      16 | &lt;/epp&gt;
+  received
+       1 | &lt;?xml version=&quot;1.0&quot; encoding=&quot;UTF-8&quot; standalone=&quot;no&quot;?&gt;
+       2 | &lt;epp xmlns=&quot;urn:ietf:params:xml:ns:epp-1.0&quot;&gt;
+         |   &lt;response&gt;
+  &gt;      |     &lt;result code=&quot;2306&quot;&gt;
+         |       &lt;msg&gt;Parameter value policy error&lt;/msg&gt;
+         |       &lt;extValue&gt;
+         |         &lt;value&gt;
+         |           &lt;launch:check xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;/&gt;
+         |         &lt;/value&gt;
+         |         &lt;reason&gt;this check form is not offered&lt;/reason&gt;
+         |       &lt;/extValue&gt;
+         |     &lt;/result&gt;
+         |     &lt;trID&gt;
+         |       &lt;clTRID&gt;eppspecc48wr-0mxvduxri-3&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a291d79eec-3&lt;/svTRID&gt;
+         |     &lt;/trID&gt;
+         |   &lt;/response&gt;
+         | &lt;/epp&gt;
+  compared  - the reference registry in launch/check/unsupported-form/avail@overlap.example, + this server
+         | @@ -1,5 +1,5 @@
+         | -result code=&quot;2307&quot;
+         | -  msg &quot;Unimplemented object service&quot;
+         | +result code=&quot;2306&quot;
+         | +  msg &quot;Parameter value policy error&quot;
+         |    extValue
+         |      value { launch:check }
+         |      reason &quot;this check form is not offered&quot;
+
+  rerun     eppspec run --reference --fault foreign-info-wrong-code --fault policy-error-wrong-code --fault unsupported-check-form-wrong-code launch/check/unsupported-form/avail@overlap.example</failure>
+        </testcase>
+        <testcase name="launch/create/wrong-phase/inactive@landrush.example" classname="launch" time="0.202">
+            <system-out>WARN launch.create.wrong-phase  should, RFC 8334 §2.3
+  requires  A create for a phase that is not active gets 2306.
+  found     create for a phase that is not active: wrong result
+  expected  2306
+  actual    2005 (Parameter value syntax error)
+  at        /epp/response/result
+  step      create for a phase that is not active, as registrar-one
+  sent
+       1 | &lt;?xml version=&quot;1.0&quot; encoding=&quot;UTF-8&quot;?&gt;
+       2 | &lt;epp xmlns=&quot;urn:ietf:params:xml:ns:epp-1.0&quot;&gt;
+       3 |   &lt;command&gt;
+       4 |     &lt;create&gt;
+       5 |       &lt;domain:create xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
+       6 |         &lt;domain:name&gt;eppspecc48wr0004.landrush.example&lt;/domain:name&gt;
+       7 |         &lt;domain:registrant&gt;eppspecc48wr0001&lt;/domain:registrant&gt;
+       8 |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspecc48wr0001&lt;/domain:contact&gt;
+       9 |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspecc48wr0001&lt;/domain:contact&gt;
+      10 |         &lt;domain:authInfo&gt;
+      11 |           &lt;domain:pw&gt;********&lt;/domain:pw&gt;
+      12 |         &lt;/domain:authInfo&gt;
+      13 |       &lt;/domain:create&gt;
+      14 |     &lt;/create&gt;
+      15 |     &lt;extension&gt;
+      16 |       &lt;launch:create xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;&gt;
+      17 |         &lt;launch:phase&gt;open&lt;/launch:phase&gt;
+      18 |       &lt;/launch:create&gt;
+      19 |     &lt;/extension&gt;
+      20 |     &lt;clTRID&gt;eppspecc48wr-0mxvduxri-7&lt;/clTRID&gt;
+      21 |   &lt;/command&gt;
+      22 | &lt;/epp&gt;
+  received
+       1 | &lt;?xml version=&quot;1.0&quot; encoding=&quot;UTF-8&quot; standalone=&quot;no&quot;?&gt;
+       2 | &lt;epp xmlns=&quot;urn:ietf:params:xml:ns:epp-1.0&quot;&gt;
+         |   &lt;response&gt;
+  &gt;      |     &lt;result code=&quot;2005&quot;&gt;
+         |       &lt;msg&gt;Parameter value syntax error&lt;/msg&gt;
+         |       &lt;extValue&gt;
+         |         &lt;value&gt;
+         |           &lt;launch:phase xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;&gt;open&lt;/launch:phase&gt;
+         |         &lt;/value&gt;
+         |         &lt;reason&gt;the phase does not match&lt;/reason&gt;
+         |       &lt;/extValue&gt;
+         |     &lt;/result&gt;
+         |     &lt;trID&gt;
+         |       &lt;clTRID&gt;eppspecc48wr-0mxvduxri-7&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a291d79eec-9&lt;/svTRID&gt;
+         |     &lt;/trID&gt;
+         |   &lt;/response&gt;
+         | &lt;/epp&gt;
+  compared  - the reference registry in launch/create/wrong-phase/inactive@landrush.example, + this server
+         | @@ -1,5 +1,5 @@
+         | -result code=&quot;2306&quot;
+         | -  msg &quot;Parameter value policy error&quot;
+         | +result code=&quot;2005&quot;
+         | +  msg &quot;Parameter value syntax error&quot;
+         |    extValue
+         |      value { launch:phase &quot;open&quot; }
+         |      reason &quot;the phase does not match&quot;
+
+  rerun     eppspec run --reference --fault foreign-info-wrong-code --fault policy-error-wrong-code --fault unsupported-check-form-wrong-code launch/create/wrong-phase/inactive@landrush.example</system-out>
+        </testcase>
+        <testcase name="launch/security/foreign-info@landrush.example" classname="launch" time="0.205"/>
+    </testsuite>
+</testsuites>

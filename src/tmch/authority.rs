@@ -120,6 +120,10 @@ impl Authorities {
         self.roots.is_empty()
     }
 
+    pub fn has_crl(&self) -> bool {
+        !self.lists.is_empty()
+    }
+
     /// A lapsed CRL is still used: ICANN's pilot CRL lapsed years before its marks.
     pub fn warnings(&self, now: Timestamp) -> Vec<String> {
         let lapsed = |list: &RevocationList| {

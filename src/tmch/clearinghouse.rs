@@ -98,7 +98,18 @@ impl Clearinghouse {
     }
 
     pub fn warnings(&self, now: Timestamp) -> Vec<String> {
-        self.trust.authorities.warnings(now)
+        let mut warnings = self.trust.authorities.warnings(now);
+        if self.labels.contains_key(&LabelKind::Sunrise) {
+            let lists = [
+                ("CRL", self.trust.authorities.has_crl()),
+                ("SMD revocation list", self.trust.revoked_id().is_some()),
+            ];
+            let missing = lists.iter().filter(|(_, is_there)| !is_there);
+            warnings.extend(missing.map(|(list, _)| {
+                format!("`clearinghouse.dir` has no {list}, so a revoked mark may be sent as a valid one")
+            }));
+        }
+        warnings
     }
 
     /// The labels of a kind, sorted; never none.

@@ -22,7 +22,7 @@ mod smd;
 mod tests;
 mod trust;
 
-pub use authority::{Authorities, Certificate};
+pub use authority::Authorities;
 pub use clearinghouse::{Clearinghouse, LabelKind, Unavailable};
 pub use kit::{DEFAULT_LABELS, SECOND_VALIDATOR, create_kit, is_kit};
 pub use label::parse_label;

@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
 
+use super::authority::Certificate;
 use super::lists::List;
 use super::*;
 use crate::input::Source;
@@ -192,6 +193,12 @@ fn lapsed_files_are_a_set_up_error() {
             .signed_mark(LABEL, None, Some(MarkFlaw::Revoked), now())
             .is_err()
     );
+    assert_eq!(found.warnings(now()), [""; 0]);
+    fs::remove_file(dir.path().join("ca.crl")).unwrap();
+    let warnings = Clearinghouse::open(dir.path(), now())
+        .unwrap()
+        .warnings(now());
+    assert!(warnings[0].contains("has no CRL"));
     assert!(error(100).contains("none of its 1 signed marks is valid: the signed mark expired"));
 }
 

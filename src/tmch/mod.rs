@@ -25,7 +25,7 @@ mod trust;
 pub use authority::Authorities;
 pub use clearinghouse::{Clearinghouse, LabelKind, Unavailable};
 pub use kit::{DEFAULT_LABELS, SECOND_VALIDATOR, create_kit, is_kit};
-pub use label::parse_label;
+pub use label::{is_host_label, parse_label};
 pub use lists::{parse_time, read_revocation_list};
 pub use mark::Mark;
 pub use mint::{MarkFlaw, MarkShape};

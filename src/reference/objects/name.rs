@@ -3,10 +3,10 @@
 use std::fmt;
 
 use crate::reference::protocol::{Code, Refusal};
+use crate::tmch::is_host_label;
 use crate::xml::Element;
 
 const MAX_NAME_BYTES: usize = 253;
-const MAX_LABEL_BYTES: usize = 63;
 
 /// A well-formed name of two or more labels, in lower case.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,8 +14,9 @@ pub struct Name(String);
 
 impl Name {
     pub fn parse(text: &str) -> Option<Self> {
-        let well_formed =
-            text.len() <= MAX_NAME_BYTES && text.contains('.') && text.split('.').all(is_label);
+        let well_formed = text.len() <= MAX_NAME_BYTES
+            && text.contains('.')
+            && text.split('.').all(is_host_label);
         well_formed.then(|| Self(text.to_ascii_lowercase()))
     }
 
@@ -55,15 +56,6 @@ impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
     }
-}
-
-fn is_label(label: &str) -> bool {
-    (1..=MAX_LABEL_BYTES).contains(&label.len())
-        && label
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
-        && !label.starts_with('-')
-        && !label.ends_with('-')
 }
 
 #[cfg(test)]

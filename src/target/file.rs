@@ -80,6 +80,7 @@ impl Origin<'_> {
 }
 
 pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError> {
+    super::unfilled::refuse(source)?;
     let file: TargetFile = parse_toml(source, FORMAT)?;
     let origin = Origin { source, folder };
     let transport = Transport::read(&file.address, &file.tls, origin)?;

@@ -3,10 +3,13 @@
 mod file;
 mod golden;
 mod hooks;
+mod identity;
 mod known_failure;
 mod registrar;
+mod secret;
 mod settings;
 mod transport;
+mod unfilled;
 mod zone;
 
 use std::path::Path;
@@ -14,8 +17,10 @@ use std::path::Path;
 pub use hooks::{Hook, HookCall, HookOutcome, Hooks};
 pub use known_failure::KnownFailure;
 pub use registrar::{Registrar, Role};
+pub use secret::variable as secret_variable;
 pub use settings::{ClearinghouseSettings, Environment, HostModel, Limits, Objects, PollSettings};
 pub use transport::Transport;
+pub use unfilled::{BLANK, blanks};
 pub use zone::{CheckForm, Creates, MarkModel, Zone};
 
 use crate::input::{InputError, Source};

@@ -8,12 +8,12 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
-use super::Transport;
 use super::file::Origin;
+use super::identity::IdentityKeys;
 use super::transport::TlsTable;
-use crate::input::{InputError, read_text};
-use crate::wire::keys;
-use crate::wire::tls::{Identity, Trust, client_config};
+use super::{Transport, secret};
+use crate::input::InputError;
+use crate::wire::tls::client_config;
 
 /// Which of the two registrars acts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, strum::Display)]
@@ -42,6 +42,8 @@ pub(super) struct RegistrarTable {
     password_file: Option<Spanned<PathBuf>>,
     certificate: Option<Spanned<PathBuf>>,
     key: Option<Spanned<PathBuf>>,
+    key_password_env: Option<Spanned<String>>,
+    key_password_file: Option<Spanned<PathBuf>>,
 }
 
 /// Text whose type error does not quote the value, as serde's own would.
@@ -86,20 +88,26 @@ impl RegistrarTable {
                 )
                 .remedy("give the account's password, which has at least 6 characters"));
         }
-        let files = match (&registrar.certificate, &registrar.key) {
-            (None, None) => (&tls.certificate, &tls.key),
-            own => own,
+        let client = |trust| {
+            let identity = registrar.identity().or(tls.identity()).read(origin)?;
+            client_config(trust, identity)
+                .map_err(|cause| InputError::new(&origin.source.name, cause))
         };
-        let tls = transport
-            .trust
-            .as_ref()
-            .map(|trust| client(trust, files, origin))
-            .transpose()?;
+        let tls = transport.trust.as_ref().map(client).transpose()?;
         Ok(Registrar {
             id: registrar.id().to_owned(),
             password,
             tls,
         })
+    }
+
+    fn identity(&self) -> IdentityKeys<'_> {
+        IdentityKeys {
+            certificate: self.certificate.as_ref(),
+            key: self.key.as_ref(),
+            password_env: self.key_password_env.as_ref(),
+            password_file: self.key_password_file.as_ref(),
+        }
     }
 
     fn password(table: &Spanned<Self>, origin: Origin) -> Result<String, InputError> {
@@ -111,16 +119,8 @@ impl RegistrarTable {
         } = table.get_ref();
         match (password, password_env, password_file) {
             (Some(Password(password)), None, None) => Ok(password.clone()),
-            (None, Some(variable), None) => std::env::var(variable.get_ref()).map_err(|_| {
-                origin
-                    .source
-                    .error(
-                        variable.span(),
-                        format!("the variable {} is not set", variable.get_ref()),
-                    )
-                    .remedy("export it before the run")
-            }),
-            (None, None, Some(file)) => Ok(origin.load(file, read_text)?.trim().to_owned()),
+            (None, Some(variable), None) => secret::from_variable(variable, origin),
+            (None, None, Some(file)) => secret::from_file(file, origin),
             _ => Err(origin
                 .source
                 .error(
@@ -130,39 +130,4 @@ impl RegistrarTable {
                 .remedy("give exactly one of `password`, `password_env` and `password_file`")),
         }
     }
-}
-
-type CertificateAndKey<'a> = (&'a Option<Spanned<PathBuf>>, &'a Option<Spanned<PathBuf>>);
-
-fn client(
-    trust: &Trust,
-    files: CertificateAndKey,
-    origin: Origin,
-) -> Result<Arc<ClientConfig>, InputError> {
-    let (certificate, key) = match files {
-        (Some(certificate), key) => (certificate, key.as_ref().unwrap_or(certificate)),
-        (None, Some(key)) => {
-            return Err(origin
-                .source
-                .error(key.span(), "there is a key but no certificate")
-                .remedy("add `certificate` beside it"));
-        }
-        (None, None) => {
-            return client_config(trust, None)
-                .map_err(|cause| InputError::new(&origin.source.name, cause));
-        }
-    };
-    let identity = Identity {
-        chain: origin.load(certificate, keys::certificates)?,
-        key: origin.load(key, keys::private_key)?,
-    };
-    client_config(trust, Some(identity)).map_err(|cause| {
-        origin
-            .source
-            .error(
-                key.span(),
-                format!("the key cannot be used with the certificate: {cause}"),
-            )
-            .remedy("give the key that the certificate was issued for")
-    })
 }

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::file::Origin;
+use super::identity::IdentityKeys;
 use crate::input::InputError;
 use crate::wire::tls::Trust;
 use crate::wire::{Address, keys};
@@ -17,9 +18,23 @@ pub(super) struct TlsTable {
     enabled: Option<bool>,
     verify: Option<bool>,
     ca: Option<Spanned<PathBuf>>,
+    fingerprint: Option<Spanned<String>>,
     server_name: Option<Spanned<String>>,
-    pub certificate: Option<Spanned<PathBuf>>,
-    pub key: Option<Spanned<PathBuf>>,
+    certificate: Option<Spanned<PathBuf>>,
+    key: Option<Spanned<PathBuf>>,
+    key_password_env: Option<Spanned<String>>,
+    key_password_file: Option<Spanned<PathBuf>>,
+}
+
+impl TlsTable {
+    pub fn identity(&self) -> IdentityKeys<'_> {
+        IdentityKeys {
+            certificate: self.certificate.as_ref(),
+            key: self.key.as_ref(),
+            password_env: self.key_password_env.as_ref(),
+            password_file: self.key_password_file.as_ref(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -70,12 +85,21 @@ impl Transport {
 }
 
 fn trust(tls: &TlsTable, origin: Origin) -> Result<Trust, InputError> {
-    match &tls.ca {
+    match (&tls.ca, &tls.fingerprint) {
         _ if tls.verify == Some(false) => Ok(Trust::Anyone),
-        None => Ok(Trust::system()),
-        Some(ca) => origin.load(ca, |path| {
-            Trust::only(keys::certificates(path)?)
-                .map_err(|cause| InputError::new(path.display(), cause))
+        (None, None) => Ok(Trust::system()),
+        (Some(ca), None) => origin
+            .load(ca, |path| keys::certificates(path, None))
+            .map(Trust::only),
+        (None, Some(pin)) => pin.get_ref().parse().map(Trust::pinned).map_err(|cause| {
+            origin
+                .source
+                .error(pin.span(), cause)
+                .remedy("print it with: openssl x509 -noout -fingerprint -sha256 -in server.pem")
         }),
+        (Some(_), Some(pin)) => Err(origin
+            .source
+            .error(pin.span(), "there are two ways to recognise the server")
+            .remedy("keep one of `ca` and `fingerprint`")),
     }
 }

@@ -4,7 +4,9 @@ mod codec;
 mod connection;
 mod error;
 pub mod keys;
+mod keys_encrypted;
 pub mod tls;
+mod trust;
 
 pub use codec::{FrameCodec, FrameError, data_unit};
 pub use connection::{Address, Connection, Endpoint, Pacing, Security};

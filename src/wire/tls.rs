@@ -4,58 +4,73 @@ use std::io;
 use std::sync::Arc;
 
 use rustls::client::Resumption;
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::crypto::{CryptoProvider, aws_lc_rs, verify_tls12_signature, verify_tls13_signature};
-use rustls::{
-    AlertDescription, CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore,
-    SignatureScheme,
-};
-use rustls_pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
+use rustls::crypto::aws_lc_rs;
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::{AlertDescription, CertificateError, ClientConfig, Error, OtherError};
+use rustls_pki_types::{CertificateDer, PrivateKeyDer};
 
-/// Which servers to believe.
-#[derive(Clone, Debug)]
-pub enum Trust {
-    Roots(Arc<RootCertStore>),
-    Anyone,
-}
+pub use super::trust::{Fingerprint, Trust};
+use super::trust::{Rejected, Verifier, public_key};
 
-impl Trust {
-    pub fn system() -> Self {
-        let mut roots = RootCertStore::empty();
-        roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-        Self::Roots(Arc::new(roots))
-    }
-
-    pub fn only(certificates: Vec<CertificateDer<'static>>) -> Result<Self, Error> {
-        let mut roots = RootCertStore::empty();
-        for certificate in certificates {
-            roots.add(certificate)?;
-        }
-        Ok(Self::Roots(Arc::new(roots)))
-    }
-}
+const OLD_TLS: &str = "eppspec needs TLS 1.2 or 1.3 with an ECDHE and AEAD cipher suite; \
+    it cannot speak TLS 1.1, CBC or RSA key exchange";
 
 /// A client certificate with its chain and key.
-pub struct Identity {
-    pub chain: Vec<CertificateDer<'static>>,
-    pub key: PrivateKeyDer<'static>,
+pub struct Identity(CertifiedKey);
+
+#[derive(Debug, thiserror::Error)]
+pub enum IdentityError {
+    #[error("the key is damaged, too small or of a kind that eppspec cannot sign with")]
+    Unusable,
+    #[error("the key cannot be used with the certificate: they do not belong together")]
+    Mismatch,
+}
+
+impl IdentityError {
+    pub fn remedy(&self) -> &'static str {
+        match self {
+            Self::Unusable => {
+                "use RSA with 2048 bits or more, ECDSA on P-256, P-384 or P-521, or Ed25519"
+            }
+            Self::Mismatch => "give the key that the certificate was issued for",
+        }
+    }
+}
+
+impl Identity {
+    /// The key's own certificate may stand anywhere in the chain.
+    pub fn new(
+        mut chain: Vec<CertificateDer<'static>>,
+        key: PrivateKeyDer<'static>,
+    ) -> Result<Self, IdentityError> {
+        let key = aws_lc_rs::sign::any_supported_type(&key).map_err(|_| IdentityError::Unusable)?;
+        let is_own =
+            |certificate: &CertificateDer| public_key(certificate).ok() == key.public_key();
+        if !chain.iter().any(is_own) {
+            return Err(IdentityError::Mismatch);
+        }
+        chain.sort_by_key(|certificate| !is_own(certificate));
+        Ok(Self(CertifiedKey::new(chain, key)))
+    }
 }
 
 pub fn client_config(
     trust: &Trust,
     identity: Option<Identity>,
 ) -> Result<Arc<ClientConfig>, Error> {
-    let provider = Arc::new(aws_lc_rs::default_provider());
-    let builder = ClientConfig::builder_with_provider(provider.clone())
-        .with_safe_default_protocol_versions()?;
-    let builder = match trust {
-        Trust::Roots(roots) => builder.with_root_certificates(roots.clone()),
-        Trust::Anyone => builder
-            .dangerous()
-            .with_custom_certificate_verifier(Arc::new(AnyCertificate(provider))),
+    let provider = aws_lc_rs::default_provider();
+    let verifier = Verifier {
+        trust: trust.clone(),
+        algorithms: provider.signature_verification_algorithms,
     };
+    let builder = ClientConfig::builder_with_provider(Arc::new(provider))
+        .with_safe_default_protocol_versions()?
+        .dangerous()
+        .with_custom_certificate_verifier(Arc::new(verifier));
     let mut config = match identity {
-        Some(Identity { chain, key }) => builder.with_client_auth_cert(chain, key)?,
+        Some(Identity(key)) => {
+            builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(key)))
+        }
         None => builder.with_no_client_auth(),
     };
     // Some servers lose the client certificate on a resumed session.
@@ -65,8 +80,6 @@ pub fn client_config(
 
 /// The cause of a TLS failure, and the remedy where we know one.
 pub(super) fn explain(error: &io::Error) -> String {
-    const OLD_TLS: &str = "eppspec needs TLS 1.2 or 1.3 with an ECDHE and AEAD cipher suite; \
-        it cannot speak TLS 1.1, CBC or RSA key exchange";
     let Some(error) = error
         .get_ref()
         .and_then(|inner| inner.downcast_ref::<Error>())
@@ -75,19 +88,21 @@ pub(super) fn explain(error: &io::Error) -> String {
             "the server hung up ({error}); it may want a client certificate or not speak TLS, and {OLD_TLS}"
         );
     };
+    if let Error::InvalidCertificate(CertificateError::Other(OtherError(other))) = error
+        && let Some(rejected) = other.downcast_ref::<Rejected>()
+    {
+        return explain_rejection(rejected);
+    }
     let remedy = match error {
-        Error::InvalidCertificate(
-            CertificateError::UnknownIssuer | CertificateError::BadSignature,
-        ) => "set tls.ca to the certificate of the authority that signed the server's",
-        Error::InvalidCertificate(
-            CertificateError::NotValidForName | CertificateError::NotValidForNameContext { .. },
-        ) => "set tls.server_name to a name in the server's certificate",
         Error::InvalidCertificate(_) => {
-            "replace the server's certificate, or set tls.verify = false"
+            "the server did not prove that it holds its certificate's key; give it an RSA key of 2048 bits or more, or an ECDSA key"
         }
         Error::InvalidMessage(_) => "if the server speaks plain TCP, set tls.enabled = false",
         Error::AlertReceived(AlertDescription::CertificateRequired) => {
             "the server wants a client certificate: set tls.certificate and tls.key"
+        }
+        Error::AlertReceived(AlertDescription::CertificateExpired) => {
+            "the client certificate has expired: renew it"
         }
         Error::AlertReceived(AlertDescription::HandshakeFailure) => {
             return format!("{error}; the server may want a client certificate, and {OLD_TLS}");
@@ -96,57 +111,63 @@ pub(super) fn explain(error: &io::Error) -> String {
             AlertDescription::ProtocolVersion | AlertDescription::InsufficientSecurity,
         )
         | Error::PeerIncompatible(_) => OLD_TLS,
+        Error::AlertReceived(AlertDescription::UnrecognisedName) => {
+            "set tls.server_name to a name that the server answers to"
+        }
         Error::AlertReceived(_) => "check that the server knows this client certificate",
         _ => return error.to_string(),
     };
     format!("{error}; {remedy}")
 }
 
-/// Skips the chain and the name, but still makes the server prove that it holds the key.
-#[derive(Debug)]
-struct AnyCertificate(Arc<CryptoProvider>);
+fn explain_rejection(rejected: &Rejected) -> String {
+    use CertificateError as Flaw;
 
-impl ServerCertVerifier for AnyCertificate {
-    fn verify_server_cert(
-        &self,
-        _: &CertificateDer<'_>,
-        _: &[CertificateDer<'_>],
-        _: &ServerName<'_>,
-        _: &[u8],
-        _: UnixTime,
-    ) -> Result<ServerCertVerified, Error> {
-        Ok(ServerCertVerified::assertion())
+    const SET_CA: &str = "set tls.ca to the certificate of the authority that signed the server's";
+    const REISSUE: &str = "issue it as version 3 with a subjectAltName";
+    let Rejected {
+        cause,
+        fingerprint,
+        by_pin,
+    } = rejected;
+    if *by_pin {
+        return format!(
+            "the server's certificate is not the pinned one: its fingerprint is {fingerprint}; \
+             if it was replaced, update tls.fingerprint"
+        );
     }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls12_signature(
-            message,
-            certificate,
-            signature,
-            &self.0.signature_verification_algorithms,
-        )
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        verify_tls13_signature(
-            message,
-            certificate,
-            signature,
-            &self.0.signature_verification_algorithms,
-        )
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.0.signature_verification_algorithms.supported_schemes()
-    }
+    let flaw = match cause {
+        Error::InvalidCertificate(flaw) => flaw,
+        other => return other.to_string(),
+    };
+    let detail = match flaw {
+        Flaw::Other(OtherError(other)) => other.downcast_ref::<webpki::Error>(),
+        _ => None,
+    };
+    let (fault, remedy) = match (flaw, detail) {
+        (Flaw::UnknownIssuer | Flaw::BadSignature, _) => {
+            ("is not from a trusted authority".into(), SET_CA)
+        }
+        (_, Some(webpki::Error::CaUsedAsEndEntity)) => (
+            "is self-signed or marked as an authority".into(),
+            "set tls.ca to a copy of it",
+        ),
+        (_, Some(webpki::Error::UnsupportedCertVersion)) => ("is X.509 version 1".into(), REISSUE),
+        (Flaw::NotValidForNameContext { presented, .. }, _) if presented.is_empty() => {
+            ("names no host".into(), REISSUE)
+        }
+        (Flaw::NotValidForName | Flaw::NotValidForNameContext { .. }, _) => (
+            format!("is for another name ({flaw})"),
+            "set tls.server_name to a name in the server's certificate",
+        ),
+        (Flaw::Expired | Flaw::ExpiredContext { .. }, _) => ("has expired".into(), "renew it"),
+        (Flaw::NotValidYet | Flaw::NotValidYetContext { .. }, _) => {
+            ("is not valid yet".into(), "check this machine's clock")
+        }
+        _ => (format!("cannot be verified ({flaw})"), "replace it"),
+    };
+    format!(
+        "the server's certificate {fault}; {remedy}, or, if you know it to be the server's, \
+         set tls.fingerprint = \"{fingerprint}\""
+    )
 }

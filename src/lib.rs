@@ -5,6 +5,7 @@ mod cli;
 mod fault_matrix;
 mod golden;
 mod harness;
+mod init;
 mod input;
 mod reference;
 mod report;

@@ -5,9 +5,11 @@ mod diff;
 mod exit;
 mod explain;
 mod gating;
+mod init;
 mod lint;
 mod list;
 mod operate;
+mod output;
 mod report;
 mod run;
 mod selection;
@@ -39,6 +41,8 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Ask a server what it offers, and write a target file for it
+    Init(init::Args),
     /// Run the suites against a server and write a report
     Run(run::Args),
     /// List the cases or the requirements
@@ -66,6 +70,7 @@ enum Command {
 /// Runs the `eppspec` program with the arguments of this process.
 pub fn main() -> ExitCode {
     let result: Result<Exit, Failure> = match Cli::parse().command {
+        Command::Init(args) => init::run(args),
         Command::Run(args) => run::run(args),
         Command::List(args) => list::run(args),
         Command::Cleanup(args) => cleanup::run(args),

@@ -37,6 +37,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use engine::Engine;
 pub use execute::{Execution, remove_outstanding};
 pub use functions::add_functions;
+pub use greeting::Greeting;
 
 /// The rules that the runner checks itself, about the connection rather than a frame.
 pub const CONNECTION_RULES: [&str; 3] = [link::FRAMING, link::ANSWERED, link::CLOSING];

@@ -13,6 +13,7 @@ mod examples;
 mod gating;
 mod golden;
 mod hostile;
+mod init;
 mod interrupted;
 mod lint;
 mod relay;

@@ -1,0 +1,37 @@
+//! `eppspec init`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::output::stdout;
+use super::{Exit, Failure};
+use crate::init::{self, InitError, Options};
+use crate::input::printable;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The file to write; it must not exist
+    #[arg(long, value_name = "FILE", default_value = "eppspec.toml")]
+    out: PathBuf,
+
+    #[command(flatten)]
+    options: Options,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    init::refuse_existing(&args.out)?;
+    let draft = tokio::runtime::Runtime::new()?.block_on(init::survey(&args.options))?;
+    let next_steps = draft.save(&args.out)?;
+    writeln!(stdout(), "{}", printable(&next_steps))?;
+    Ok(Exit::Passed)
+}
+
+impl From<InitError> for Failure {
+    fn from(error: InitError) -> Self {
+        match error {
+            InitError::Input(error) => error.into(),
+            InitError::Usage(_) => Self::bad_input(error),
+            InitError::Server(_) => Self::incomplete(error),
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! A first target file, from what a server says of itself.
+
+mod draft;
+mod options;
+mod session;
+mod survey;
+mod zone;
+
+pub use draft::refuse_existing;
+pub use options::Options;
+pub use survey::survey;
+
+use crate::input::InputError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum InitError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("{0}")]
+    Usage(String),
+    #[error("{0}")]
+    Server(String),
+}

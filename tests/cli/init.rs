@@ -1,0 +1,229 @@
+//! `eppspec init`: from an address to a target file that a run accepts.
+
+use std::fs;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use tempfile::TempDir;
+use toml::Table;
+
+use crate::relay::{Relay, Verdict};
+use crate::support::{Finished, Run, Server, eppspec, finish};
+
+const LOGIN: [&str; 2] = ["--registrar", "registrar-one"];
+
+/// An empty folder, and the password of a server's first registrar.
+struct User {
+    folder: TempDir,
+    password: String,
+}
+
+impl User {
+    fn of(server: &Server) -> Self {
+        let settings: Table = fs::read_to_string(server.target())
+            .unwrap()
+            .parse()
+            .unwrap();
+        Self {
+            folder: TempDir::new().unwrap(),
+            password: settings["registrar"][0]["password"]
+                .as_str()
+                .unwrap()
+                .to_owned(),
+        }
+    }
+
+    fn program(&self) -> std::process::Command {
+        let mut program = eppspec();
+        program
+            .current_dir(&self.folder)
+            .env("EPP_PASSWORD", &self.password);
+        program
+    }
+
+    fn init(&self, address: &str, arguments: &[&[&str]]) -> Finished {
+        finish(
+            self.program()
+                .args(["init", address])
+                .args(arguments.concat()),
+        )
+    }
+
+    fn file(&self) -> PathBuf {
+        self.folder.path().join("eppspec.toml")
+    }
+
+    fn text(&self) -> String {
+        fs::read_to_string(self.file()).unwrap()
+    }
+
+    fn settings(&self) -> Table {
+        self.text().parse().unwrap()
+    }
+
+    fn replace(&self, from: &str, to: &str) {
+        fs::write(self.file(), self.text().replace(from, to)).unwrap();
+    }
+}
+
+#[test]
+fn what_it_learns_over_tls_makes_a_run_that_passes() {
+    let server = Server::start(&[]);
+    let user = User::of(&server);
+    let theirs: Table = fs::read_to_string(server.target())
+        .unwrap()
+        .parse()
+        .unwrap();
+    let path = |value: &toml::Value| {
+        server
+            .dir
+            .path()
+            .join(value.as_str().unwrap())
+            .display()
+            .to_string()
+    };
+    let registrar = &theirs["registrar"][0];
+    let tls = [
+        "--ca",
+        &path(&theirs["tls"]["ca"]),
+        "--certificate",
+        &path(&registrar["certificate"]),
+        "--key",
+        &path(&registrar["key"]),
+    ];
+    let zones = [
+        "--zone",
+        "landrush.example",
+        "--zone",
+        ".Overlap.example",
+        "--zone",
+        "zz--example",
+    ];
+    user.init(&server.address, &[&LOGIN, &tls, &zones]).exits(0);
+
+    let ours = user.settings();
+    assert_eq!(
+        ours["limits"]["names_per_check"],
+        theirs["limits"]["names_per_check"]
+    );
+    assert_eq!(ours["zone"].as_array().unwrap().len(), 3);
+    for zone in ours["zone"].as_array().unwrap() {
+        let all = theirs["zone"].as_array().unwrap();
+        let truth = all
+            .iter()
+            .find(|truth| truth["name"] == zone["name"])
+            .unwrap();
+        for key in ["phase", "sub_phase", "check_forms"] {
+            assert_eq!(zone.get(key), truth.get(key), "{key} in {zone}");
+        }
+    }
+    assert!(!user.text().contains(&user.password));
+
+    let unfilled = finish(user.program().arg("run")).exits(2);
+    assert!(
+        unfilled.stderr.contains("replace \"FILL IN\" on lines "),
+        "{unfilled:?}"
+    );
+    user.replace("FILL IN", "application");
+    user.replace("\"production\"", "\"test\"");
+    let run = Run::with(user.program(), ["launch/check/", "launch/info/"]).exits(0);
+    assert!(
+        run.statuses()
+            .values()
+            .filter(|status| *status == "pass")
+            .count()
+            > 10
+    );
+}
+
+#[test]
+fn it_sends_queries_only_and_leaves_blank_what_they_do_not_tell() {
+    let server = Server::start(&["--plain"]);
+    let sent = Arc::new(Mutex::new(Vec::new()));
+    let record = sent.clone();
+    let relay = Relay::start(&server.address, move |_, command| {
+        let verb = command
+            .split("<command>")
+            .nth(1)
+            .unwrap()
+            .split_whitespace()
+            .next();
+        record.lock().unwrap().push(verb.unwrap().to_owned());
+        Verdict::Forward
+    });
+    let user = User::of(&server);
+    let zones = [
+        "--zone",
+        "both.example",
+        "--zone",
+        "mixed.example",
+        "--zone",
+        "foreign",
+    ];
+    user.init(&relay.address, &[&LOGIN, &["--plain"], &zones])
+        .exits(0);
+
+    sent.lock().unwrap().dedup();
+    assert_eq!(*sent.lock().unwrap(), ["<login>", "<check>", "<logout/>"]);
+    for zone in user.settings()["zone"].as_array().unwrap() {
+        assert_eq!(zone["phase"].as_str(), Some("FILL IN"), "{zone}");
+        assert_eq!(zone.get("check_forms"), None);
+    }
+    assert!(user.text().contains("accepted for claims and landrush"));
+}
+
+#[test]
+fn the_greeting_alone_tells_the_2011_draft_and_a_check_the_2014_one() {
+    let zone = ["--zone", "claims.example"];
+    for (edition, more) in [
+        ("draft-2011", Vec::new()),
+        ("draft-2014", [LOGIN, zone].concat()),
+    ] {
+        let server = Server::start(&["--plain", "--edition", edition]);
+        let user = User::of(&server);
+        user.init(&server.address, &[&["--plain"], &more]).exits(0);
+        assert_eq!(user.settings()["edition"].as_str(), Some(edition));
+        user.replace("FILL IN", "filled");
+        finish(user.program().arg("list")).exits(0);
+    }
+}
+
+#[test]
+fn a_server_that_hangs_up_midway_is_not_guessed_about() {
+    let server = Server::start(&["--plain"]);
+    let relay = Relay::start(&server.address, |count, _| match count {
+        ..6 => Verdict::Forward,
+        _ => Verdict::HangUp,
+    });
+    let user = User::of(&server);
+    user.init(
+        &relay.address,
+        &[&LOGIN, &["--plain", "--zone", "both.example"]],
+    )
+    .exits(0);
+    assert_eq!(
+        user.settings()["zone"][0]["phase"].as_str(),
+        Some("FILL IN")
+    );
+    assert!(user.text().contains("Not every question was asked"));
+}
+
+#[test]
+fn it_writes_nothing_after_a_refused_login_and_never_over_a_file() {
+    let server = Server::start(&["--plain"]);
+    let user = User {
+        password: "Wr0ng-word".into(),
+        ..User::of(&server)
+    };
+    let refused = user.init(&server.address, &[&LOGIN, &["--plain"]]).exits(3);
+    assert!(
+        refused.stderr.contains("2200") && !refused.stderr.contains("Wr0ng"),
+        "{refused:?}"
+    );
+    assert_eq!(fs::read_dir(&user.folder).unwrap().count(), 0);
+
+    fs::write(user.file(), "mine").unwrap();
+    let refused = user.init(&server.address, &[&["--plain"]]).exits(2);
+    assert!(refused.stderr.contains("exists already"), "{refused:?}");
+    assert_eq!(user.text(), "mine");
+}

@@ -11,8 +11,8 @@ use xsd_schema::{
 };
 
 use super::SchemaError;
-use crate::input::read_text;
-use crate::xml::{Edition, ns};
+use crate::input::read_bytes;
+use crate::xml::{Edition, decode_saved, ns};
 
 struct Embedded {
     namespace: &'static str,
@@ -76,15 +76,13 @@ impl Sources {
 
     pub fn with_vendor(edition: Edition, paths: &[PathBuf]) -> Result<Self, SchemaError> {
         let mut sources = Self::new(edition);
-        for path in paths {
+        for path in files_among(paths)? {
             let refuse = |why: String| SchemaError(format!("{}: {why}", path.display()));
-            let text = read(path).map_err(SchemaError)?;
+            let text = read(&path).map_err(SchemaError)?;
             let namespace = target_namespace(&text).map_err(refuse)?;
+            // A vendor's copy of a standard schema may be loosened to suit the vendor's server.
             if embedded(edition).any(|ours| ours.namespace == namespace) {
-                return Err(refuse(format!(
-                    "the schema for {namespace} is built in and cannot be replaced\n\
-                     help: leave this file out; other schemas can still import it"
-                )));
+                continue;
             }
             let absolute = path.canonicalize().map_err(|e| refuse(e.to_string()))?;
             let location = absolute.to_string_lossy().into_owned();
@@ -160,9 +158,48 @@ impl SchemaLoader for Sources {
     }
 }
 
+/// A folder stands for the `.xsd` files directly in it.
+fn files_among(paths: &[PathBuf]) -> Result<Vec<PathBuf>, SchemaError> {
+    let mut files = Vec::new();
+    for path in paths {
+        let Ok(entries) = path.read_dir() else {
+            files.push(path.clone());
+            continue;
+        };
+        let paths = entries.flatten().map(|entry| entry.path());
+        let mut inside: Vec<_> = paths.filter(|path| is_schema_file(path)).collect();
+        if inside.is_empty() {
+            return Err(SchemaError(format!(
+                "{}: holds no .xsd file",
+                path.display()
+            )));
+        }
+        inside.sort();
+        files.extend(inside);
+    }
+    Ok(files)
+}
+
+/// Not the hidden companions that macOS leaves in an archive.
+fn is_schema_file(path: &Path) -> bool {
+    let name = path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    name.ends_with(".xsd") && !name.starts_with('.')
+}
+
 fn read(path: &Path) -> Result<String, String> {
-    let text = read_text(path).map_err(|error| error.to_string())?;
-    Ok(text.trim_start().to_owned())
+    let bytes = read_bytes(path).map_err(|error| error.to_string())?;
+    let text =
+        decode_saved(&bytes).map_err(|error| format!("{}: {}", path.display(), error.message))?;
+    // The declaration may name an encoding that the text no longer has.
+    let text = text.trim_start();
+    let declared = text
+        .strip_prefix("<?xml ")
+        .and_then(|rest| rest.split_once("?>"));
+    Ok(declared.map_or(text, |(_, body)| body).to_owned())
 }
 
 fn target_namespace(text: &str) -> Result<String, String> {

@@ -211,12 +211,53 @@ fn a_wrong_vendor_schema_is_refused_by_name() {
             "none",
         ),
         ("targetNamespace='urn:v'><element", "not well-formed"),
-        (&format!("targetNamespace='{}'>", ns::DOMAIN), "built in"),
     ] {
         let error = vendor(body).unwrap_err().to_string();
         assert!(
             error.contains(cause) && error.contains("vendor é.xsd"),
             "{error}"
         );
+    }
+}
+
+#[test]
+fn a_vendors_folder_works_with_its_own_copies_of_our_schemas() {
+    let folder = tempfile::tempdir().unwrap();
+    let save = |name: &str, namespace: &str, body: &str| {
+        let text = format!(
+            "<?xml version='1.0' encoding='ISO-8859-1'?><!-- \u{a9} -->\
+             <schema xmlns='http://www.w3.org/2001/XMLSchema' xmlns:c='{}' \
+             targetNamespace='{namespace}'>{body}</schema>",
+            ns::EPPCOM
+        );
+        let latin1: Vec<u8> = text.chars().map(|c| c.try_into().unwrap()).collect();
+        std::fs::write(folder.path().join(name), latin1).unwrap();
+        folder.path().join(name)
+    };
+    let import =
+        |namespace, file| format!("<import namespace='{namespace}' schemaLocation='{file}'/>");
+    let loosened = "<simpleType name='clIDType'><restriction base='token'/></simpleType>";
+    let copy = save("eppcom.xsd", ns::EPPCOM, loosened);
+    let body = import(ns::EPPCOM, "eppcom.xsd") + "<element name='id' type='c:clIDType'/>";
+    let own = save("own.XSD", "urn:v", &body);
+    let all = save(
+        "all.xsd",
+        "urn:all",
+        &(import(ns::EPPCOM, "eppcom.xsd") + &import("urn:v", "own.XSD")),
+    );
+
+    for named in [
+        vec![folder.path().to_owned()],
+        vec![all],
+        vec![copy, own.clone(), own],
+    ] {
+        let schemas = Schemas::new(Edition::Rfc8334, &named).unwrap();
+        let violations = |id| {
+            schemas
+                .validate(&extended(&format!("<id xmlns='urn:v'>{id}</id>")))
+                .violations
+                .len()
+        };
+        assert_eq!(["abc", "a"].map(violations), [0, 1], "{named:?}");
     }
 }

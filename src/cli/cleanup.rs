@@ -1,8 +1,9 @@
 //! `eppspec cleanup`
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
+use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::{Source, printable};
 use crate::run::journal::{FILE_NAME, Outstanding};
@@ -56,7 +57,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     }
 
     let leftovers = engine.leftovers();
-    let mut out = io::stdout().lock();
+    let mut out = stdout();
     for leftover in &leftovers {
         writeln!(out, "not removed: {}", printable(leftover))?;
     }

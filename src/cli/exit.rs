@@ -41,8 +41,6 @@ pub enum Failure {
     BadInput(String),
     Incomplete(String),
     NotAllowed(String),
-    /// The reader of standard output went away, as `head` does.
-    ClosedPipe,
 }
 
 impl Failure {
@@ -60,7 +58,6 @@ impl Failure {
             Self::BadInput(message) => (message, Exit::BadInput),
             Self::Incomplete(message) => (message, Exit::Incomplete),
             Self::NotAllowed(message) => (message, Exit::NotAllowed),
-            Self::ClosedPipe => return Exit::Passed,
         };
         // With standard error gone there is nobody left to tell.
         let _ = writeln!(io::stderr(), "error: {}", printable(&message));
@@ -85,9 +82,6 @@ impl From<SetupError> for Failure {
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::incomplete(error),
-        }
+        Self::incomplete(error)
     }
 }

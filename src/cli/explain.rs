@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::{closest, printable};
 use crate::rules::{Catalogue, EXCHANGE_RULES, Requirement};
@@ -15,7 +16,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let catalogue = Catalogue::embedded()?;
-    let mut out = io::stdout().lock();
+    let mut out = stdout();
     for (index, requirement) in select(&catalogue, &args.rule)?.into_iter().enumerate() {
         if index > 0 {
             writeln!(out)?;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anstyle::{AnsiColor, Style};
 use serde::Serialize;
 
+use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::{InputError, printable, read_bytes};
 use crate::rules::{self, Catalogue, Finding, Level, RuleId};
@@ -61,7 +62,7 @@ struct Cited {
 pub fn run(args: Args) -> Result<Exit, Failure> {
     let schemas = Schemas::new(args.edition, &args.schemas).map_err(Failure::bad_input)?;
     let catalogue = Catalogue::embedded()?;
-    let mut out = anstream::stdout().lock();
+    let mut out = stdout();
     let mut levels = Vec::new();
     let mut unreadable = 0;
     for path in &args.files {

@@ -1,7 +1,8 @@
 //! `eppspec list`
 
-use std::io::{self, Write};
+use std::io::Write;
 
+use super::output::stdout;
 use super::selection::Selection;
 use super::{Exit, Failure};
 use crate::input::printable;
@@ -31,7 +32,7 @@ pub fn run(mut args: Args) -> Result<Exit, Failure> {
         .map(|(id, _)| id.len())
         .max()
         .unwrap_or_default();
-    let mut out = io::stdout().lock();
+    let mut out = stdout();
     for (id, text) in lines {
         writeln!(out, "{}", printable(&format!("{id:width$}  {text}")))?;
     }

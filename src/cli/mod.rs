@@ -1,6 +1,7 @@
 //! The command line: one file per subcommand.
 
 mod cleanup;
+mod completions;
 mod diff;
 mod exit;
 mod explain;
@@ -12,6 +13,7 @@ mod operate;
 mod output;
 mod report;
 mod run;
+mod schema;
 mod selection;
 mod serve;
 mod signals;
@@ -65,6 +67,10 @@ enum Command {
     Smd(smd::Args),
     /// Make a test clearinghouse
     Tmch(tmch::Args),
+    /// Print the JSON Schema of a file format
+    Schema(schema::Args),
+    /// Print a script that completes eppspec's arguments in a shell
+    Completions(completions::Args),
 }
 
 /// Runs the `eppspec` program with the arguments of this process.
@@ -82,6 +88,8 @@ pub fn main() -> ExitCode {
         Command::Explain(args) => explain::run(args),
         Command::Smd(args) => smd::run(args),
         Command::Tmch(args) => tmch::run(args),
+        Command::Schema(args) => schema::run(args),
+        Command::Completions(args) => completions::run(args),
     };
     result.unwrap_or_else(Failure::report).into()
 }

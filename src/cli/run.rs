@@ -8,6 +8,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::gating::GatingArgs;
+use super::output::stdout;
 use super::selection::{Selected, Selection};
 use super::signals::halt_on_signal;
 use super::{Exit, Failure};
@@ -15,6 +16,7 @@ use crate::input::printable;
 use crate::report::{self, Progress};
 use crate::run::outcome::{CaseResult, Gate, Outcome, RunInfo};
 use crate::run::plan::Planned;
+use crate::run::preview::preview;
 use crate::run::{Engine, Execution, journal};
 use crate::setup;
 use crate::wire::Address;
@@ -35,6 +37,10 @@ pub struct Args {
     /// The most open connections per registrar
     #[arg(long, value_name = "N")]
     sessions: Option<NonZeroU16>,
+
+    /// Show what would be sent, created and skipped; connect to nothing and write nothing
+    #[arg(long)]
+    dry_run: bool,
 
     #[command(flatten)]
     gating: GatingArgs,
@@ -72,6 +78,11 @@ async fn run_suites(args: Args) -> Result<Exit, Failure> {
     {
         // With standard error gone there is nobody left to tell.
         let _ = writeln!(io::stderr(), "warning: {}", printable(&warning));
+    }
+    if args.dry_run {
+        let lines = preview(&engine.library, &engine.target, &planned);
+        writeln!(stdout(), "{}", printable(&lines.join("\n")))?;
+        return Ok(Exit::Passed);
     }
     let out = output_folder(args.out)?;
     engine

@@ -8,7 +8,7 @@ use crate::reference::{self, Fault};
 use crate::run::plan::{Planned, plan, select};
 use crate::scenario::{Library, Profile};
 use crate::setup::{self, Lab, Subject};
-use crate::target::Target;
+use crate::target::{Environment, Target};
 use crate::xml::Edition;
 
 const DEFAULT_TARGET: &str = "eppspec.toml";
@@ -47,6 +47,10 @@ pub struct Selection {
     /// A folder of your own scenarios; may be repeated
     #[arg(long = "suite", value_name = "DIR")]
     pub suites: Vec<PathBuf>,
+
+    /// Treat the target as production whatever its file says: queries only, and no hooks
+    #[arg(long)]
+    pub read_only: bool,
 }
 
 pub struct Selected {
@@ -59,7 +63,10 @@ pub struct Selected {
 impl Selection {
     pub async fn open(&self) -> Result<Selected, Failure> {
         let library = setup::library(&self.suites)?;
-        let (target, lab) = self.subject()?.open().await?;
+        let (mut target, lab) = self.subject()?.open().await?;
+        if self.read_only {
+            target.environment = Environment::Production;
+        }
         let planned = select(plan(&library, &target, self.profile), &self.filters)
             .map_err(Failure::bad_input)?;
         Ok(Selected {
@@ -115,6 +122,7 @@ impl Selection {
         self.reference
             .then(|| "--reference".to_owned())
             .into_iter()
+            .chain(self.read_only.then(|| "--read-only".to_owned()))
             .chain(options)
             .collect()
     }

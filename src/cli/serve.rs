@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
+use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::printable;
 use crate::reference::{Fault, Options, Server, StartError};
@@ -60,7 +61,7 @@ async fn serve(options: Options) -> Result<Exit, Failure> {
         StartError::Input(error) => Failure::from(error),
         other => Failure::incomplete(other),
     })?;
-    writeln!(io::stdout(), "listening on {}", server.address())?;
+    writeln!(stdout(), "listening on {}", server.address())?;
     if io::stderr().is_terminal() {
         let target = server.target_file().to_string_lossy();
         writeln!(
@@ -78,7 +79,7 @@ fn list_faults() -> Result<Exit, Failure> {
         .map(|fault| fault.id().len())
         .max()
         .unwrap_or_default();
-    let mut out = io::stdout().lock();
+    let mut out = stdout();
     for fault in Fault::all() {
         writeln!(out, "{:width$}  {}", fault.id(), fault.description())?;
     }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use jiff::Timestamp;
 
+use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::printable;
 use crate::tmch::{
@@ -163,7 +164,7 @@ fn warnings(causes: Vec<String>) -> impl Iterator<Item = String> {
 }
 
 fn print(lines: &[String]) -> io::Result<()> {
-    let mut out = io::stdout().lock();
+    let mut out = stdout();
     // A line break in a certificate's name must not start a line of its own.
     lines
         .iter()

@@ -1,10 +1,11 @@
 //! `eppspec tmch`: the test clearinghouse.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
+use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::printable;
 use crate::tmch::{
@@ -67,14 +68,14 @@ fn sign(
         .signed_mark(label, shape, flaw, now)
         .map_err(Failure::bad_input)?;
     let signed = SignedMark::from_text(&xml).map_err(Failure::incomplete)?;
-    write!(io::stdout(), "{}", printable(&signed.to_file()))?;
+    write!(stdout(), "{}", printable(&signed.to_file()))?;
     Ok(Exit::Passed)
 }
 
 fn init(dir: &Path, labels: u32) -> Result<Exit, Failure> {
     create_kit(dir, labels, Timestamp::now())?;
     let second = format!("validators/{SECOND_VALIDATOR}/dnl.csv");
-    let mut out = io::stdout().lock();
+    let mut out = stdout();
     writeln!(
         out,
         "Made a clearinghouse in {}.",

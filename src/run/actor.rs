@@ -230,6 +230,14 @@ fn permit(engine: &Engine, role: Role, request: &Request) -> Result<(), Stop> {
             "it could change the registry: set `environment = \"test\"`".into(),
         ));
     }
+    if request.is("login") && engine.target.environment != Environment::Test {
+        let registrar = engine.pool(role)?.registrar();
+        if request.invalid || !request.logs_in_as(&registrar.id, &registrar.password) {
+            return Err(Stop::NotTested(
+                "failed logins could lock the account: set `environment = \"test\"`".into(),
+            ));
+        }
+    }
     if engine.patience.is_exhausted(request) {
         return Err(Stop::Error(
             "not sent: the server has stopped answering commands of this kind".into(),

@@ -22,6 +22,7 @@ pub mod outcome;
 mod patience;
 pub mod plan;
 mod pool;
+pub mod preview;
 pub mod record;
 mod reply;
 mod request;

@@ -5,7 +5,7 @@ use super::stop::Stop;
 use crate::rules::{Frame, Judge};
 use crate::scenario::Encoding;
 use crate::wire::data_unit;
-use crate::xml::{Element, ns};
+use crate::xml::{Element, ns, value};
 
 pub struct Request {
     pub title: String,
@@ -105,6 +105,12 @@ impl Request {
                 "command" => !message.elements().all(only_reads),
                 _ => true,
             })
+    }
+
+    pub fn logs_in_as(&self, id: &str, password: &str) -> bool {
+        let field = |namespace, name| Some(self.command()?.find(namespace, name)?.token());
+        let given = field(ns::LOGINSEC, "pw").or_else(|| field(ns::EPP, "pw"));
+        field(ns::EPP, "clID").as_deref() == Some(id) && given == Some(value::collapse(password))
     }
 
     pub fn changes_password(&self) -> bool {

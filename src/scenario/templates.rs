@@ -215,7 +215,7 @@ impl Templates {
         Ok(reads)
     }
 
-    pub(super) fn reads_of_expression(&self, expression: &str) -> Result<HashSet<String>, Error> {
+    pub fn reads_of_expression(&self, expression: &str) -> Result<HashSet<String>, Error> {
         Ok(self
             .environment
             .compile_expression(expression)?

@@ -1,6 +1,6 @@
 //! `eppspec report`: renders a saved run again, or merges the shards of one.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Exit, Failure};
 use crate::input::InputError;
@@ -41,11 +41,29 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     outcome.gate.fail_on_untested |= args.strictness.fail_on_untested;
     outcome.conclude();
     if let Some(out) = &args.out {
+        keep_shards(&saved, out)?;
         let sources: Vec<_> = saved.iter().map(Saved::folder).collect();
         report::rewrite(&outcome, &sources, out)?;
     }
     report::console(&outcome, args.out.as_deref())?;
     Ok(outcome.verdict.into())
+}
+
+/// A merged report in a shard's place could never be merged again.
+fn keep_shards(saved: &[Saved], out: &Path) -> Result<(), InputError> {
+    let Ok(destination) = out.canonicalize() else {
+        return Ok(());
+    };
+    let mut shards = saved.iter().filter(|part| part.outcome.run.shard.is_some());
+    if shards.any(|part| {
+        part.folder()
+            .canonicalize()
+            .is_ok_and(|folder| folder == destination)
+    }) {
+        return Err(InputError::new(out.display(), "holds one of the shards")
+            .remedy("give --out another folder"));
+    }
+    Ok(())
 }
 
 /// A lone shard is merged too, so that a pipeline which lost the others does not pass.

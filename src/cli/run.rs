@@ -100,7 +100,10 @@ async fn run_suites(args: Args) -> Result<Exit, Failure> {
 
 async fn execute(engine: Arc<Engine>, planned: Vec<Planned>, run: RunInfo, gate: &Gate) -> Outcome {
     let catalogue = &engine.library.catalogue;
-    let progress = Progress::new(planned.len());
+    let progress = match engine.target.hooks.asks_a_person() {
+        true => Progress::hidden(),
+        false => Progress::new(planned.len()),
+    };
     let execution = Execution::start(engine.clone()).await;
     let mut records = execution
         .cases(planned, |record| {

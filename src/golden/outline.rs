@@ -126,6 +126,9 @@ impl<'a, 'p> Outline<'a, 'p> {
         if self.masked.hidden.has(element) {
             return vec![format!("{} [masked]", name(element))];
         }
+        if Kind::of(element) == Kind::Mark {
+            return vec![format!("{} [mark]", name(element))];
+        }
         let head = self.head(element);
         let children = self.children(element);
         let are_leaves = children
@@ -185,9 +188,6 @@ impl<'a, 'p> Outline<'a, 'p> {
                 format!("[message-{}]", self.placeholders.number("message", &text))
             }
             (_, "roid", _) => self.placeholders.replace(Kind::Id("roid"), &text),
-            (_, "id" | "Id" | "URI", _) if Kind::of(element) == Kind::Opaque => {
-                "[value]".to_owned()
-            }
             _ => self.placeholders.replace(Kind::Prose, &text),
         }
     }

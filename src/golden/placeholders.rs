@@ -16,8 +16,8 @@ pub(super) enum Kind {
     /// A domain or host name.
     Name,
     Id(&'static str),
-    /// The content of a mark or signature, which depends on the one that the run was dealt.
-    Opaque,
+    /// A whole mark, whose shape depends on the one that the run was dealt.
+    Mark,
     /// The same in every run.
     Literal,
     /// It may quote any of the others.
@@ -29,10 +29,8 @@ impl Kind {
         match (element.namespace(), element.name()) {
             (ns::DOMAIN, "name" | "hostObj" | "hostName" | "host")
             | (ns::HOST | ns::LAUNCH, "name") => Self::Name,
-            (ns::MARK, "label") => Self::Id("name"),
             (ns::DOMAIN, "registrant" | "contact") | (ns::CONTACT, "id") => Self::Id("contact"),
-            (ns::MARK | ns::SMD, "id") => Self::Id("mark"),
-            (ns::MARK | ns::SMD | ns::DSIG, _) => Self::Opaque,
+            (ns::MARK | ns::SMD | ns::DSIG, _) => Self::Mark,
             (_, "roid") => Self::Id("roid"),
             (_, "applicationID") => Self::Id("application"),
             (_, "claimKey") => Self::Id("key"),
@@ -93,7 +91,7 @@ impl<'a> Placeholders<'a> {
             _ if text.is_empty() => String::new(),
             Kind::Name => self.name(text),
             Kind::Id(series) => self.id(series, text),
-            Kind::Opaque => "[value]".to_owned(),
+            Kind::Mark => "[mark]".to_owned(),
             Kind::Literal => text.to_owned(),
             Kind::Prose => self.prose(text),
         }

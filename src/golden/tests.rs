@@ -139,6 +139,21 @@ fn a_parsers_position_is_no_drift_but_other_numbers_are() {
 }
 
 #[test]
+fn which_mark_was_dealt_is_no_drift() {
+    let showing = |content| {
+        snapshot(&[(
+            "",
+            &response(&format!("<mark xmlns='{}'>{content}</mark>", ns::MARK)),
+        )])
+    };
+    assert_eq!(
+        showing("<court/>"),
+        showing("<trademark><label>a</label></trademark>")
+    );
+    assert_ne!(showing("<court/>"), snapshot(&[("", &response(""))]));
+}
+
+#[test]
 fn a_target_can_mask_and_ignore_more() {
     let compile = |query| XPath::compile(query, Edition::Rfc8334).unwrap();
     let masks = Masks {

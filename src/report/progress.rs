@@ -32,6 +32,14 @@ impl Progress {
         }
     }
 
+    /// For a run that asks a person questions, which the bar would draw over.
+    pub fn hidden() -> Self {
+        Self {
+            bar: ProgressBar::hidden(),
+            failed: AtomicUsize::new(0),
+        }
+    }
+
     pub fn case_finished(&self, case: &CaseResult) {
         if case.status == CaseStatus::Fail {
             let failed = self.failed.fetch_add(1, Ordering::Relaxed) + 1;
@@ -39,10 +47,5 @@ impl Progress {
         }
         self.bar.set_message(line(&case.id));
         self.bar.inc(1);
-    }
-
-    /// Takes the bar off the terminal while a person is asked something.
-    pub fn suspend<T>(&self, action: impl FnOnce() -> T) -> T {
-        self.bar.suspend(action)
     }
 }

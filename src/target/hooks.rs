@@ -37,6 +37,13 @@ pub struct Hooks {
     pub find_application: Option<Hook>,
 }
 
+impl Hooks {
+    pub fn asks_a_person(&self) -> bool {
+        let hooks = [&self.set_status, &self.set_phase, &self.find_application];
+        hooks.iter().any(|hook| matches!(hook, Some(Hook::Prompt)))
+    }
+}
+
 #[derive(Clone)]
 pub enum Hook {
     Program {

@@ -198,6 +198,8 @@ fn shards_that_share_a_server_merge_into_the_whole_run() {
             .contains("shard 3/3 is missing")
     );
     let [first, ..] = shards;
+    let folder = first.out.path();
+    finish(eppspec().arg("report").arg(folder).arg("--out").arg(folder)).exits(2);
     assert!(
         merge(&[first, whole])
             .exits(2)

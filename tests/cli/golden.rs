@@ -1,6 +1,6 @@
 //! `run --golden`, and the committed baseline of the reference registry.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::panic::catch_unwind;
 use std::path::Path;
@@ -9,7 +9,7 @@ use tempfile::TempDir;
 
 use crate::support::{Run, Server, relay};
 
-const CASES: [&str; 2] = ["launch/info/", "core/objects/"];
+const CASES: [&str; 2] = ["launch/info/by-id", "core/objects/check"];
 
 fn against(server: &Server, baseline: &Path, more: &[&str]) -> Run {
     server.run(&[&CASES, &["--golden", baseline.to_str().unwrap()][..], more].concat())
@@ -166,6 +166,58 @@ fn missing_and_stale_snapshots_fail_until_blessed() {
         snapshots(baseline),
         blessed,
         "a filter must not make the others stale"
+    );
+}
+
+#[test]
+fn no_secret_reaches_a_report_or_a_snapshot() {
+    let (server, baseline) = (
+        Server::start(&["--fault", "code-of-other-label-accepted"]),
+        TempDir::new().unwrap(),
+    );
+    let run = against(
+        &server,
+        baseline.path(),
+        &[
+            "--bless",
+            "core/session/wrong-credentials",
+            "sunrise/entitlement/other-code",
+        ],
+    )
+    .exits(1);
+    let target = fs::read_to_string(server.target()).unwrap();
+    let passwords = target
+        .lines()
+        .filter_map(|line| line.strip_prefix("password = "));
+    let codes = fs::read_to_string(server.dir.path().join("tmch/codes.csv")).unwrap();
+    let codes = codes
+        .lines()
+        .skip(2)
+        .filter_map(|line| line.rsplit(',').next());
+    let secrets: HashSet<_> = passwords
+        .map(|quoted| quoted.trim_matches('"'))
+        .chain(codes)
+        .collect();
+    assert!(secrets.len() > 100);
+
+    let folders = [
+        baseline.path(),
+        run.out.path(),
+        &run.out.path().join("transcripts"),
+    ];
+    let files = folders
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(folder).unwrap().flatten());
+    let written: String = files
+        .filter_map(|file| fs::read_to_string(file.path()).ok())
+        .collect();
+    let shown = written + &run.finished.stdout + &run.finished.stderr;
+    assert!(shown.contains("<pw>********</pw>") && shown.contains(">********</launch:code>"));
+    let mut words = shown.split(['<', '>', '"', '&', ' ', '\n', '\\']);
+    // Every authInfo that a run makes up starts so.
+    assert_eq!(
+        words.find(|word| secrets.contains(word) || word.starts_with("Kq7-")),
+        None
     );
 }
 

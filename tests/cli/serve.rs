@@ -1,13 +1,11 @@
 //! `eppspec serve` and `eppspec operate`.
 
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::Stdio;
 
 use tempfile::TempDir;
 
-use crate::support::{Finished, Server, eppspec, finish};
+use crate::support::{Finished, Server, eppspec, finish, serve_from};
 
 /// For starts that fail: one that succeeded would never end.
 fn serve(dir: &Path, arguments: &[&str]) -> Finished {
@@ -24,19 +22,9 @@ fn operate(dir: &Path, arguments: &[&str]) -> Finished {
 }
 
 fn start_and_stop(dir: &Path) {
-    let mut process = eppspec()
-        .args(["serve", "--listen", "127.0.0.1:0", "--dir"])
-        .arg(dir)
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut line = String::new();
-    BufReader::new(process.stdout.as_mut().unwrap())
-        .read_line(&mut line)
-        .unwrap();
+    let (mut process, _) = serve_from(eppspec(), dir, &[]);
     process.kill().unwrap();
     process.wait().unwrap();
-    assert!(line.starts_with("listening on 127.0.0.1:"), "{line}");
 }
 
 #[test]

@@ -133,6 +133,26 @@ fn text_below(path: &Path) -> String {
     }
 }
 
+/// Starts `eppspec serve`, and waits for the address that it listens on.
+pub fn serve_from(mut program: Command, dir: &Path, arguments: &[&str]) -> (Child, String) {
+    let mut process = program
+        .args(["serve", "--listen", "127.0.0.1:0", "--dir"])
+        .arg(dir)
+        .args(arguments)
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut line = String::new();
+    BufReader::new(process.stdout.as_mut().unwrap())
+        .read_line(&mut line)
+        .unwrap();
+    let address = line
+        .trim()
+        .strip_prefix("listening on ")
+        .expect("serve did not start");
+    (process, address.to_owned())
+}
+
 /// An `eppspec serve` on a free loopback port, stopped when dropped.
 pub struct Server {
     pub dir: TempDir,
@@ -145,26 +165,12 @@ impl Server {
         Self::start_with(eppspec(), arguments)
     }
 
-    pub fn start_with(mut program: Command, arguments: &[&str]) -> Self {
+    pub fn start_with(program: Command, arguments: &[&str]) -> Self {
         let dir = TempDir::new().unwrap();
-        let mut process = program
-            .args(["serve", "--listen", "127.0.0.1:0", "--dir"])
-            .arg(dir.path())
-            .args(arguments)
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut line = String::new();
-        BufReader::new(process.stdout.as_mut().unwrap())
-            .read_line(&mut line)
-            .unwrap();
-        let address = line
-            .trim()
-            .strip_prefix("listening on ")
-            .expect("serve did not start");
+        let (process, address) = serve_from(program, dir.path(), arguments);
         Self {
             dir,
-            address: address.to_owned(),
+            address,
             process,
         }
     }

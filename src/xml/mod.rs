@@ -19,6 +19,7 @@ pub use document::{Document, Location, MAX_DEPTH, XmlError};
 pub use edition::Edition;
 pub use element::{Attribute, Element, Node};
 pub use mask::{MASK, is_secret, mask};
+pub use schema::grammar;
 pub use schema::{Schemas, UnknownNamespace, Validation, ValueKind, Violation};
 pub use writer::escape;
 pub use xpath::{Selected, XPath, XPathValue};

@@ -1,5 +1,6 @@
 //! Schema validation. The validator crate is used only here and in `xpath`.
 
+pub mod grammar;
 mod kind;
 mod sources;
 mod violation;

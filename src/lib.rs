@@ -3,6 +3,7 @@
 mod cli;
 #[cfg(test)]
 mod fault_matrix;
+mod generate;
 mod golden;
 mod harness;
 mod init;

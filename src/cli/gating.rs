@@ -12,7 +12,7 @@ use crate::run::shard::Shard;
 use crate::scenario::{Library, Profile};
 use crate::target::Target;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Gating")]
 pub struct GatingArgs {
     /// Compare the responses with the snapshots in this folder

@@ -24,7 +24,7 @@ pub fn run(mut args: Args) -> Result<Exit, Failure> {
         requirements(&args.selection)?
     } else {
         // Listing sends nothing, so without a target file the reference registry's zones will do.
-        args.selection.reference |= args.selection.lacks_target();
+        args.selection.server.reference |= args.selection.lacks_target();
         tokio::runtime::Runtime::new()?.block_on(cases(&args.selection))?
     };
     let width = lines

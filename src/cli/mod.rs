@@ -6,11 +6,13 @@ mod diff;
 mod exit;
 mod explain;
 mod gating;
+mod generating;
 mod init;
 mod lint;
 mod list;
 mod operate;
 mod output;
+mod replay;
 mod report;
 mod run;
 mod schema;
@@ -47,6 +49,8 @@ enum Command {
     Init(init::Args),
     /// Run the suites against a server and write a report
     Run(run::Args),
+    /// Run saved scenarios, such as a shrunk failure
+    Replay(replay::Args),
     /// List the cases or the requirements
     List(list::Args),
     /// Remove what a killed run left on the server
@@ -78,6 +82,7 @@ pub fn main() -> ExitCode {
     let result: Result<Exit, Failure> = match Cli::parse().command {
         Command::Init(args) => init::run(args),
         Command::Run(args) => run::run(args),
+        Command::Replay(args) => replay::run(args),
         Command::List(args) => list::run(args),
         Command::Cleanup(args) => cleanup::run(args),
         Command::Serve(args) => serve::run(args),

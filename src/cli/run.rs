@@ -8,6 +8,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::gating::GatingArgs;
+use super::generating::{self, GeneratingArgs};
 use super::output::stdout;
 use super::selection::{Selected, Selection};
 use super::signals::halt_on_signal;
@@ -17,6 +18,7 @@ use crate::report::{self, Progress};
 use crate::run::outcome::{CaseResult, Gate, Outcome, RunInfo};
 use crate::run::plan::Planned;
 use crate::run::preview::preview;
+use crate::run::property::{self, Budget};
 use crate::run::{Engine, Execution, journal};
 use crate::setup;
 use crate::wire::Address;
@@ -26,6 +28,19 @@ pub struct Args {
     #[command(flatten)]
     selection: Selection,
 
+    #[command(flatten)]
+    run: RunArgs,
+
+    #[command(flatten)]
+    generating: GeneratingArgs,
+
+    #[command(flatten)]
+    gating: GatingArgs,
+}
+
+/// What `replay` takes too.
+#[derive(clap::Args)]
+pub struct RunArgs {
     /// Connect here instead of to the target file's address
     #[arg(long, value_name = "HOST:PORT", conflicts_with = "reference")]
     address: Option<Address>,
@@ -41,31 +56,52 @@ pub struct Args {
     /// Show what would be sent, created and skipped; connect to nothing and write nothing
     #[arg(long)]
     dry_run: bool,
-
-    #[command(flatten)]
-    gating: GatingArgs,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    tokio::runtime::Runtime::new()?.block_on(run_suites(args))
+    let budget = Some(args.generating.budget());
+    run_selection(&args.selection, args.run, budget, args.gating)
 }
 
-async fn run_suites(args: Args) -> Result<Exit, Failure> {
+pub fn run_selection(
+    selection: &Selection,
+    args: RunArgs,
+    budget: Option<Budget>,
+    gating: GatingArgs,
+) -> Result<Exit, Failure> {
+    tokio::runtime::Runtime::new()?.block_on(run_suites(selection, args, budget, gating))
+}
+
+async fn run_suites(
+    selection: &Selection,
+    args: RunArgs,
+    budget: Option<Budget>,
+    gating: GatingArgs,
+) -> Result<Exit, Failure> {
     let Selected {
         mut target,
         library,
-        planned,
+        mut planned,
         lab: _lab,
-    } = args.selection.open().await?;
+    } = selection.open().await?;
+    property::fund(&mut planned, budget.unwrap_or_default());
+    if planned.is_empty() {
+        return Err(Failure::bad_input(
+            "no case is left to run\nhelp: check that the cases are of the target's edition, and that --cases is not 0",
+        ));
+    }
+    // A run without properties has no use for their arguments.
+    let generated = budget.filter(|_| planned.iter().any(|each| each.job.is_some()));
     target.transport.address = args.address.clone().unwrap_or(target.transport.address);
     target.limits.sessions = args.sessions.unwrap_or(target.limits.sessions);
     let run = RunInfo {
-        filters: args.selection.filters.clone(),
-        shard: args.gating.shard,
-        rerun: args.rerun(),
-        ..setup::run_info(&target, &library, args.selection.profile)
+        filters: selection.filters.clone(),
+        shard: gating.shard,
+        seed: budget.unwrap_or_default().seed,
+        rerun: args.rerun(selection, generated),
+        ..setup::run_info(&target, &library, selection.profile)
     };
-    let gating = args.gating.prepare(&target, &library, &planned)?;
+    let gating = gating.prepare(&target, &library, &planned)?;
     let engine = Engine::new(target, library)?;
     let planned = match run.shard {
         Some(shard) => shard.take_part(planned, &engine),
@@ -119,16 +155,17 @@ async fn execute(engine: Arc<Engine>, planned: Vec<Planned>, run: RunInfo, gate:
     )
 }
 
-impl Args {
-    fn rerun(&self) -> Vec<String> {
+impl RunArgs {
+    fn rerun(&self, selection: &Selection, budget: Option<Budget>) -> Vec<String> {
         let address = self
             .address
             .iter()
             .flat_map(|address| ["--address".to_owned(), address.to_string()]);
         ["eppspec".to_owned(), "run".to_owned()]
             .into_iter()
-            .chain(self.selection.words())
+            .chain(selection.words())
             .chain(address)
+            .chain(budget.into_iter().flat_map(generating::words))
             .collect()
     }
 }

@@ -19,6 +19,24 @@ pub struct Selection {
     #[arg(value_name = "FILTER")]
     pub filters: Vec<String>,
 
+    #[command(flatten)]
+    pub server: Server,
+
+    /// The set of suites
+    #[arg(long, value_enum, default_value_t)]
+    pub profile: Profile,
+
+    /// A folder of your own scenarios; may be repeated
+    #[arg(long = "suite", value_name = "DIR")]
+    pub suites: Vec<PathBuf>,
+
+    /// Only the cases in `suites`, which are single files.
+    #[arg(skip)]
+    pub is_replay: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Server {
     /// The target file [default: eppspec.toml]
     #[arg(long, value_name = "FILE", conflicts_with = "reference")]
     pub target: Option<PathBuf>,
@@ -40,14 +58,6 @@ pub struct Selection {
     )]
     pub faults: Vec<Fault>,
 
-    /// The set of suites
-    #[arg(long, value_enum, default_value_t)]
-    pub profile: Profile,
-
-    /// A folder of your own scenarios; may be repeated
-    #[arg(long = "suite", value_name = "DIR")]
-    pub suites: Vec<PathBuf>,
-
     /// Treat the target as production whatever its file says: queries only, and no hooks
     #[arg(long)]
     pub read_only: bool,
@@ -64,11 +74,12 @@ impl Selection {
     pub async fn open(&self) -> Result<Selected, Failure> {
         let library = setup::library(&self.suites)?;
         let (mut target, lab) = self.subject()?.open().await?;
-        if self.read_only {
+        if self.server.read_only {
             target.environment = Environment::Production;
         }
-        let planned = select(plan(&library, &target, self.profile), &self.filters)
+        let mut planned = select(plan(&library, &target, self.profile), &self.filters)
             .map_err(Failure::bad_input)?;
+        planned.retain(|each| !self.is_replay || self.names_file_of(&each.case.id));
         Ok(Selected {
             target,
             library,
@@ -77,9 +88,17 @@ impl Selection {
         })
     }
 
+    fn names_file_of(&self, case: &str) -> bool {
+        let file = case.rsplit_once('/').map(|(file, _)| file.into());
+        let mut stems = self.suites.iter().map(|suite| suite.file_stem());
+        stems.any(|stem| stem.map(|stem| stem.to_string_lossy()) == file)
+    }
+
     /// Whether there is no target file to read and none was named.
     pub fn lacks_target(&self) -> bool {
-        !self.reference && self.target.is_none() && !Path::new(DEFAULT_TARGET).exists()
+        !self.server.reference
+            && self.server.target.is_none()
+            && !Path::new(DEFAULT_TARGET).exists()
     }
 
     fn subject(&self) -> Result<Subject, Failure> {
@@ -88,28 +107,34 @@ impl Selection {
                 "there is no {DEFAULT_TARGET} here\nhelp: name a target file with --target FILE, or try --reference"
             )));
         }
-        if !self.reference {
+        if !self.server.reference {
             return Ok(Subject::File(
-                self.target.clone().unwrap_or_else(|| DEFAULT_TARGET.into()),
+                self.server
+                    .target
+                    .clone()
+                    .unwrap_or_else(|| DEFAULT_TARGET.into()),
             ));
         }
         Ok(Subject::Reference(Box::new(reference::Options {
-            edition: self.edition.unwrap_or_default(),
-            faults: self.faults.clone(),
+            edition: self.server.edition.unwrap_or_default(),
+            faults: self.server.faults.clone(),
             ..reference::Options::new("")
         })))
     }
 
     /// The same choice without the filters, as arguments.
     pub fn words(&self) -> Vec<String> {
+        let server = &self.server;
         let path = |path: &PathBuf| path.display().to_string();
-        let options = (self.target.iter().map(|file| ("--target", path(file))))
+        let options = (server.target.iter().map(|file| ("--target", path(file))))
             .chain(
-                self.edition
+                server
+                    .edition
                     .map(|edition| ("--edition", edition.to_string())),
             )
             .chain(
-                self.faults
+                server
+                    .faults
                     .iter()
                     .map(|fault| ("--fault", fault.id().to_owned())),
             )
@@ -119,10 +144,11 @@ impl Selection {
             )
             .chain(self.suites.iter().map(|suite| ("--suite", path(suite))));
         let options = options.flat_map(|(flag, value)| [flag.to_owned(), value]);
-        self.reference
+        server
+            .reference
             .then(|| "--reference".to_owned())
             .into_iter()
-            .chain(self.read_only.then(|| "--read-only".to_owned()))
+            .chain(server.read_only.then(|| "--read-only".to_owned()))
             .chain(options)
             .collect()
     }

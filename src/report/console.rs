@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::contents::{self, Section};
 use super::evidence::{self, field};
-use super::summary;
 use super::text::{self, BOLD, DIM, GREEN, RED, YELLOW, line, paint};
+use super::{generated, summary};
 use crate::golden::{ChangeKind, Comparison};
 use crate::run::outcome::{
     Compliance, Obstacle, Outcome, RequirementStatus, Severity, Sighting, Verdict, counted,
@@ -40,6 +40,7 @@ pub(super) fn render(outcome: &Outcome, directory: Option<&Path>) -> Vec<String>
             .map(|group| defect(group, outcome)),
     );
     blocks.extend(outcome.golden.iter().flat_map(golden));
+    blocks.push(saved_failures(outcome, directory));
     blocks.push(errors(outcome));
     blocks.push(untested(outcome));
     blocks.push(listed(
@@ -153,6 +154,18 @@ fn golden(comparison: &Comparison) -> Vec<Vec<String>> {
     blocks
 }
 
+fn saved_failures(outcome: &Outcome, directory: Option<&Path>) -> Vec<String> {
+    let entries = generated::failures(outcome).into_iter().map(|failure| {
+        let file = directory.unwrap_or(Path::new("")).join(&failure.file);
+        format!(
+            "{}\n    {}",
+            line(&format!("{} {}", failure.rule, failure.summary)),
+            paint(DIM, line(&file.display().to_string()))
+        )
+    });
+    listed("Generated cases that fail, for `eppspec replay`", entries)
+}
+
 fn errors(outcome: &Outcome) -> Vec<String> {
     let groups = summary::stopped(outcome, Obstacle::Error);
     let entries = groups.iter().map(|group| {
@@ -213,6 +226,7 @@ fn conclusion(outcome: &Outcome, directory: Option<&Path>) -> Vec<String> {
         ),
         row("requirements", &summary::requirements(outcome)),
     ];
+    lines.extend(generated::summary(outcome).map(|summary| row("generated", &summary)));
     lines.extend(
         outcome
             .golden

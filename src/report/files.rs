@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::{html, json, junit, markdown, transcript};
+use super::{generated, html, json, junit, markdown, transcript};
 use crate::golden::Staging;
 use crate::run::outcome::Outcome;
 
@@ -46,6 +46,11 @@ fn write_with(
         for (name, text) in transcripts {
             staging.add(folder.join(&name), &text)?;
             current.insert(folder.join(name));
+        }
+        for failure in generated::failures(outcome) {
+            let file = directory.join(failure.file);
+            file.parent().map(fs::create_dir_all).transpose()?;
+            staging.add(file, failure.scenario)?;
         }
         staging.add(directory.join("junit.xml"), &junit::render(outcome)?)?;
         staging.add(directory.join("summary.md"), &markdown::render(outcome))?;

@@ -80,6 +80,7 @@ fn facts(outcome: &Outcome) -> String {
         format!("| Cases | {} |", summary::cases(outcome)),
         format!("| Requirements | {} |", summary::requirements(outcome)),
     ];
+    rows.extend(super::generated::summary(outcome).map(|text| format!("| Generated | {text} |")));
     rows.extend(
         outcome
             .golden

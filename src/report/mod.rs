@@ -6,6 +6,7 @@ mod contents;
 mod evidence;
 mod files;
 mod frame;
+mod generated;
 mod html;
 mod json;
 mod junit;

@@ -14,6 +14,7 @@ use super::journal::Outstanding;
 use super::ledger::Ledger;
 use super::log::Log;
 use super::plan::Planned;
+use super::property;
 use super::record::{CaseRecord, Ending, HOUSEKEEPING};
 use crate::scenario::ConnectionChoice;
 use crate::target::Role;
@@ -50,6 +51,13 @@ impl Execution {
     }
 
     pub async fn case(&self, planned: &Planned) -> CaseRecord {
+        match planned.job.filter(|_| planned.skip.is_none()) {
+            Some(job) => property::search(self, planned, job).await,
+            None => self.scenario(planned).await,
+        }
+    }
+
+    pub(super) async fn scenario(&self, planned: &Planned) -> CaseRecord {
         let _slot = self.slots.acquire().await;
         if planned.case.alone && planned.skip.is_none() {
             let _alone = self.company.write().await;
@@ -66,10 +74,13 @@ impl Execution {
         planned: Vec<Planned>,
         mut finished: impl FnMut(&CaseRecord),
     ) -> Vec<CaseRecord> {
+        // Properties come last, so that they cannot use up what a scripted case needs.
+        let (properties, scripted): (Vec<_>, Vec<_>) =
+            planned.into_iter().partition(|each| each.job.is_some());
         let (alone, together): (Vec<_>, Vec<_>) =
-            planned.into_iter().partition(|planned| planned.case.alone);
+            scripted.into_iter().partition(|planned| planned.case.alone);
         let mut records = Vec::new();
-        for batch in [together, alone] {
+        for batch in [together, alone, properties] {
             let mut tasks = JoinSet::new();
             for planned in batch {
                 let execution = self.clone();
@@ -120,6 +131,7 @@ impl Execution {
                 .map_or(Ending::Judged, |cause| Ending::Error(cause.to_owned())),
             covers: BTreeSet::new(),
             duration: steps.iter().map(|step| step.elapsed).sum(),
+            generation: None,
             checked,
             steps,
         })

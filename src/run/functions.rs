@@ -22,6 +22,7 @@ pub fn add_functions(environment: &mut Environment<'static>) {
     environment.add_function("secret", secret);
     environment.add_function("now", now);
     super::evidence::add_functions(environment);
+    super::property::add_functions(environment);
 }
 
 /// What the functions of one attempt at a case draw on.

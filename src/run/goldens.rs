@@ -16,7 +16,7 @@ pub fn add_reference_answers(outcome: &mut Outcome, normaliser: &Normaliser) {
     for case in outcome
         .cases
         .iter_mut()
-        .filter(|case| !case.findings.is_empty())
+        .filter(|case| !case.findings.is_empty() && case.generation.is_none())
     {
         let snapshot = snapshot(case, normaliser);
         let recorded = case
@@ -67,6 +67,7 @@ pub fn apply_baseline(
 /// `None` for a case that should have no snapshot.
 fn observe(case: &CaseResult, normaliser: &Normaliser) -> Option<Observation> {
     match (case.obstacle(), case.status) {
+        _ if case.generation.is_some() => None,
         (Some(Obstacle::Error), _) | (Some(_), CaseStatus::Fail) => Some(Observation::CutShort),
         (Some(_), _) => None,
         (None, _) if !case.steps.iter().any(is_recorded) => None,

@@ -31,6 +31,31 @@ pub enum Kind {
 }
 
 impl Made {
+    /// What a server says that it made of a create which we cannot read ourselves.
+    fn as_told(role: Role, reply: &Reply, target: &Target) -> Option<Self> {
+        let response = reply.document().filter(|_| reply.succeeded())?.root();
+        let name = response
+            .find(ns::DOMAIN, "creData")?
+            .child(ns::DOMAIN, "name")?;
+        let name = Some(name.token().to_ascii_lowercase()).filter(|name| name.contains('.'))?;
+        let launch = target.edition.launch_namespace();
+        let phase = response.find(launch, "phase");
+        let application = |id: &Element| Kind::Application {
+            id: Some(id.token()),
+            phase: phase.map(Element::token).unwrap_or_default(),
+            sub_phase: phase
+                .and_then(|phase| phase.attribute("name"))
+                .map(str::to_owned),
+        };
+        Some(Self {
+            role,
+            name,
+            kind: response
+                .find(launch, "applicationID")
+                .map_or(Kind::Domain, application),
+        })
+    }
+
     /// What a create that has no answer may have made. Not a listed name, which may be someone's.
     pub fn perhaps(role: Role, request: &Request, target: &Target, stem: &str) -> Option<Self> {
         let subject = request
@@ -77,6 +102,13 @@ impl Ledger {
         stem: &str,
     ) {
         let Some(subject) = Subject::of(request, target) else {
+            // The server's word alone must not get a name deleted.
+            let was_sent = |made: &Made| {
+                request.invalid
+                    && String::from_utf8_lossy(&request.bytes).contains(&format!(">{}", made.name))
+            };
+            self.made
+                .extend(Made::as_told(role, reply, target).filter(was_sent));
             return;
         };
         let launch = target.edition.launch_namespace();

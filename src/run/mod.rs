@@ -23,6 +23,7 @@ mod patience;
 pub mod plan;
 mod pool;
 pub mod preview;
+pub mod property;
 pub mod record;
 mod reply;
 mod request;

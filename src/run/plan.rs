@@ -8,6 +8,7 @@ use minijinja::value::{Serde, ValueKind};
 
 use super::functions::{ZoneValue, target_value};
 use super::log::Log;
+use super::property::{self, Job};
 use super::record::{CaseRecord, Ending};
 use crate::scenario::{Action, Case, Condition, HookName, Library, Profile, Row, Scope, Step};
 use crate::target::{Role, Target};
@@ -21,6 +22,8 @@ pub struct Planned {
     pub zone: Option<Value>,
     /// Known before anything is sent.
     pub skip: Option<Ending>,
+    /// Set for a property, whose steps are generated.
+    pub job: Option<Job>,
 }
 
 impl Planned {
@@ -44,6 +47,7 @@ impl Planned {
             checked: log.checked,
             steps: log.steps,
             duration,
+            generation: None,
         }
     }
 }
@@ -77,6 +81,7 @@ pub fn plan(library: &Library, target: &Target, profile: Profile) -> Vec<Planned
             planned.extend(planner.expand(case, Some(row)));
         }
     }
+    planned.extend(property::plan(target).filter(|each| each.case.profiles.contains(&profile)));
     planned
 }
 
@@ -132,6 +137,7 @@ impl Planner<'_> {
             row: row.cloned(),
             zone: None,
             skip: None,
+            job: None,
         };
         let Some(filter) = &case.zone else {
             return vec![self.judge(alone)];

@@ -17,6 +17,7 @@ use crate::target::{Environment, Target};
 const LEGEND: &str = "\
 * could change the registry
 ? only if a condition holds, which the run decides
+A property counts as one step, whatever its --cases.
 On top come logins, retries, the clean-up of what was created, and the hook find_application
 if the server returns no id. Nothing was sent.";
 
@@ -142,6 +143,19 @@ impl Preview<'_> {
         let mut walk = Walk::default();
         if planned.skip.is_some() {
             return walk;
+        }
+        if let Some(job) = planned.job {
+            let effect = match job.property.may_write() {
+                true => {
+                    Effect::Change("properties, whose generated commands act on new domains".into())
+                }
+                false => Effect::Query,
+            };
+            walk.deeds.push(Deed {
+                name: "generated commands".into(),
+                effect,
+                is_certain: true,
+            });
         }
         walk.known.extend(["target", "zone"]);
         walk.scope.set("target", target_value(self.target));

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use super::outcome::Generation;
 use crate::rules::{Finding, RuleId};
 
 /// The case that holds findings from outside any scenario. A report has it only when there are some.
@@ -23,6 +24,8 @@ pub struct CaseRecord {
     pub checked: BTreeSet<RuleId>,
     pub steps: Vec<StepRecord>,
     pub duration: Duration,
+    /// Set for a property that ran.
+    pub generation: Option<Generation>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

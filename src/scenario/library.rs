@@ -92,6 +92,20 @@ impl Library {
         Ok(Self { files, ..library })
     }
 
+    /// The first case of a file that is not in the library but uses its fixtures and templates.
+    pub fn lone_case(&self, source: &Arc<Source>) -> Result<Case, InputError> {
+        let written: syntax::File = parse_toml(source, syntax::FORMAT)?;
+        let case = written.case.first();
+        let case = case.ok_or_else(|| source.error(0..0, "there is no case"))?;
+        let compiler = Compiler {
+            source,
+            templates: &self.templates,
+            catalogue: &self.catalogue,
+            names: Names::default(),
+        };
+        Ok(compiler.case("", &written, case)?.0)
+    }
+
     fn compile(&mut self, files: &[SuiteFile]) -> Result<(), InputError> {
         let mut cases: Vec<(Case, Names)> = Vec::new();
         let mut fixture_names = BTreeMap::new();

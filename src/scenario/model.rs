@@ -33,7 +33,7 @@ pub enum Profile {
     Rst,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Case {
     /// The file's path without `.toml`, and the case's name.
     pub id: String,

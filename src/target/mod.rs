@@ -21,7 +21,7 @@ pub use secret::variable as secret_variable;
 pub use settings::{ClearinghouseSettings, Environment, HostModel, Limits, Objects, PollSettings};
 pub use transport::Transport;
 pub use unfilled::{BLANK, blanks};
-pub use zone::{CheckForm, Creates, MarkModel, Zone};
+pub use zone::{CheckForm, Creates, MarkModel, Operation, Zone};
 
 use crate::input::{InputError, Source};
 use crate::wire::Endpoint;

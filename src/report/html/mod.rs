@@ -16,10 +16,11 @@ use crate::run::outcome::Outcome;
 
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = include_str!("report.js");
-const TEMPLATES: [(&str, &str); 5] = [
+const TEMPLATES: [(&str, &str); 6] = [
     ("page.html", include_str!("page.html")),
     ("overview.html", include_str!("overview.html")),
     ("findings.html", include_str!("findings.html")),
+    ("generated.html", include_str!("generated.html")),
     ("tables.html", include_str!("tables.html")),
     ("record.html", include_str!("record.html")),
 ];

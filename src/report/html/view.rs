@@ -10,7 +10,7 @@ use crate::report::contents::{self, Chapter};
 use crate::report::frame::{Row, excerpt};
 use crate::report::latency::{self, Latency};
 use crate::report::summary::{self, Stopped};
-use crate::report::{evidence, text, transcript};
+use crate::report::{evidence, generated, text, transcript};
 use crate::run::outcome::{
     CaseFinding, CaseResult, CaseStatus, Compliance, Obstacle, Outcome, RequirementStatus, RunInfo,
     Sighting, Unfinished, Verdict, counted, sightings,
@@ -45,6 +45,9 @@ pub struct Page<'a> {
     golden_summary: Option<String>,
     cases: Vec<Case<'a>>,
     latency: Vec<Latency<'a>>,
+    generated: Option<String>,
+    generated_failures: Vec<generated::Failure<'a>>,
+    reach: Vec<generated::Reach<'a>>,
 }
 
 #[derive(Serialize)]
@@ -148,6 +151,9 @@ impl<'a> Page<'a> {
             golden_summary: outcome.golden.as_ref().map(summary::golden),
             cases: outcome.cases.iter().map(Case::new).collect(),
             latency: latency::by_operation(outcome),
+            generated: generated::summary(outcome),
+            generated_failures: generated::failures(outcome),
+            reach: generated::reach(outcome),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseFinding, Gate, RunInfo, Severity};
+use super::{CaseFinding, Gate, Generation, RunInfo, Severity};
 use crate::golden::ReferenceAnswer;
 use crate::rules::{Catalogue, RuleId};
 use crate::run::record::{CaseRecord, Ending, Purpose, StepRecord};
@@ -26,6 +26,8 @@ pub struct CaseResult {
     #[serde(rename = "duration_ms", with = "super::millis")]
     pub duration: Duration,
     pub steps: Vec<Step>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub generation: Option<Generation>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
@@ -102,6 +104,7 @@ impl CaseResult {
             covers: binding(record.covers),
             checked,
             duration: record.duration,
+            generation: record.generation,
             steps: record.steps.into_iter().map(Step::from).collect(),
         }
     }

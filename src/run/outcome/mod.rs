@@ -3,6 +3,7 @@
 mod case;
 mod finding;
 mod gate;
+mod generation;
 mod info;
 mod merge;
 mod millis;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use case::{CaseResult, CaseStatus, Obstacle, Step, Unfinished};
 pub use finding::{CaseFinding, Defect, Severity, Sighting, sightings};
 pub use gate::{Excuse, Gate};
+pub use generation::{Counterexample, Generation, Repetition};
 pub use info::{Binding, RunInfo, Tls};
 pub use merge::Merge;
 pub use requirement::{RequirementResult, RequirementStatus};

@@ -67,6 +67,7 @@ pub fn passing(id: &str, rule: &str) -> CaseRecord {
         checked: [RuleId::from(rule)].into(),
         steps: vec![step],
         duration: Default::default(),
+        generation: None,
     }
 }
 

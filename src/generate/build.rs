@@ -1,0 +1,225 @@
+//! Walking the grammar to write one command. Each fork on the way is a choice.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::form::Form;
+use super::tree::{Body, Node, Site, Standing, Text, path_of};
+use super::vocabulary::{Alternative, Vocabulary, Word};
+use crate::target::Target;
+use crate::xml::grammar::{Content, ElementRule, Particle, Term};
+use crate::xml::ns;
+
+/// The alternative taken at each fork. Where none is named the first is taken, which is the plainest.
+pub type Choices = BTreeMap<String, usize>;
+
+/// The grammars that one kind of command is made of.
+pub struct Grammars {
+    envelope: Arc<ElementRule>,
+    object: Arc<ElementRule>,
+    extension: Option<Arc<ElementRule>>,
+}
+
+impl Grammars {
+    pub fn new(verb: &str, target: &Target) -> Option<Self> {
+        let schemas = &target.schemas;
+        Some(Self {
+            envelope: schemas.grammar(ns::EPP, "epp")?,
+            object: schemas.grammar(ns::DOMAIN, verb)?,
+            extension: schemas.grammar(target.edition.launch_namespace(), verb),
+        })
+    }
+}
+
+pub struct Message {
+    pub root: Node,
+    /// The variables that its values read, in the order in which they must be set.
+    pub variables: Vec<(&'static str, String)>,
+    pub forks: Vec<Fork>,
+}
+
+pub struct Fork {
+    pub key: String,
+    pub taken: usize,
+    /// What taking each alternative means, and whether it is doubtful.
+    pub alternatives: Vec<(String, bool)>,
+}
+
+pub fn build(grammars: &Grammars, form: &Form, target: &Target, choices: &Choices) -> Message {
+    let mut builder = Builder {
+        grammars,
+        vocabulary: Vocabulary { form, target },
+        choices,
+        variables: Vec::new(),
+        forks: Vec::new(),
+    };
+    let root = builder.element(&grammars.envelope, Position::default());
+    Message {
+        root,
+        variables: builder.variables,
+        forks: builder.forks,
+    }
+}
+
+struct Builder<'a> {
+    grammars: &'a Grammars,
+    vocabulary: Vocabulary<'a>,
+    choices: &'a Choices,
+    variables: Vec<(&'static str, String)>,
+    forks: Vec<Fork>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Position<'p> {
+    parent: &'p str,
+    /// Which repeat the element is, or is part of. Repeats are written the plainest way.
+    index: usize,
+}
+
+impl Builder<'_> {
+    /// The alternative to take, and whether it is other than the plainest.
+    fn choose<T>(
+        &mut self,
+        key: String,
+        at: Position,
+        alternatives: Vec<Alternative<T>>,
+        subject: &str,
+    ) -> Option<(T, bool)> {
+        let mut taken = 0;
+        if alternatives.len() > 1 && at.index == 0 {
+            taken = self.choices.get(&key).copied().unwrap_or_default();
+            let described = alternatives
+                .iter()
+                .map(|each| (format!("{subject} {}", each.meaning), each.is_doubtful));
+            self.forks.push(Fork {
+                key,
+                taken,
+                alternatives: described.collect(),
+            });
+        }
+        let chosen = alternatives.into_iter().nth(taken)?;
+        Some((chosen.value, taken > 0))
+    }
+
+    fn value(
+        &mut self,
+        site: &Site,
+        at: Position,
+        words: Vec<Alternative<Option<Word>>>,
+    ) -> Option<(Text, bool)> {
+        let (word, is_varied) = self.choose(site.key(), at, words, &site.shown())?;
+        let Word { text, variable } = word?;
+        let is_new = |(name, _): &(&str, String)| self.variables.iter().all(|set| set.0 != *name);
+        self.variables.extend(variable.filter(is_new));
+        Some((text, is_varied))
+    }
+
+    fn element(&mut self, rule: &Arc<ElementRule>, at: Position) -> Node {
+        let mut node = Node::new(rule, at.parent, Body::Children(Vec::new()));
+        if let Some(expression) = self.vocabulary.supplied(&node.path) {
+            node.body = Body::Supplied(expression);
+            return node;
+        }
+        for attribute in &rule.attributes {
+            let site = Site::new(&node.path, Some(&attribute.name));
+            let words = self.vocabulary.attribute(&node.path, attribute, at.index);
+            let value = self.value(&site, at, words);
+            node.attributes
+                .extend(value.map(|(text, _)| (attribute.name.clone(), text)));
+        }
+        match &rule.content {
+            Content::Open => {}
+            Content::Value(value) => {
+                let words = self.vocabulary.text(&node.path, value, at.index);
+                if let Some((text, is_varied)) = self.value(&Site::new(&node.path, None), at, words)
+                {
+                    node.body = Body::Text(text);
+                    node.is_varied = is_varied;
+                }
+            }
+            Content::Elements(particles) => {
+                let inside = Position {
+                    parent: &node.path,
+                    index: at.index,
+                };
+                node.body = Body::Children(self.sequence(particles, inside, true));
+            }
+        }
+        node
+    }
+
+    fn sequence(&mut self, particles: &[Particle], at: Position, is_needed: bool) -> Vec<Node> {
+        let each = particles.iter();
+        each.flat_map(|particle| self.particle(particle, at, is_needed))
+            .collect()
+    }
+
+    fn particle(&mut self, particle: &Particle, at: Position, is_needed: bool) -> Vec<Node> {
+        let is_needed = is_needed && particle.min > 0;
+        match &particle.term {
+            Term::Element(rule) => self.occurrences(rule, particle, at, is_needed),
+            Term::Sequence(members) => self.sequence(members, at, is_needed),
+            Term::Choice(branches) => {
+                let branches = self.vocabulary.branches(at.parent, branches);
+                let subject = Site::new(at.parent, None).shown();
+                self.choose(format!("{}|", at.parent), at, branches, &subject)
+                    .map(|(branch, _)| self.particle(branch, at, is_needed))
+                    .unwrap_or_default()
+            }
+            Term::Wildcard => self.wildcard(particle, at),
+        }
+    }
+
+    fn occurrences(
+        &mut self,
+        rule: &Arc<ElementRule>,
+        particle: &Particle,
+        at: Position,
+        is_needed: bool,
+    ) -> Vec<Node> {
+        let path = path_of(rule, at.parent);
+        let counts = self.vocabulary.counts(&path, particle);
+        let subject = Site::new(&path, None).shown();
+        let (count, is_varied) = self
+            .choose(format!("{path}#"), at, counts, &subject)
+            .unwrap_or_default();
+        let standing = Standing {
+            is_needed: is_needed && count == particle.min,
+            is_at_limit: particle.max == Some(count),
+            fills_wildcard: false,
+        };
+        let nth = |index: usize| {
+            let index = index.max(at.index);
+            let mut node = self.element(rule, Position { index, ..at });
+            node.standing = standing;
+            node.is_varied |= is_varied;
+            node
+        };
+        (0..count as usize).map(nth).collect()
+    }
+
+    /// The object's command inside the verb, or the extensions.
+    fn wildcard(&mut self, particle: &Particle, at: Position) -> Vec<Node> {
+        let (grammars, form) = (self.grammars, self.vocabulary.form);
+        let is_extension = at.parent.ends_with("/extension");
+        let rule = if is_extension {
+            grammars.extension.as_ref().filter(|_| form.has_extension())
+        } else {
+            Some(&grammars.object)
+        };
+        let mut nodes = Vec::from_iter(rule.map(|rule| self.element(rule, at)));
+        if is_extension && self.vocabulary.has_vendor_extension() {
+            let supplied = Body::Supplied("zone.create_extension | safe".into());
+            nodes.push(Node::new(&grammars.envelope, at.parent, supplied));
+        }
+        let standing = Standing {
+            is_needed: nodes.len() == 1,
+            is_at_limit: particle.max == Some(1),
+            fills_wildcard: true,
+        };
+        for node in &mut nodes {
+            node.standing = standing;
+        }
+        nodes
+    }
+}

@@ -1,0 +1,27 @@
+//! Generated cases: valid commands, other spellings, single flaws and sequences.
+//!
+//! Nothing here talks to a server. A case comes out as the text of an ordinary scenario, so the
+//! file that is saved for a failure is the very case that failed.
+
+mod build;
+mod flaw;
+mod form;
+mod model;
+mod property;
+mod read_back;
+mod scenario;
+mod script;
+mod space;
+mod spelling;
+mod tree;
+mod twist;
+mod vocabulary;
+mod write;
+
+pub use property::{PROPERTIES, Property};
+pub use script::SUBJECT;
+pub use space::{Sample, Samples, Shrinker, Space, Unfit};
+pub use spelling::is_spelling_rule;
+
+#[cfg(test)]
+mod tests;

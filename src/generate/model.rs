@@ -1,0 +1,253 @@
+//! Sequences of commands by two registrars, and a model of what each may be answered.
+//!
+//! Policy may refuse any transform, so the model cannot know its state beforehand. It keeps it in
+//! the scenario's variables, follows the results, and expects only what every policy must do.
+//! Each object has a `state`: `none`, `live`, `gone`, or `unsure` once an action is pending.
+
+use strum::{EnumIter, IntoEnumIterator};
+
+use super::form::Form;
+use super::read_back::{HOSTS, WITHDRAWN, by_kind};
+use super::script::{Expect, Script, Step};
+use crate::target::{Operation, Role};
+
+/// Two applications for one name, or two registrations.
+const OBJECTS: [&str; 2] = ["first", "second"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
+pub enum Act {
+    #[strum(to_string = "creates")]
+    Create,
+    #[strum(to_string = "reads")]
+    Read,
+    #[strum(to_string = "adds name servers to")]
+    Add,
+    #[strum(to_string = "removes the name servers of")]
+    Remove,
+    #[strum(to_string = "deletes")]
+    Delete,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Move {
+    pub role: Role,
+    pub act: Act,
+    pub object: &'static str,
+}
+
+impl Move {
+    pub fn all(form: &Form) -> Vec<Self> {
+        let is_offered = |act: &Act| match act {
+            Act::Add | Act::Remove => !form.is_application() || form.offers(Operation::Update),
+            Act::Delete => !form.is_application() || form.offers(Operation::Delete),
+            Act::Create | Act::Read => true,
+        };
+        let mut moves = Vec::new();
+        for object in OBJECTS {
+            for role in [Role::Main, Role::Other] {
+                let acts = Act::iter().filter(is_offered);
+                moves.extend(acts.map(|act| Self { role, act, object }));
+            }
+        }
+        moves
+    }
+
+    /// Sequences that every run starts with: a change made and undone, and life after a delete.
+    pub fn openings() -> [Vec<Self>; 3] {
+        use Act::{Add, Create, Delete, Read, Remove};
+        use Role::{Main, Other};
+        let [first, second] = OBJECTS;
+        let of = |moves: &[(Role, Act, &'static str)]| {
+            let each = |&(role, act, object)| Self { role, act, object };
+            moves.iter().map(each).collect()
+        };
+        [
+            of(&[
+                (Main, Add, first),
+                (Other, Create, second),
+                (Main, Remove, first),
+                (Other, Add, second),
+                (Main, Add, first),
+                (Main, Remove, second),
+            ]),
+            of(&[
+                (Main, Add, first),
+                (Main, Delete, first),
+                (Main, Remove, first),
+                (Other, Create, first),
+                (Main, Delete, first),
+            ]),
+            of(&[
+                (Other, Create, first),
+                (Other, Read, first),
+                (Main, Create, second),
+                (Other, Delete, second),
+                (Main, Delete, first),
+                (Main, Read, first),
+            ]),
+        ]
+    }
+
+    pub fn describe(self) -> String {
+        let Self { role, act, object } = self;
+        format!("the {role} registrar {act} the {object} object")
+    }
+}
+
+/// The main registrar creates the first object, the moves follow, and each object is read.
+pub fn sequence(form: &Form, moves: &[Move]) -> Script {
+    let model = Model { form };
+    let mut script = Script::default();
+    script.extend(["hosts", "created"].map(Step::using));
+    let second_name = if form.is_application() {
+        "name"
+    } else {
+        "domain()"
+    };
+    script.push(
+        Step::default()
+            .set("first", &state("name", "application", "'live'", Role::Main))
+            .set("second", &state(second_name, "none", "'none'", Role::Main)),
+    );
+    for each in moves {
+        script.extend(model.steps(*each));
+    }
+    for object in OBJECTS {
+        for role in [Role::Main, Role::Other] {
+            let act = Act::Read;
+            let is_its_own = format!("{object}.state != 'none' and {object}.sponsor == '{role}'");
+            script.push(model.read(Move { role, act, object }, &is_its_own));
+        }
+    }
+    script
+}
+
+fn state(name: &str, id: &str, state: &str, sponsor: Role) -> String {
+    format!("dict(name={name}, id={id}, state={state}, sponsor='{sponsor}', has_hosts=false)")
+}
+
+struct Model<'a> {
+    form: &'a Form,
+}
+
+impl Model<'_> {
+    fn steps(&self, this: Move) -> Vec<Step> {
+        let exists = format!("{}.state != 'none'", this.object);
+        match this.act {
+            Act::Create => self.create(this),
+            Act::Read => vec![self.read(this, &exists)],
+            Act::Add => self.update(this, &exists, ("add", true)),
+            Act::Remove => self.update(this, &exists, ("remove", false)),
+            Act::Delete => self.delete(this, &exists),
+        }
+    }
+
+    fn create(&self, this: Move) -> Vec<Step> {
+        let Move { role, object, .. } = this;
+        // A further application is another object, so the one in this place must be over.
+        let (is_possible, id, is_known) = match self.form.is_application() {
+            true => (
+                format!("{object}.state in ['none', 'gone']"),
+                "new_id",
+                "'live' if new_id else 'none'",
+            ),
+            false => ("true".to_owned(), "none", "'live'"),
+        };
+        let taken = Expect::code("error")
+            .when(&format!("{object}.state == 'live'"))
+            .rule("core.result.exists")
+            .message("a registered name is registered again");
+        let send = start(this, &is_possible)
+            .key("send", "launch/create")
+            .key(
+                "capture.new_id",
+                "string(//launch:creData/launch:applicationID)",
+            )
+            .expect(Expect::any_result());
+        let made = state(&format!("{object}.name"), id, is_known, role);
+        let note = Step::default().when(&format!("{is_possible} and succeeded"));
+        vec![send.expect(taken), note.set(object, &made)]
+    }
+
+    fn read(&self, this: Move, condition: &str) -> Step {
+        let Move { role, object, .. } = this;
+        let rule = by_kind(self.form, "launch.application.qualified");
+        let is_own = format!("{object}.sponsor == '{role}'");
+        let live = format!("{object}.state == 'live' and {is_own}");
+        let hosts = |comparison, condition: &str| {
+            let expect = Expect::xpath(HOSTS).compared(comparison, "spare_hosts");
+            let condition = format!("{live} and {condition}{object}.has_hosts");
+            (expect.when(&condition)).rule(by_kind(self.form, "launch.update.applies"))
+        };
+        let sponsor = Expect::xpath("//domain:clID").compared("equals", "registrar.id");
+        let gone = Expect::xpath(WITHDRAWN)
+            .when(&format!(
+                "succeeded and {object}.state == 'gone' and {is_own}"
+            ))
+            .rule(by_kind(self.form, "launch.delete.withdraws"))
+            .message("the object is still there");
+        self.about(this, condition, "info").expect_all([
+            Expect::any_result(),
+            Expect::code("success").when(&live).rule(rule),
+            sponsor.when(&live).rule(rule),
+            hosts("includes", ""),
+            hosts("excludes", "not "),
+            gone,
+        ])
+    }
+
+    fn update(&self, this: Move, exists: &str, (section, has_hosts): (&str, bool)) -> Vec<Step> {
+        let object = this.object;
+        let gone = Expect::code("error")
+            .when(&format!("{object}.state == 'gone'"))
+            .rule(by_kind(self.form, "launch.delete.withdraws"))
+            .message("a deleted object is updated");
+        let send = self.transform(this, exists, "update");
+        let changed = format!(
+            "dict({object}, has_hosts={has_hosts}, state={object}.state if result == 1000 else 'unsure')"
+        );
+        let note = Step::default().when(&format!("{exists} and succeeded"));
+        vec![
+            send.with(section, "spare_hosts").expect(gone),
+            note.set(object, &changed),
+        ]
+    }
+
+    fn delete(&self, this: Move, exists: &str) -> Vec<Step> {
+        let object = this.object;
+        let deleted = format!("dict({object}, state='gone' if result == 1000 else 'unsure')");
+        let note = Step::default().when(&format!("{object}.state == 'live' and succeeded"));
+        vec![
+            self.transform(this, exists, "delete"),
+            note.set(object, &deleted),
+        ]
+    }
+
+    fn transform(&self, this: Move, condition: &str, verb: &str) -> Step {
+        let Move { role, object, .. } = this;
+        let rule = match self.form.is_application() {
+            true => "launch.security.sponsor-only",
+            false => "core.transform.authorised",
+        };
+        let is_foreign = format!("{object}.state == 'live' and {object}.sponsor != '{role}'");
+        self.about(this, condition, verb)
+            .expect(Expect::any_result())
+            .expect(Expect::code("error").when(&is_foreign).rule(rule))
+    }
+
+    fn about(&self, this: Move, condition: &str, verb: &str) -> Step {
+        let step = start(this, condition);
+        if !self.form.is_application() {
+            return step.key("send", format!("domain/{verb}"));
+        }
+        step.key("send", format!("launch/{verb}"))
+            .with("application", &format!("{}.id", this.object))
+    }
+}
+
+fn start(this: Move, condition: &str) -> Step {
+    Step::titled(&this.describe())
+        .when(condition)
+        .key("as", this.role.to_string())
+        .set("name", &format!("{}.name", this.object))
+}

@@ -1,0 +1,102 @@
+//! The named properties.
+
+use super::form::Verb;
+use super::scenario::{SESSION_PERSISTS, SYNTAX_ERROR, VALID};
+use super::spelling::EQUIVALENT;
+use crate::target::Creates;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Property {
+    Valid(Verb),
+    Spelling(Verb),
+    Invalid(Verb),
+    Sequence(Creates),
+}
+
+pub const PROPERTIES: [Property; 17] = {
+    use Property::{Invalid, Sequence, Spelling, Valid};
+    use Verb::{Check, Create, Delete, Info, Update};
+    [
+        Valid(Check),
+        Valid(Create),
+        Valid(Info),
+        Valid(Update),
+        Valid(Delete),
+        Spelling(Check),
+        Spelling(Create),
+        Spelling(Info),
+        Spelling(Update),
+        Spelling(Delete),
+        Invalid(Check),
+        Invalid(Create),
+        Invalid(Info),
+        Invalid(Update),
+        Invalid(Delete),
+        Sequence(Creates::Application),
+        Sequence(Creates::Registration),
+    ]
+};
+
+impl Property {
+    pub fn id(self) -> String {
+        match self {
+            Self::Valid(verb) => format!("generated/valid/{verb}"),
+            Self::Spelling(verb) => format!("generated/spelling/{verb}"),
+            Self::Invalid(verb) => format!("generated/invalid/{verb}"),
+            Self::Sequence(creates) => format!("generated/sequence/{creates}s"),
+        }
+    }
+
+    pub fn title(self) -> String {
+        match self {
+            Self::Valid(verb @ (Verb::Check | Verb::Info)) => {
+                format!("A valid {verb} is answered, and is no syntax error")
+            }
+            Self::Valid(verb) => {
+                format!("A valid {verb} is no syntax error, and its effect reads back")
+            }
+            Self::Spelling(verb) => format!("Every spelling of one {verb} means the same"),
+            Self::Invalid(verb) => {
+                format!("Any {verb} with one thing wrong is refused, and changes nothing")
+            }
+            Self::Sequence(creates) => {
+                format!("Two registrars' commands on {creates}s follow the model")
+            }
+        }
+    }
+
+    pub fn verb(self) -> Verb {
+        match self {
+            Self::Valid(verb) | Self::Spelling(verb) | Self::Invalid(verb) => verb,
+            Self::Sequence(_) => Verb::Info,
+        }
+    }
+
+    /// An invalid check counts: a server might read anything into it.
+    pub fn may_write(self) -> bool {
+        self.verb() != Verb::Check || matches!(self, Self::Invalid(_))
+    }
+
+    /// Chosen so that all the properties together add under 600 exchanges to a run.
+    pub fn default_cases(self) -> usize {
+        match self {
+            Self::Sequence(_) | Self::Valid(Verb::Delete) => 3,
+            Self::Valid(Verb::Create) => 14,
+            _ if self.verb() == Verb::Check => 12,
+            Self::Valid(_) | Self::Spelling(Verb::Create) => 8,
+            Self::Spelling(_) | Self::Invalid(_) => 5,
+        }
+    }
+
+    /// The requirements that it is written to test.
+    pub fn covers(self) -> &'static [&'static str] {
+        match self {
+            Self::Valid(Verb::Create) => &[VALID, "core.create.stored"],
+            Self::Valid(_) => &[VALID],
+            Self::Spelling(_) => &[EQUIVALENT],
+            Self::Invalid(_) => &[SYNTAX_ERROR, SESSION_PERSISTS],
+            Self::Sequence(Creates::Application) => &["launch.application.qualified"],
+            Self::Sequence(Creates::Registration) => &["core.atomic"],
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Ways of writing a command that leave its meaning as it is.
+
+use strum::{EnumIter, IntoEnumIterator};
+
+use super::tree::{Node, Site, Text};
+use super::write::Style;
+use crate::xml::grammar::ValueRule;
+use crate::xml::{ValueKind, ns};
+
+pub const EQUIVALENT: &str = "core.xml.equivalent";
+const ANY_PREFIX: &str = "core.xml.any-prefix";
+const BYTE_ORDER_MARK: &str = "core.xml.byte-order-mark";
+const REASSEMBLED: &str = "tcp.frame.reassembled";
+
+/// Which of these a finding falls under is known only once the case is shrunk.
+pub fn is_spelling_rule(rule: &str) -> bool {
+    [EQUIVALENT, ANY_PREFIX, BYTE_ORDER_MARK, REASSEMBLED].contains(&rule)
+}
+
+#[derive(Clone, Debug)]
+pub enum Spelling {
+    Prefixes(Prefixes),
+    Manner(Manner),
+    Value(Site, Respelling),
+    /// An attribute and its default.
+    DefaultWritten(Site, String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
+pub enum Prefixes {
+    #[strum(to_string = "the prefixes are not the usual ones")]
+    Short,
+    #[strum(to_string = "no element has a prefix")]
+    None,
+    #[strum(to_string = "the prefixes hold a hyphen, a dot and an underscore")]
+    Punctuated,
+    #[strum(to_string = "the prefixes hold a letter outside ASCII")]
+    OutsideAscii,
+    #[strum(to_string = "the prefixes `domain` and `launch` are swapped")]
+    Swapped,
+    #[strum(to_string = "EPP's own elements have a prefix")]
+    OnEnvelope,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
+pub enum Manner {
+    #[strum(to_string = "every prefix is declared on the root")]
+    DeclaredAtRoot,
+    #[strum(to_string = "every element declares its namespace again")]
+    DeclaredEverywhere,
+    #[strum(to_string = "a namespace is declared and not used")]
+    UnusedNamespace,
+    #[strum(to_string = "the root has xsi:schemaLocation")]
+    SchemaLocation,
+    #[strum(to_string = "attributes come in the reverse order")]
+    AttributesReversed,
+    #[strum(to_string = "attributes are in single quotes")]
+    SingleQuotes,
+    #[strum(to_string = "tags hold spaces around = and before >")]
+    SpaceInTags,
+    #[strum(to_string = "empty elements have end tags")]
+    EndTags,
+    #[strum(to_string = "the command is on one line")]
+    OneLine,
+    #[strum(to_string = "comments stand between the elements")]
+    Comments,
+    #[strum(to_string = "a comment follows the root")]
+    TrailingComment,
+    #[strum(to_string = "the command holds a processing instruction")]
+    Instruction,
+    #[strum(to_string = "there is no XML declaration")]
+    NoDeclaration,
+    #[strum(to_string = "the command starts with a byte-order mark")]
+    ByteOrderMark,
+    #[strum(to_string = "the command arrives in several writes")]
+    InPieces,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
+pub enum Respelling {
+    #[strum(to_string = "has white space around it")]
+    Padded,
+    #[strum(to_string = "is in a CDATA section")]
+    Cdata,
+    #[strum(to_string = "is written in decimal character references")]
+    DecimalReferences,
+    #[strum(to_string = "is written in hexadecimal character references")]
+    HexReferences,
+    #[strum(to_string = "has a comment inside it")]
+    SplitByComment,
+    #[strum(to_string = "is a digit, not a word")]
+    Digit,
+    #[strum(to_string = "has a leading zero")]
+    LeadingZero,
+    #[strum(to_string = "has one decimal of a second")]
+    Tenths,
+    #[strum(to_string = "has nine decimals of a second")]
+    Nanoseconds,
+}
+
+impl Spelling {
+    pub fn of_whole() -> impl Iterator<Item = Self> {
+        let prefixes = Prefixes::iter().map(Self::Prefixes);
+        prefixes.chain(Manner::iter().map(Self::Manner))
+    }
+
+    pub fn of_element(node: &Node) -> Vec<Self> {
+        let mut spellings = Vec::new();
+        // The text of an encoded mark is signed content.
+        let values = node.values().into_iter();
+        for (site, text, rule) in values.filter(|_| node.namespace != ns::SMD) {
+            let ways = Respelling::iter().filter(|way| way.suits(node, &site, text, rule));
+            spellings.extend(ways.map(|way| Self::Value(site.clone(), way)));
+        }
+        for rule in &node.rule.attributes {
+            if let (Some(default), None) = (&rule.default, node.attribute(&rule.name)) {
+                let site = Site::new(&node.path, Some(&rule.name));
+                spellings.push(Self::DefaultWritten(site, default.clone()));
+            }
+        }
+        spellings
+    }
+
+    /// Two spellings with the same slot cannot stand in one command.
+    pub fn slot(&self) -> String {
+        match self {
+            Self::Prefixes(_) => "prefixes".into(),
+            Self::Manner(manner) => manner.to_string(),
+            Self::Value(site, _) | Self::DefaultWritten(site, _) => site.key(),
+        }
+    }
+
+    /// The spelling without its place, and the place.
+    pub fn describe(&self) -> (String, Option<&Site>) {
+        match self {
+            Self::Prefixes(prefixes) => (prefixes.to_string(), None),
+            Self::Manner(manner) => (manner.to_string(), None),
+            Self::Value(site, way) => (way.to_string(), Some(site)),
+            Self::DefaultWritten(site, _) => ("spells out its default".into(), Some(site)),
+        }
+    }
+
+    pub fn rule(&self) -> &'static str {
+        match self {
+            Self::Prefixes(_) => ANY_PREFIX,
+            Self::Manner(Manner::ByteOrderMark) => BYTE_ORDER_MARK,
+            Self::Manner(Manner::InPieces) => REASSEMBLED,
+            _ => EQUIVALENT,
+        }
+    }
+
+    /// `None` if the command has no place for it, or another spelling has taken the place.
+    pub fn apply(&self, root: &mut Node, style: &mut Style) -> Option<()> {
+        match self {
+            Self::Prefixes(_) if style.prefixes.is_some() => return None,
+            Self::Prefixes(prefixes) => style.prefixes = Some(*prefixes),
+            Self::Manner(manner) => style.manners.push(*manner),
+            Self::Value(site, way) => {
+                let node = root.at(&site.path)?;
+                let values = node.values();
+                let (_, text, rule) = values.iter().find(|(each, ..)| each == site)?;
+                let source = way.suits(node, site, text, rule).then(|| way.spell(text))?;
+                *root.value_at(site)? = Text::Source(source);
+            }
+            Self::DefaultWritten(site, default) => {
+                let (node, name) = (root.at(&site.path)?, site.attribute.as_ref()?);
+                if node.attribute(name).is_some() {
+                    return None;
+                }
+                (node.attributes).push((name.clone(), Text::Source(default.clone())));
+            }
+        }
+        Some(())
+    }
+}
+
+impl Respelling {
+    fn suits(self, node: &Node, site: &Site, text: &Text, rule: &ValueRule) -> bool {
+        let kind = node.has_published_schema().then_some(rule.kind);
+        match self {
+            _ if matches!(text, Text::Source(_)) || text.fixed() == Some("") => false,
+            Self::Padded => !matches!(kind, None | Some(ValueKind::Text | ValueKind::Line)),
+            Self::Cdata | Self::SplitByComment => site.attribute.is_none(),
+            Self::DecimalReferences | Self::HexReferences => true,
+            Self::Digit => kind == Some(ValueKind::Boolean),
+            Self::LeadingZero => kind == Some(ValueKind::Integer),
+            Self::Tenths | Self::Nanoseconds => kind == Some(ValueKind::DateTime),
+        }
+    }
+
+    fn spell(self, text: &Text) -> String {
+        let (source, operand) = (text.source(), text.operand());
+        match self {
+            Self::Padded => format!("\n\t {source} \n"),
+            Self::Cdata => format!("<![CDATA[{{{{ {operand} | safe }}}}]]>"),
+            Self::DecimalReferences => format!("{{{{ references({operand}, 10) }}}}"),
+            Self::HexReferences => format!("{{{{ references({operand}, 16) }}}}"),
+            Self::SplitByComment => {
+                format!("{{{{ {operand}[:1] }}}}<!-- -->{{{{ {operand}[1:] }}}}")
+            }
+            Self::Digit => u8::from(source == "true").to_string(),
+            Self::LeadingZero => format!("0{source}"),
+            Self::Tenths => format!("{{{{ decimals({operand}, 1) }}}}"),
+            Self::Nanoseconds => format!("{{{{ decimals({operand}, 9) }}}}"),
+        }
+    }
+}

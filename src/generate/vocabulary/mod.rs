@@ -1,0 +1,88 @@
+//! What the schemas cannot say: which parts suit a form, and which values mean something there.
+//!
+//! Wherever nothing is said here, the schema decides. Nothing here breaks the prose of a
+//! specification, names an object that the run did not make, or sets a status that stops clean-up.
+
+mod counts;
+mod values;
+
+use super::form::{Form, Shape, Verb};
+use super::tree::Text;
+use crate::target::{MarkModel, Target};
+
+pub struct Vocabulary<'a> {
+    pub form: &'a Form,
+    pub target: &'a Target,
+}
+
+pub struct Alternative<T> {
+    pub value: T,
+    /// Ends a sentence that starts with the element's name.
+    pub meaning: String,
+    /// It would hide whatever was sent with it: policy may refuse it, or it takes a part away.
+    pub is_doubtful: bool,
+}
+
+impl<T> Alternative<T> {
+    fn new(value: T, meaning: impl Into<String>) -> Self {
+        Self {
+            value,
+            meaning: meaning.into(),
+            is_doubtful: false,
+        }
+    }
+
+    fn doubtful(self) -> Self {
+        Self {
+            is_doubtful: true,
+            ..self
+        }
+    }
+}
+
+pub struct Word {
+    pub text: Text,
+    /// A variable that the text reads, and the expression that sets it.
+    pub variable: Option<(&'static str, String)>,
+}
+
+impl Vocabulary<'_> {
+    /// The expression for an element that comes whole.
+    pub fn supplied(&self, path: &str) -> Option<String> {
+        path.ends_with("/smd:signedMark")
+            .then(|| "mark(name, model='signed-mark')".to_owned())
+    }
+
+    pub fn has_vendor_extension(&self) -> bool {
+        self.form.verb() == Verb::Create && self.form.zone.create_extension.is_some()
+    }
+
+    fn mark_model(&self) -> Option<MarkModel> {
+        match self.form.shape {
+            Shape::Create { mark, .. } => mark,
+            _ => None,
+        }
+    }
+
+    fn has_notice(&self) -> bool {
+        matches!(self.form.shape, Shape::Create { has_notice, .. } if has_notice)
+    }
+
+    /// The roles of `<domain:contact>` that a create must fill.
+    fn contact_roles(&self) -> Vec<String> {
+        let roles = self.target.objects.contacts.iter();
+        let roles = roles.map(|role| format!("{role:?}").to_lowercase());
+        roles.filter(|role| role != "registrant").collect()
+    }
+
+    fn has_registrant(&self) -> bool {
+        self.target.objects.contacts.len() > self.contact_roles().len()
+    }
+}
+
+/// The last two steps of a path.
+fn parent_and_name(path: &str) -> (&str, &str) {
+    let mut steps = path.rsplit('/');
+    let name = steps.next().unwrap_or_default();
+    (steps.next().unwrap_or_default(), name)
+}

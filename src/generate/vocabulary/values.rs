@@ -1,0 +1,274 @@
+//! The values of elements and attributes.
+
+use super::{Alternative, Vocabulary, Word, parent_and_name};
+use crate::generate::form::{Shape, Verb};
+use crate::generate::tree::Text;
+use crate::target::CheckForm;
+use crate::xml::ValueKind;
+use crate::xml::grammar::{AttributeRule, ValueRule};
+
+/// `None` leaves an attribute out.
+type Words = Vec<Alternative<Option<Word>>>;
+
+const DEFAULT_VALIDATOR: &str = "tmch";
+const AWKWARD_TEXT: &str = "Société & Fils <\"例\">";
+
+/// The statuses that a client may set and that do not stand in the way of a delete.
+const HARMLESS_STATUSES: [&str; 3] = [
+    "clientTransferProhibited",
+    "clientRenewProhibited",
+    "clientHold",
+];
+
+fn word(text: Text, variable: Option<(&'static str, String)>) -> Option<Word> {
+    Some(Word { text, variable })
+}
+
+fn fixed(text: impl ToString) -> Alternative<Option<Word>> {
+    let text = text.to_string();
+    let meaning = format!("is \"{text}\"");
+    Alternative::new(word(Text::Fixed(text), None), meaning)
+}
+
+fn computed(expression: impl Into<String>, meaning: &str) -> Alternative<Option<Word>> {
+    Alternative::new(word(Text::Computed(expression.into()), None), meaning)
+}
+
+/// A value that later steps need again, and so comes from a variable.
+fn kept(name: &'static str, expression: &str, meaning: &str) -> Alternative<Option<Word>> {
+    let variable = Some((name, expression.to_owned()));
+    Alternative::new(word(Text::Computed(name.into()), variable), meaning)
+}
+
+/// A part of the markup that a function gives.
+fn part_of(name: &'static str, expression: &str, part: &str) -> Words {
+    let text = Text::Computed(format!("text_in({name}, '{part}')"));
+    let variable = Some((name, expression.to_owned()));
+    vec![Alternative::new(word(text, variable), "")]
+}
+
+fn absent() -> Alternative<Option<Word>> {
+    Alternative::new(None, "is left out")
+}
+
+fn only(expression: impl Into<String>) -> Words {
+    vec![computed(expression, "")]
+}
+
+impl Vocabulary<'_> {
+    /// `index`: which repeat the element is, or is part of.
+    pub fn text(&self, path: &str, rule: &ValueRule, index: usize) -> Words {
+        match parent_and_name(path) {
+            (_, "clTRID") => transaction_ids(rule),
+            (_, "domain:name") if index > 0 => vec![Alternative::new(
+                word(
+                    Text::Computed(format!("others[{}]", index - 1)),
+                    Some(("others", "domains(target.names_per_check)".into())),
+                ),
+                "",
+            )],
+            (_, "domain:name") => self.names(),
+            (_, "domain:period") => periods(rule),
+            (_, "domain:hostObj" | "domain:hostName") => only(format!("spare_hosts[{index}]")),
+            (_, "domain:hostAddr") => vec![fixed("192.0.2.53")],
+            ("domain:chg", "domain:registrant") => {
+                vec![computed("contacts.main", ""), fixed("").doubtful()]
+            }
+            (_, "domain:registrant" | "domain:contact" | "launch:claimIssuer") => {
+                only("contacts.main")
+            }
+            (_, "domain:pw") => self.passwords(),
+            (_, "domain:status") => vec![fixed(""), fixed(AWKWARD_TEXT)],
+            (_, "launch:phase") => self.phases(rule),
+            (_, "launch:applicationID") => only("application"),
+            (_, "launch:code") => part_of("code", "mark(name, model='code')", "code"),
+            (_, "smd:encodedSignedMark") => part_of(
+                "signed",
+                "mark(name, model='encoded-signed-mark')",
+                "encodedSignedMark",
+            ),
+            ("launch:notice", name) => part_of(
+                "accepted",
+                "notice(name)",
+                name.trim_start_matches("launch:"),
+            ),
+            (_, name) => evidence_text(name, rule),
+        }
+    }
+
+    pub fn attribute(&self, path: &str, rule: &AttributeRule, index: usize) -> Words {
+        let zone = &self.form.zone;
+        match (parent_and_name(path).1, rule.name.as_str()) {
+            ("domain:period", "unit") => vec![fixed("y"), fixed("m").doubtful()],
+            ("domain:contact", "type") => self.roles(index),
+            ("domain:status", "s") => {
+                let from_own = HARMLESS_STATUSES.iter().skip(index);
+                // The second status is the plainest there, so the first must not be.
+                let own = from_own.step_by(2).map(fixed);
+                own.collect()
+            }
+            ("domain:status", "lang") => vec![absent(), fixed("fr-CA").doubtful()],
+            ("domain:pw", _) | ("domain:hostAddr", _) | (_, "encoding") => vec![absent()],
+            ("launch:phase", "name") if zone.sub_phase.is_some() => only("zone.sub_phase"),
+            ("launch:phase", "name") => vec![absent()],
+            ("launch:check", "type") => match self.form.shape {
+                Shape::Check(Some(CheckForm::Avail)) => vec![fixed("avail")],
+                Shape::Check(Some(CheckForm::Trademark)) => vec![fixed("trademark")],
+                _ => vec![absent(), fixed("claims")],
+            },
+            ("launch:create", "type") => {
+                let own = zone.creates.to_string();
+                let others = rule.value.enumeration.iter().filter(|each| **each != own);
+                let others = others.map(|each| fixed(each).doubtful());
+                [absent(), fixed(&own)].into_iter().chain(others).collect()
+            }
+            (_, "validatorID") => match zone.validators.as_slice() {
+                [sole] if sole == DEFAULT_VALIDATOR => vec![absent(), fixed(sole)],
+                all if all.iter().any(|id| id == DEFAULT_VALIDATOR) => {
+                    vec![fixed(DEFAULT_VALIDATOR)]
+                }
+                all => all.iter().take(1).map(fixed).collect(),
+            },
+            // A claim that says it was validated needs a code that the server knows.
+            (_, "preValidated") => vec![absent(), fixed(false)],
+            (_, "x") => vec![absent(), fixed("1234")],
+            _ => {
+                let optional = (!rule.is_required).then(absent);
+                optional.into_iter().chain(by_schema(&rule.value)).collect()
+            }
+        }
+    }
+
+    fn names(&self) -> Words {
+        let zone = &self.form.zone;
+        let name = |expression: &str, meaning| kept("name", expression, meaning);
+        let in_zone = |label: &str, meaning| name(&format!("{label} ~ '.' ~ zone.name"), meaning);
+        let is_check = self.form.verb() == Verb::Check;
+        match (self.has_notice(), zone.needs_mark && !is_check) {
+            (true, true) => return vec![name("listed('mixed')", "")],
+            (true, false) => return vec![name("listed('claims')", "")],
+            (false, true) => return vec![name("registrable()", "")],
+            (false, false) => {}
+        }
+        let mut names = vec![name("domain()", "")];
+        if !matches!(self.form.verb(), Verb::Check | Verb::Create) {
+            return names;
+        }
+        names.extend([
+            in_zone("(label() ~ 'x' * 63)[:63]", "has a label of 63 characters").doubtful(),
+            in_zone("label() ~ '-0-1'", "has hyphens and ends in a digit"),
+        ]);
+        if zone.idn {
+            names.push(in_zone("a_label(label() ~ 'é')", "is internationalised").doubtful());
+        }
+        if is_check && zone.notices && self.target.clearinghouse.is_some() {
+            // Another case may register it at any moment, so no two answers can be compared.
+            names.push(name("batch('claims', 1)[0]", "is on the claims list").doubtful());
+        }
+        names
+    }
+
+    fn passwords(&self) -> Words {
+        let variable = match self.form.verb() {
+            Verb::Create => "auth_info",
+            Verb::Update => "new_auth_info",
+            _ => return vec![kept("auth_info", "secret()", "")],
+        };
+        let password = |expression, meaning| kept(variable, expression, meaning);
+        vec![
+            password("secret()", ""),
+            password("secret()[:12] ~ '<&>'", "holds markup characters").doubtful(),
+            password("secret()[:8] ~ '  ' ~ secret()[4:10]", "holds two spaces").doubtful(),
+            password("secret()[:12] ~ 'é'", "holds a letter outside ASCII").doubtful(),
+            password("secret() * 4", "has 64 characters").doubtful(),
+        ]
+    }
+
+    /// Only a check tries phases that are not the zone's: nothing can be left behind in them.
+    fn phases(&self, rule: &ValueRule) -> Words {
+        let zone = &self.form.zone;
+        let is_other = |phase: &&String| ![zone.phase.as_str(), "custom"].contains(&phase.as_str());
+        let others = rule.enumeration.iter().filter(is_other);
+        let others = others.filter(|_| self.form.verb() == Verb::Check);
+        let mut phases = only("zone.phase");
+        phases.extend(others.map(|phase| fixed(phase).doubtful()));
+        phases
+    }
+
+    /// The roles that the target needs come first, in order.
+    fn roles(&self, index: usize) -> Words {
+        let mut roles = self.contact_roles();
+        let rest = ["admin", "tech", "billing"].map(str::to_owned);
+        let rest: Vec<_> = (rest.into_iter())
+            .filter(|role| !roles.contains(role))
+            .collect();
+        roles.extend(rest);
+        if self.form.verb() == Verb::Create {
+            let own = roles.get(index).map(fixed);
+            return own.into_iter().chain([absent().doubtful()]).collect();
+        }
+        roles.iter().map(fixed).collect()
+    }
+}
+
+/// None is short: some servers refuse an id that any client has ever used.
+fn transaction_ids(rule: &ValueRule) -> Words {
+    let longest = rule.max_length.map(|length| {
+        computed(
+            format!("(trid ~ '-' * {length})[:{length}]"),
+            &format!("has {length} characters"),
+        )
+    });
+    let usual = [
+        computed("trid", ""),
+        computed("trid ~ '-é例'", "holds characters outside ASCII"),
+    ];
+    usual.into_iter().chain(longest).collect()
+}
+
+fn periods(rule: &ValueRule) -> Words {
+    let bounds = [rule.min, Some(12), rule.max].into_iter().flatten();
+    let mut periods: Words = bounds.map(|each| fixed(each).doubtful()).collect();
+    periods.insert(0, fixed(2));
+    periods
+}
+
+/// The parts of an unsigned mark, and of a claim in the 2011 draft.
+fn evidence_text(name: &str, rule: &ValueRule) -> Words {
+    let usual = match name.split_once(':').map_or(name, |(_, local)| local) {
+        "label" => return only("name | split('.') | first"),
+        "pvrc" => return only("label()"),
+        "markName" | "claimName" | "org" => {
+            return vec![fixed("Example Holdings"), fixed(AWKWARD_TEXT)];
+        }
+        "goodsAndServices" => {
+            let long = computed("'Goods and services;' * 100", "has 1,900 characters");
+            return vec![fixed("Software"), long.doubtful()];
+        }
+        "id" => "7848-65535",
+        "name" => "Domain Administrator",
+        "cc" | "jurisdiction" | "ruling" | "claimCountry" => "US",
+        "voice" | "fax" => "+1.3035550100",
+        "email" => "marks@example.com",
+        "class" => "9",
+        "claimType" => "trademark",
+        "claimEntitlement" => "owner",
+        "claimRegDate" => "2009-02-17",
+        "claimExDate" => "2049-02-16",
+        "exDate" => "2049-02-16T00:00:00Z",
+        _ => return by_schema(rule),
+    };
+    vec![fixed(usual)]
+}
+
+fn by_schema(rule: &ValueRule) -> Words {
+    match rule.kind {
+        _ if !rule.enumeration.is_empty() => rule.enumeration.iter().map(fixed).collect(),
+        ValueKind::Boolean => vec![fixed(true), fixed(false)],
+        ValueKind::DateTime => vec![fixed("2011-02-07T09:30:00Z")],
+        _ => {
+            let longest = rule.max_length.map(|length| fixed("9".repeat(length)));
+            [fixed("Example")].into_iter().chain(longest).collect()
+        }
+    }
+}

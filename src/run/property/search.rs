@@ -1,0 +1,243 @@
+//! One property from its first case to its last. Only what failed is kept, so memory stays flat.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use super::Job;
+use super::shrink::{Bench, Shrunk, Symptom, Trial};
+use crate::generate::{SUBJECT, Sample, Samples, Space};
+use crate::rules::{Finding, Level};
+use crate::run::Execution;
+use crate::run::log::Log;
+use crate::run::outcome::{Counterexample, Generation};
+use crate::run::plan::Planned;
+use crate::run::record::{CaseRecord, Ending, StepRecord};
+
+/// A server that fails in more ways than this has enough to mend before the next run.
+const MOST_FAILURES: usize = 10;
+const MOST_ERRORS: usize = 3;
+
+pub async fn search(execution: &Execution, planned: &Planned, job: Job) -> CaseRecord {
+    let started = Instant::now();
+    let space = match Space::new(job.property, &execution.engine.target) {
+        Ok(space) => space,
+        Err(unfit) => return planned.record(unfit.into(), Log::default(), started.elapsed()),
+    };
+    let mut search = Search {
+        bench: Bench {
+            execution,
+            space: &space,
+            id: &planned.id,
+        },
+        generation: Generation {
+            seed: job.budget.seed,
+            ..Generation::default()
+        },
+        log: Log::default(),
+        reached: BTreeSet::new(),
+        causes: Vec::new(),
+        noted: Vec::new(),
+        errors: Vec::new(),
+        retired: BTreeSet::new(),
+    };
+    if let Err(cause) = search.run(job, started).await {
+        search.errors.insert(0, cause);
+    }
+    let extent = space.extent();
+    search.generation.extent = extent.len();
+    search.generation.reached = extent.intersection(&search.reached).count();
+    let ending = search.ending();
+    CaseRecord {
+        generation: Some(search.generation),
+        ..planned.record(ending, search.log, started.elapsed())
+    }
+}
+
+struct Search<'a> {
+    bench: Bench<'a>,
+    generation: Generation,
+    log: Log,
+    reached: BTreeSet<&'a str>,
+    /// For each counterexample, its symptom and the kinds of twist that bring it on.
+    causes: Vec<(Symptom, BTreeSet<&'a str>)>,
+    noted: Vec<Symptom>,
+    errors: Vec<String>,
+    /// The regions whose cases lack something, such as unused labels.
+    retired: BTreeSet<usize>,
+}
+
+impl<'a> Search<'a> {
+    async fn run(&mut self, job: Job, started: Instant) -> Result<(), String> {
+        let space = self.bench.space;
+        let mut samples = Samples::new(space, job.budget.seed);
+        let mut digest = crc32fast::Hasher::new();
+        while self.generation.cases < job.budget.cases_of(job.property)
+            && self.causes.len() < MOST_FAILURES
+            && self.errors.len() < MOST_ERRORS
+            && self.retired.len() < space.regions()
+        {
+            if let Some(cause) = self.bench.execution.engine.halted() {
+                return Err(cause.to_owned());
+            }
+            let is_late = |limit| started.elapsed() >= limit;
+            if self.generation.cases > 0 && job.budget.time.is_some_and(is_late) {
+                break;
+            }
+            let Some(sample) = samples.find(|sample| !self.retired.contains(&sample.region)) else {
+                break;
+            };
+            let trial = self.bench.run(&sample).await?;
+            digest.update(trial.scenario.as_bytes());
+            self.generation.digest = format!("{:08x}", digest.clone().finalize());
+            self.generation.cases += usize::from(trial.record.ending == Ending::Judged);
+
+            // One defect may hide another, so what came with a culprit is tried again without it.
+            let mut rest = self.take_in(trial).await?;
+            while let Some(sample) = rest.filter(|_| self.causes.len() < MOST_FAILURES) {
+                let trial = self.bench.run(&sample).await?;
+                rest = self.take_in(trial).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives what is left of a failing case without its culprits.
+    async fn take_in(&mut self, trial: Trial) -> Result<Option<Sample>, String> {
+        let space = self.bench.space;
+        self.generation.exchanges += trial.exchanges();
+        self.log
+            .checked
+            .extend(trial.record.checked.iter().cloned());
+        let mut culprits = BTreeSet::new();
+        let mut symptoms = Vec::new();
+        for finding in trial.findings() {
+            let symptom = Symptom::of(finding);
+            match self.bench.level(finding) {
+                None => {}
+                Some(Level::Note) => self.note(&trial, symptom),
+                Some(_) if symptoms.contains(&symptom) => {}
+                Some(_) => {
+                    culprits.extend(self.explain(&trial, &symptom).await?);
+                    symptoms.push(symptom);
+                }
+            }
+        }
+        match &trial.record.ending {
+            Ending::Judged => self.reached.extend(space.keys(&trial.sample)),
+            Ending::NotApplicable(reason) | Ending::NotTested(reason) => {
+                self.retired.insert(trial.sample.region);
+                self.generation.left_out.insert(reason.clone());
+            }
+            Ending::Error(cause) => {
+                if self.errors.is_empty() {
+                    self.keep(&trial, None);
+                }
+                self.errors.push(cause.clone());
+            }
+        }
+        Ok(space.without(&trial.sample, &culprits))
+    }
+
+    /// The kinds of twist that bring a symptom on: those known already, or those left by shrinking.
+    async fn explain(
+        &mut self,
+        trial: &Trial,
+        symptom: &Symptom,
+    ) -> Result<BTreeSet<&'a str>, String> {
+        let space = self.bench.space;
+        if let Some(kinds) = self.count_known(symptom, &space.kinds(&trial.sample)) {
+            return Ok(kinds);
+        }
+        let shrunk = self.bench.shrink(&trial.sample, symptom).await?;
+        self.generation.exchanges += shrunk.exchanges;
+        let smallest = shrunk.trial.as_ref().unwrap_or(trial);
+        let kinds = space.kinds(&smallest.sample);
+        if let Some(counterexample) = self.counterexample(smallest, &shrunk, symptom) {
+            self.generation.counterexamples.push(counterexample);
+            self.causes.push((symptom.clone(), kinds.clone()));
+        }
+        Ok(kinds)
+    }
+
+    fn count_known(
+        &mut self,
+        symptom: &Symptom,
+        kinds: &BTreeSet<&str>,
+    ) -> Option<BTreeSet<&'a str>> {
+        let mut known = self.causes.iter().zip(&mut self.generation.counterexamples);
+        let ((_, cause), counterexample) =
+            known.find(|((seen, cause), _)| seen == symptom && cause.is_subset(kinds))?;
+        counterexample.count += 1;
+        Some(cause.clone())
+    }
+
+    fn counterexample(
+        &mut self,
+        trial: &Trial,
+        shrunk: &Shrunk,
+        symptom: &Symptom,
+    ) -> Option<Counterexample> {
+        let finding = trial
+            .findings()
+            .find(|each| Symptom::of(each) == *symptom)?;
+        let steps = &trial.record.steps;
+        let subject = steps.iter().rfind(|step| step.title == SUBJECT);
+        let shown = subject.or_else(|| steps.iter().find(|step| step.findings.contains(finding)));
+        let name = self.bench.id.trim_start_matches("generated/");
+        let number = self.causes.len() + 1;
+        let counterexample = Counterexample {
+            rule: finding.rule.clone(),
+            matters: self.bench.space.describe(&trial.sample),
+            repetition: shrunk.repetition,
+            is_minimal: shrunk.is_minimal,
+            count: 1,
+            message: shown.and_then(|step| step.command.clone()),
+            name: format!("{}-{number}", name.replace('/', "-")),
+            scenario: trial.scenario.clone(),
+        };
+        self.keep(trial, Some((symptom, &counterexample.summary())));
+        Some(counterexample)
+    }
+
+    /// Keeps a transcript, with the findings of one symptom and a remark on each.
+    fn keep(&mut self, trial: &Trial, failure: Option<(&Symptom, &str)>) {
+        let remarked = |finding: &Finding| {
+            let (_, remark) = failure.filter(|(symptom, _)| Symptom::of(finding) == **symptom)?;
+            Some(Finding {
+                message: format!("{}; it {remark}", finding.message),
+                ..finding.clone()
+            })
+        };
+        let steps = trial.record.steps.iter().map(|step| StepRecord {
+            findings: step.findings.iter().filter_map(remarked).collect(),
+            ..step.clone()
+        });
+        self.log.steps.extend(steps);
+    }
+
+    /// A note is no failure. Its first exchange is kept, and nothing is shrunk.
+    fn note(&mut self, trial: &Trial, symptom: Symptom) {
+        if self.noted.contains(&symptom) || self.noted.len() >= MOST_FAILURES {
+            return;
+        }
+        let with_note = |step: &StepRecord| {
+            let mut findings = step.findings.iter();
+            let note = findings.find(|each| Symptom::of(each) == symptom)?;
+            Some(StepRecord {
+                findings: vec![note.clone()],
+                ..step.clone()
+            })
+        };
+        let steps = &trial.record.steps;
+        self.log.steps.extend(steps.iter().find_map(with_note));
+        self.noted.push(symptom);
+    }
+
+    fn ending(&self) -> Ending {
+        match (self.errors.first(), self.generation.left_out.first()) {
+            (Some(cause), _) => Ending::Error(cause.clone()),
+            (None, Some(reason)) if self.generation.cases == 0 => Ending::NotTested(reason.clone()),
+            _ => Ending::Judged,
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Running one generated case, and making a failing one as small as it can be.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::generate::{Sample, Shrinker, Space, is_spelling_rule};
+use crate::input::Source;
+use crate::rules::{Finding, Level};
+use crate::run::Execution;
+use crate::run::functions::ZoneValue;
+use crate::run::outcome::Repetition;
+use crate::run::plan::Planned;
+use crate::run::record::{CaseRecord, Ending};
+
+/// What may be spent on shrinking one failure.
+const MOST_EXCHANGES: usize = 300;
+const MOST_TIME: Duration = Duration::from_secs(60);
+
+/// How often a failure is given the chance to repeat.
+const REPEATS: usize = 2;
+
+/// What makes two findings the same.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Symptom {
+    rule: String,
+    place: Option<String>,
+}
+
+impl Symptom {
+    pub fn of(finding: &Finding) -> Self {
+        let rule = finding.rule.as_str();
+        Self {
+            rule: if is_spelling_rule(rule) { "" } else { rule }.to_owned(),
+            place: finding.location.as_ref().map(|at| at.path.clone()),
+        }
+    }
+}
+
+/// A case as it was run, with new names.
+pub struct Trial {
+    pub sample: Sample,
+    pub scenario: String,
+    pub record: CaseRecord,
+}
+
+impl Trial {
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.record.steps.iter().flat_map(|step| &step.findings)
+    }
+
+    fn shows(&self, symptom: &Symptom) -> bool {
+        self.findings().any(|each| Symptom::of(each) == *symptom)
+    }
+
+    pub fn exchanges(&self) -> usize {
+        let steps = self.record.steps.iter();
+        steps.filter(|step| step.command.is_some()).count()
+    }
+}
+
+pub struct Shrunk {
+    /// `None`: the case as it first failed.
+    pub trial: Option<Trial>,
+    pub repetition: Repetition,
+    pub is_minimal: bool,
+    pub exchanges: usize,
+}
+
+pub struct Bench<'a> {
+    pub execution: &'a Execution,
+    pub space: &'a Space<'a>,
+    pub id: &'a str,
+}
+
+impl Bench<'_> {
+    /// An error is a mistake in the generated scenario, and so ours.
+    pub async fn run(&self, sample: &Sample) -> Result<Trial, String> {
+        let (space, library) = (self.space, &self.execution.engine.library);
+        let scenario = space.scenario(sample).ok_or("a case has no zone")?;
+        let source = Arc::new(Source::new(self.id, scenario.text.as_str()));
+        let case = library.lone_case(&source);
+        let planned = Planned {
+            id: self.id.to_owned(),
+            case: Arc::new(case.map_err(|error| error.summary())?),
+            row: None,
+            zone: space.zone(sample).map(ZoneValue::wrap),
+            skip: None,
+            job: None,
+        };
+        Ok(Trial {
+            record: self.execution.scenario(&planned).await,
+            sample: scenario.sample,
+            scenario: scenario.text,
+        })
+    }
+
+    /// `None` for a requirement that is not part of the target's edition.
+    pub fn level(&self, finding: &Finding) -> Option<Level> {
+        let engine = &self.execution.engine;
+        let requirement = engine.library.catalogue.get(&finding.rule)?;
+        Some(requirement.citation(engine.target.edition)?.level)
+    }
+
+    pub async fn shrink(&self, failed: &Sample, symptom: &Symptom) -> Result<Shrunk, String> {
+        let started = Instant::now();
+        let mut shrunk = self.repeat(failed, symptom).await?;
+        let shrinker = Shrinker::new(failed.clone());
+        let Some(mut shrinker) = shrinker.filter(|_| shrunk.repetition == Repetition::Repeats)
+        else {
+            return Ok(shrunk);
+        };
+        shrunk.is_minimal = true;
+        while let Some(smaller) = shrinker.smaller() {
+            if shrunk.exchanges >= MOST_EXCHANGES || started.elapsed() >= MOST_TIME {
+                shrunk.is_minimal = false;
+                break;
+            }
+            let trial = self.run(&smaller).await?;
+            shrunk.exchanges += trial.exchanges();
+            if trial.shows(symptom) {
+                shrunk.trial = Some(trial);
+                continue;
+            }
+            shrunk.is_minimal &= trial.record.ending == Ending::Judged;
+            shrinker.put_back();
+        }
+        Ok(shrunk)
+    }
+
+    async fn repeat(&self, failed: &Sample, symptom: &Symptom) -> Result<Shrunk, String> {
+        let mut shrunk = Shrunk {
+            trial: None,
+            repetition: Repetition::Untried,
+            is_minimal: false,
+            exchanges: 0,
+        };
+        for _ in 0..REPEATS {
+            let trial = self.run(failed).await?;
+            shrunk.exchanges += trial.exchanges();
+            if trial.shows(symptom) {
+                shrunk.repetition = Repetition::Repeats;
+                break;
+            }
+            if trial.record.ending == Ending::Judged {
+                shrunk.repetition = Repetition::DoesNotRepeat;
+            }
+        }
+        Ok(shrunk)
+    }
+}

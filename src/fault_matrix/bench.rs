@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use tempfile::TempDir;
 use tokio::sync::OnceCell;
 
+use crate::input::Source;
 use crate::reference::{Fault, Options};
 use crate::run::plan::{Planned, plan, select};
 use crate::run::record::CaseRecord;
@@ -44,7 +45,7 @@ impl Bench {
         };
         create_kit(bench.kit.path(), KIT_LABELS, Timestamp::now()).unwrap();
         for edition in Edition::ALL {
-            let (target, _lab) = bench.start(edition, None).await;
+            let (target, _lab) = bench.start(edition, &[]).await;
             bench
                 .plans
                 .insert(edition, plan(&bench.library, &target, Profile::Launch));
@@ -52,10 +53,10 @@ impl Bench {
         bench
     }
 
-    async fn start(&self, edition: Edition, fault: Option<Fault>) -> (Target, Option<Lab>) {
+    async fn start(&self, edition: Edition, faults: &[Fault]) -> (Target, Option<Lab>) {
         let options = Options {
             edition,
-            faults: Vec::from_iter(fault),
+            faults: faults.to_vec(),
             tmch: Some(self.kit.path().to_owned()),
             ..Options::new("")
         };
@@ -70,15 +71,48 @@ impl Bench {
         cases: &[&str],
     ) -> Result<Vec<CaseRecord>, String> {
         let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
-        let planned = select(self.plans[&edition].clone(), &filters)?;
-        let (mut target, _lab) = self.start(edition, fault).await;
-        if fault.is_some() {
+        let planned = select(self.plan(edition), &filters)?;
+        Ok(self.execute(edition, fault.as_slice(), planned).await)
+    }
+
+    pub fn plan(&self, edition: Edition) -> Vec<Planned> {
+        self.plans[&edition].clone()
+    }
+
+    /// Runs the text of a scenario file in the zone that it names.
+    pub async fn replay(&self, scenario: &str, faults: &[Fault]) -> Vec<CaseRecord> {
+        let edition = Edition::default();
+        let case = self
+            .library
+            .lone_case(&Source::new("saved", scenario).into())
+            .unwrap();
+        let mut planned = self.plan(edition);
+        let (_, zones) = &case.zone.as_ref().unwrap()[0];
+        let suffix = format!("@{}", zones[0].as_str().unwrap());
+        planned.retain(|each| each.id.ends_with(&suffix));
+        let saved = Planned {
+            case: case.into(),
+            row: None,
+            skip: None,
+            ..planned.remove(0)
+        };
+        self.execute(edition, faults, vec![saved]).await
+    }
+
+    pub async fn execute(
+        &self,
+        edition: Edition,
+        faults: &[Fault],
+        planned: Vec<Planned>,
+    ) -> Vec<CaseRecord> {
+        let (mut target, _lab) = self.start(edition, faults).await;
+        if !faults.is_empty() {
             target.limits.response_timeout = SILENCE;
         }
         let execution = Execution::start(Engine::new(target, self.library.clone()).unwrap()).await;
         let mut records = execution.cases(planned, |_| {}).await;
         records.extend(execution.finish().await);
-        Ok(records)
+        records
     }
 }
 

@@ -2,6 +2,7 @@
 //! requirement that can be observed catches a fault. `table.txt` says which, and in which case.
 
 mod bench;
+mod generated;
 mod table;
 
 use std::collections::BTreeSet;
@@ -47,6 +48,7 @@ fn every_observable_requirement_catches_a_fault() {
 async fn every_fault_is_caught_under_its_requirements() {
     let words = std::env::var("EPPSPEC_FAULTS").unwrap_or_default();
     let mut rows = rows();
+    rows.retain(|row| !row.is_generated());
     rows.retain(|row| words.split(',').any(|word| row.fault.id().contains(word)));
     assert!(!rows.is_empty(), "no fault matches {words}");
 
@@ -66,7 +68,9 @@ async fn every_fault_is_caught_under_its_requirements() {
 async fn the_same_cases_find_nothing_in_the_correct_registry() {
     let bench = Bench::shared().await;
     for edition in Edition::ALL {
-        let rows = rows().into_iter().filter(|row| row.edition == edition);
+        let rows = rows()
+            .into_iter()
+            .filter(|row| row.edition == edition && !row.is_generated());
         let cases: Vec<_> = rows.map(|row| row.case).collect();
         let records = bench.run(edition, None, &cases).await.unwrap();
         assert_eq!(findings(&records), BTreeSet::new(), "{edition}");

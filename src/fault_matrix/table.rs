@@ -10,6 +10,12 @@ pub struct Row {
     pub rules: Vec<&'static str>,
 }
 
+impl Row {
+    pub fn is_generated(&self) -> bool {
+        self.case.starts_with("generated/")
+    }
+}
+
 pub fn rows() -> Vec<Row> {
     let mut edition = Edition::default();
     let mut rows = Vec::new();

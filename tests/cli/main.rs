@@ -11,6 +11,7 @@ mod connections;
 mod evidence;
 mod examples;
 mod gating;
+mod generated;
 mod golden;
 mod hostile;
 mod init;

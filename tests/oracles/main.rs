@@ -10,6 +10,7 @@
 
 mod browser;
 mod clearinghouse;
+mod generated;
 mod lint;
 mod needs;
 mod net_epp;
@@ -23,6 +24,7 @@ use libtest_mimic::{Arguments, Trial};
 fn main() -> std::process::ExitCode {
     let mut trials: Vec<Trial> = Vec::new();
     trials.extend(clearinghouse::trials());
+    trials.extend(generated::trials());
     trials.extend(lint::trials());
     trials.extend(reports::trials());
     trials.extend(schemas::trials());

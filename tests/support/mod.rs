@@ -12,6 +12,7 @@ use std::process::{Child, Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
+#[allow(unused_imports, reason = "each test binary uses its own part")]
 pub use relay::relay;
 
 pub fn eppspec() -> Command {

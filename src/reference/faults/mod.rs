@@ -1,13 +1,14 @@
 //! Defects that can be switched on, to show that the checks bite.
 //!
 //! A fault of logic is a condition where that logic is. The others are applied from outside:
-//! `reading` refuses good commands, `writing` and `launch_data` spoil good responses, and
+//! `reading` and `subtle` misread commands, `writing` and `launch_data` spoil good responses, and
 //! `transport` mishandles the connection.
 
 mod edit;
 mod launch_data;
 mod list;
 mod reading;
+mod subtle;
 pub mod transport;
 mod writing;
 
@@ -16,6 +17,7 @@ use std::str::FromStr;
 pub use list::Fault;
 pub use reading::intercept;
 use strum::IntoEnumIterator;
+pub use subtle::overlooks;
 pub use writing::write;
 
 use crate::input::closest;

@@ -81,6 +81,6 @@ fn trips_over(fault: Fault, frame: &[u8], document: &Document) -> bool {
         Fault::PaddedPhaseRefused => is_padded(root.find(ns::LAUNCH, "phase")),
         Fault::PaddedNameRefused => is_padded(root.find(ns::DOMAIN, "name")),
         Fault::ClientIdRequired => root.find(ns::EPP, "clTRID").is_none(),
-        _ => false,
+        _ => super::subtle::trips_over(fault, document),
     }
 }

@@ -75,7 +75,9 @@ pub fn delete(store: &mut Store, request: &Request<'_>, extension: &Element) -> 
     }
     let mut application = own_application(store, request, extension, &DELETE)?.clone();
     application.record.forbid("clientDeleteProhibited")?;
-    if request.faulty(Fault::DeleteForgotten) {
+    let is_stuck =
+        request.faulty(Fault::DeleteAfterUpdateForgotten) && application.record.has_been_updated();
+    if is_stuck || request.faulty(Fault::DeleteForgotten) {
         return Ok(Reply::done());
     }
     if request.faulty(Fault::DeleteRemovesRivals) {

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 
 use super::transfer::Transfer;
+use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Refusal, date_time};
 use crate::reference::registry::Request;
-use crate::xml::Element;
+use crate::xml::{Element, value};
 
 #[derive(Clone, Debug)]
 pub struct Record {
@@ -48,7 +49,13 @@ impl Record {
                 .field("authInfo")
                 .map(new_password)
                 .transpose()?
-                .flatten(),
+                .flatten()
+                .map(
+                    |password| match request.faulty(Fault::PasswordSpacesCollapsed) {
+                        true => value::collapse(&password),
+                        false => password,
+                    },
+                ),
             statuses: BTreeMap::new(),
         })
     }
@@ -122,6 +129,10 @@ impl Record {
         }
         self.touch(request);
         Ok(())
+    }
+
+    pub fn has_been_updated(&self) -> bool {
+        self.updated.is_some()
     }
 
     pub fn touch(&mut self, request: &Request<'_>) {

@@ -2,7 +2,7 @@
 
 use super::greeting::VERSION;
 use super::{Code, Fields, Refusal};
-use crate::reference::faults::Fault;
+use crate::reference::faults::{Fault, overlooks};
 use crate::reference::registry::Settings;
 use crate::xml::{Document, Element, ns};
 
@@ -111,7 +111,8 @@ fn validate(document: &Document, settings: &Settings) -> Result<(), Refusal> {
     }
     let validation = settings.schemas.validate(document);
     let overlooked = |path: &str| {
-        settings.faults.has(Fault::InvalidExtensionAccepted) && path.contains("/extension/")
+        (settings.faults.has(Fault::InvalidExtensionAccepted) && path.contains("/extension/"))
+            || overlooks(&settings.faults, path, document)
     };
     // The validator's own message may quote a password, so only the place is given.
     match validation

@@ -172,7 +172,7 @@ fn errors(outcome: &Outcome) -> Vec<String> {
         let rerun = text::rerun(&outcome.run, group.example);
         format!(
             "{}: {}\n    {} {rerun}",
-            group.count,
+            line(&group.count),
             line(group.reason),
             paint(DIM, "rerun")
         )
@@ -186,7 +186,7 @@ fn untested(outcome: &Outcome) -> Vec<String> {
         "Not tested",
         groups
             .iter()
-            .map(|group| format!("{}: {}", group.count, line(group.reason))),
+            .map(|group| format!("{}: {}", line(&group.count), line(group.reason))),
     )
 }
 

@@ -10,7 +10,7 @@ const MAX_VALUE_CHARS: usize = 240;
 const MAX_BYTES: usize = 60_000;
 
 pub fn render(outcome: &Outcome) -> String {
-    let stopped = |group: &Stopped| format!("{}: {}", group.count, prose(group.reason));
+    let stopped = |group: &Stopped| format!("{}: {}", prose(&group.count), prose(group.reason));
     let findings = sightings(&outcome.cases);
     let known = outcome.gate.known_failures.iter().map(|excuse| {
         let entry = &excuse.entry;

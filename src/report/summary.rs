@@ -125,7 +125,7 @@ pub fn occurrences(group: &[Sighting]) -> usize {
 #[derive(Serialize)]
 pub struct Stopped<'a> {
     pub reason: &'a str,
-    /// Such as "3 cases".
+    /// Such as "3 cases", or the id of the only one.
     pub count: String,
     /// The id of one of them.
     pub example: &'a str,
@@ -173,7 +173,10 @@ fn by_reason<'a>(
         .into_iter()
         .map(|(reason, (count, example))| Stopped {
             reason,
-            count: counted(count, noun),
+            count: match count {
+                1 => example.to_owned(),
+                _ => counted(count, noun),
+            },
             example,
         })
         .collect()

@@ -4,9 +4,8 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
+use super::requirement::general_rules;
 use super::{CaseFinding, CaseResult, CaseStatus, RunInfo, Severity};
-use crate::rules::EXCHANGE_RULES;
-use crate::run::CONNECTION_RULES;
 use crate::run::plan::Planned;
 use crate::target::KnownFailure;
 
@@ -76,8 +75,7 @@ impl Excuse {
 
     /// `left_out` are the cases that this run's filters and profile do not select.
     pub fn among(entry: &KnownFailure, left_out: &[&Planned]) -> Self {
-        let mut any_case_rules = EXCHANGE_RULES.iter().chain(&CONNECTION_RULES);
-        let is_general = entry.rule.is_none() || any_case_rules.any(|rule| entry.names_rule(rule));
+        let is_general = entry.rule.is_none() || general_rules().any(|rule| entry.names_rule(rule));
         let may_match = |planned: &&Planned| {
             let mut covered = planned.case.covers.iter();
             entry.names_case(&planned.id)

@@ -28,6 +28,7 @@ pub use verdict::{Compliance, Verdict, counted};
 use super::record::CaseRecord;
 use crate::golden::Comparison;
 use crate::rules::Catalogue;
+use crate::scenario::Profile;
 
 /// The version of `report.json`.
 pub const FORMAT: u32 = 1;
@@ -79,12 +80,26 @@ impl Outcome {
             .iter()
             .filter_map(|group| Defect::new(group))
             .collect();
+        let is_exhaustive = self.is_exhaustive();
         for requirement in &mut self.requirements {
-            requirement.settle(&self.cases);
+            requirement.settle(&self.cases, is_exhaustive);
         }
         self.gate.settle(&self.run, &self.cases);
         self.compliance = verdict::compliance(self);
         (self.verdict, self.reasons) = verdict::decide(self);
+    }
+
+    fn is_exhaustive(&self) -> bool {
+        let run = &self.run;
+        let is_whole = run.filters.is_empty()
+            && run.shard.is_none()
+            && run.profile == Profile::Launch.to_string();
+        // A failing case may have stopped before its later steps.
+        let is_cut = |case: &CaseResult| {
+            case.obstacle() == Some(Obstacle::NotTested)
+                || matches!(case.status, CaseStatus::Fail | CaseStatus::Known)
+        };
+        is_whole && self.is_complete() && !self.cases.iter().any(is_cut)
     }
 
     pub fn is_complete(&self) -> bool {

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{CaseResult, Obstacle, RunInfo, Severity};
-use crate::rules::{Catalogue, Level, RuleId, Source};
+use crate::rules::{Catalogue, EXCHANGE_RULES, Level, RuleId, Source};
+use crate::run::CONNECTION_RULES;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RequirementResult {
@@ -77,6 +78,11 @@ impl From<Severity> for RequirementStatus {
     }
 }
 
+/// The rules that any exchange of any case may break.
+pub(super) fn general_rules() -> impl Iterator<Item = &'static str> {
+    EXCHANGE_RULES.iter().copied().chain(CONNECTION_RULES)
+}
+
 /// A rule that the catalogue lacks counts, so that such a mistake cannot pass a server.
 pub(super) fn binds(rule: &RuleId, run: &RunInfo, catalogue: &Catalogue) -> bool {
     catalogue
@@ -135,7 +141,8 @@ impl RequirementResult {
         })
     }
 
-    pub(super) fn settle(&mut self, cases: &[CaseResult]) {
+    /// `is_exhaustive`: every launch case that applies to the target ran to its end.
+    pub(super) fn settle(&mut self, cases: &[CaseResult], is_exhaustive: bool) {
         let findings = cases.iter().flat_map(|case| &case.findings);
         let own = findings.filter(|finding| finding.rule == self.id);
         let worst = own.map(|finding| finding.severity).min();
@@ -162,6 +169,11 @@ impl RequirementResult {
             (RequirementStatus::NotTested, reasons(gaps))
         } else if !inapplicable.is_empty() {
             (RequirementStatus::NotApplicable, reasons(inapplicable))
+        } else if is_exhaustive && general_rules().any(|rule| rule == self.id.as_str()) {
+            (
+                RequirementStatus::NotApplicable,
+                said("the server sent nothing that it is about"),
+            )
         } else if self.level == Level::Policy && self.severity == Severity::Note {
             (
                 RequirementStatus::NotApplicable,

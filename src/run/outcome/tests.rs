@@ -116,6 +116,43 @@ fn the_four_kinds_of_coverage_are_kept_apart() {
 }
 
 #[test]
+fn a_general_rule_without_occasion_is_not_applicable_only_after_a_whole_run() {
+    let rule = crate::run::CONNECTION_RULES[2];
+    let status_after = |filters: &[&str], last: Ending| {
+        let filters = filters.iter().map(|filter| (*filter).to_owned()).collect();
+        let run = RunInfo {
+            profile: "launch".into(),
+            filters,
+            ..run()
+        };
+        let records = vec![passing("a/a", "t.must"), stopped("a/b", "t.other", last)];
+        status(
+            &Outcome::new(
+                run,
+                records,
+                &Catalogue::embedded().unwrap(),
+                &Gate::default(),
+            ),
+            rule,
+        )
+        .unwrap()
+    };
+    let inapplicable = || Ending::NotApplicable("no zone".into());
+    assert_eq!(
+        status_after(&[], inapplicable()),
+        RequirementStatus::NotApplicable
+    );
+    assert_eq!(
+        status_after(&["a/"], inapplicable()),
+        RequirementStatus::NotTested
+    );
+    assert_eq!(
+        status_after(&[], Ending::NotTested("no hook".into())),
+        RequirementStatus::NotTested
+    );
+}
+
+#[test]
 fn nothing_passes_by_default() {
     let error = || stopped("a/b", "t.other", Ending::Error("timed out".into()));
     let skipped = stopped("a/b", "t.other", Ending::NotTested("no hook".into()));

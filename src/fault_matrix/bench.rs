@@ -72,7 +72,11 @@ impl Bench {
     ) -> Result<Vec<CaseRecord>, String> {
         let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
         let planned = select(self.plan(edition), &filters)?;
-        Ok(self.execute(edition, fault.as_slice(), planned).await)
+        let (mut target, _lab) = self.start(edition, fault.as_slice()).await;
+        if fault.is_some() {
+            target.limits.response_timeout = SILENCE;
+        }
+        Ok(self.execute_on(target, planned).await)
     }
 
     pub fn plan(&self, edition: Edition) -> Vec<Planned> {
@@ -105,10 +109,11 @@ impl Bench {
         faults: &[Fault],
         planned: Vec<Planned>,
     ) -> Vec<CaseRecord> {
-        let (mut target, _lab) = self.start(edition, faults).await;
-        if !faults.is_empty() {
-            target.limits.response_timeout = SILENCE;
-        }
+        let (target, _lab) = self.start(edition, faults).await;
+        self.execute_on(target, planned).await
+    }
+
+    async fn execute_on(&self, target: Target, planned: Vec<Planned>) -> Vec<CaseRecord> {
         let execution = Execution::start(Engine::new(target, self.library.clone()).unwrap()).await;
         let mut records = execution.cases(planned, |_| {}).await;
         records.extend(execution.finish().await);

@@ -1,7 +1,7 @@
 //! The rows whose case is a property: the fault is shrunk to a scenario that replays, and no
 //! scripted case catches it.
 
-use futures_util::future::join_all;
+use futures_util::{StreamExt, stream};
 
 use super::bench::{Bench, findings};
 use super::table::{Row, rows};
@@ -10,6 +10,9 @@ use crate::run::outcome::Repetition;
 use crate::run::property::{Budget, fund};
 use crate::run::record::Ending;
 use crate::xml::Edition;
+
+/// These rows compute rather than wait, so more would only make their servers late.
+const ROWS_AT_ONCE: usize = 2;
 
 fn generated_rows() -> impl Iterator<Item = Row> {
     rows().into_iter().filter(Row::is_generated)
@@ -28,8 +31,9 @@ fn cases(property: &str) -> usize {
 #[tokio::test(flavor = "multi_thread")]
 async fn each_fault_is_shrunk_to_a_case_that_fails_with_it_and_passes_without() {
     let bench = Bench::shared().await;
-    let trials = generated_rows().map(|row| tokio::spawn(shrink_and_replay(bench, row)));
-    let results = join_all(trials).await;
+    let trials =
+        stream::iter(generated_rows()).map(|row| tokio::spawn(shrink_and_replay(bench, row)));
+    let results: Vec<_> = trials.buffer_unordered(ROWS_AT_ONCE).collect().await;
     assert!(results.len() >= 15);
     assert!(results.iter().all(Result::is_ok));
 }

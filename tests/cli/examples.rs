@@ -12,7 +12,7 @@ const CASES: [&str; 4] = [
     "core/greeting/on-connect",
     "launch/check/unsupported-form/avail",
     "launch/create/wrong-phase/inactive@landrush.example",
-    "launch/security/foreign-info@landrush.example",
+    "launch/security/foreign-info@both.example:landrush",
 ];
 const FAULTS: [&str; 3] = [
     "foreign-info-wrong-code",

@@ -10,6 +10,7 @@ mod generating;
 mod init;
 mod lint;
 mod list;
+mod load;
 mod operate;
 mod output;
 mod replay;
@@ -51,6 +52,8 @@ enum Command {
     Run(run::Args),
     /// Run saved scenarios, such as a shrunk failure
     Replay(replay::Args),
+    /// Send many commands, judge every response, and hold the latency to limits
+    Load(load::Args),
     /// List the cases or the requirements
     List(list::Args),
     /// Remove what a killed run left on the server
@@ -83,6 +86,7 @@ pub fn main() -> ExitCode {
         Command::Init(args) => init::run(args),
         Command::Run(args) => run::run(args),
         Command::Replay(args) => replay::run(args),
+        Command::Load(args) => load::run(args),
         Command::List(args) => list::run(args),
         Command::Cleanup(args) => cleanup::run(args),
         Command::Serve(args) => serve::run(args),

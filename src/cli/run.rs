@@ -171,7 +171,7 @@ impl RunArgs {
 }
 
 /// Made before anything is sent, so that a run is not spent on a report that cannot be kept.
-fn output_folder(chosen: Option<PathBuf>) -> Result<PathBuf, Failure> {
+pub(super) fn output_folder(chosen: Option<PathBuf>) -> Result<PathBuf, Failure> {
     let parent = chosen.clone().unwrap_or_else(|| "reports".into());
     let unwritable = |error| {
         Failure::bad_input(format!(

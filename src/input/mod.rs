@@ -5,5 +5,5 @@ mod text;
 mod toml_file;
 
 pub use error::{InputError, Position, Source, closest};
-pub use text::{printable, read_bytes, read_text};
+pub use text::{printable, read_bytes, read_start, read_text};
 pub use toml_file::parse_toml;

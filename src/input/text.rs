@@ -13,10 +13,7 @@ use super::InputError;
 const MAX_FILE_BYTES: u64 = 512 * 1024 * 1024;
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|error| InputError::new(path.display(), format!("cannot be read: {error}")))?;
+    let bytes = read_up_to(path, MAX_FILE_BYTES + 1)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(InputError::new(
             path.display(),
@@ -26,13 +23,39 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     Ok(bytes)
 }
 
+fn read_up_to(path: &Path, most: u64) -> Result<Vec<u8>, InputError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(most).read_to_end(&mut bytes))
+        .map_err(|error| InputError::new(path.display(), format!("cannot be read: {error}")))?;
+    Ok(bytes)
+}
+
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Every line end becomes `\n`.
 pub fn read_text(path: &Path) -> Result<String, InputError> {
-    decode(&read_bytes(path)?)
-        .map_err(|cause| InputError::new(path.display(), cause).remedy("save the file as UTF-8"))
+    decode(&read_bytes(path)?).map_err(|cause| not_text(path, cause))
+}
+
+/// Like [`read_text`], but only the whole lines within the first `most` bytes.
+pub fn read_start(path: &Path, most: u64) -> Result<String, InputError> {
+    let bytes = read_up_to(path, most)?;
+    let is_whole = (bytes.len() as u64) < most;
+    let mut text = decode_part(&bytes, is_whole).map_err(|cause| not_text(path, cause))?;
+    if !is_whole {
+        text.truncate(text.rfind('\n').unwrap_or_default());
+    }
+    Ok(text)
+}
+
+fn not_text(path: &Path, cause: String) -> InputError {
+    InputError::new(path.display(), cause).remedy("save the file as UTF-8")
 }
 
 fn decode(bytes: &[u8]) -> Result<String, String> {
+    decode_part(bytes, true)
+}
+
+fn decode_part(bytes: &[u8], is_whole: bool) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, 1..=255, ..] => (UTF_16BE, 0),
         [1..=255, 0, ..] => (UTF_16LE, 0),
@@ -42,7 +65,7 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(body.len());
     let mut text = String::with_capacity(room.unwrap_or_default());
-    let (result, _) = decoder.decode_to_string_without_replacement(body, &mut text, true);
+    let (result, _) = decoder.decode_to_string_without_replacement(body, &mut text, is_whole);
     if result != DecoderResult::InputEmpty {
         let line = text.matches('\n').count() + 1;
         return Err(format!("line {line} is not {} text", encoding.name()));
@@ -94,6 +117,14 @@ mod tests {
         for bytes in saved {
             assert_eq!(decode(&bytes).unwrap(), "a = \"é\"\nb");
         }
+    }
+
+    #[test]
+    fn the_start_of_a_file_ends_with_a_whole_line() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), "a\r\nbé").unwrap();
+        assert_eq!(read_start(file.path(), 5).unwrap(), "a");
+        assert_eq!(read_start(file.path(), 7).unwrap(), "a\nbé");
     }
 
     #[test]

@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use jiff::Timestamp;
 
 use super::accounts::Accounts;
+use super::faults::races::Glance;
 use super::faults::{Fault, Faults};
 use super::objects::Store;
 use super::policy::{HostModel, Policy};
@@ -81,6 +82,8 @@ pub struct Request<'a> {
     pub extensions: Vec<&'a Element>,
     pub transaction: &'a TransactionIds,
     pub now: Timestamp,
+    /// Only with a race fault.
+    pub glance: Option<&'a Glance>,
 }
 
 impl Request<'_> {

@@ -190,7 +190,7 @@ fn untested(outcome: &Outcome) -> Vec<String> {
     )
 }
 
-fn listed(title: &str, mut entries: impl Iterator<Item = String>) -> Vec<String> {
+pub(super) fn listed(title: &str, mut entries: impl Iterator<Item = String>) -> Vec<String> {
     let mut lines: Vec<_> = entries
         .by_ref()
         .take(MAX_LISTED)

@@ -60,12 +60,14 @@ fn write_with(
         staging.commit()?;
         remove_earlier_transcripts(&folder, &current)
     };
-    write().map_err(|error| {
-        io::Error::other(format!(
-            "the reports cannot be written to {}: {error}",
-            directory.display()
-        ))
-    })
+    write().map_err(|error| unwritable(directory, &error))
+}
+
+pub(super) fn unwritable(directory: &Path, error: &io::Error) -> io::Error {
+    io::Error::other(format!(
+        "the reports cannot be written to {}: {error}",
+        directory.display()
+    ))
 }
 
 fn remove_earlier_transcripts(folder: &Path, current: &BTreeSet<PathBuf>) -> io::Result<()> {

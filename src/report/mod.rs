@@ -11,6 +11,7 @@ mod html;
 mod json;
 mod junit;
 mod latency;
+pub mod load;
 mod markdown;
 mod progress;
 mod summary;

@@ -13,7 +13,7 @@ use crate::scenario::{ConnectionChoice, Scope};
 use crate::target::{Environment, Role};
 use crate::wire::Pacing;
 
-/// Holds at most one connection, so that no two actors can wait for each other.
+/// Outside a race it holds at most one connection, so that no two actors can wait for each other.
 pub struct Actor {
     pub engine: Arc<Engine>,
     pub log: Log,
@@ -62,6 +62,11 @@ impl Actor {
             .await?;
         self.kept = Some((lease, choice));
         Ok(greeting)
+    }
+
+    /// Whether a connection is kept, and is still in step with the server.
+    pub fn is_connected(&self) -> bool {
+        self.kept.as_ref().is_some_and(|(lease, _)| !lease.spoiled)
     }
 
     pub async fn let_go(&mut self) {
@@ -196,7 +201,7 @@ impl Actor {
         self.ledger.journaled = state;
     }
 
-    fn logged_in(&self) -> Want {
+    pub(super) fn logged_in(&self) -> Want {
         if self.wary {
             Want::Fresh
         } else {
@@ -204,7 +209,7 @@ impl Actor {
         }
     }
 
-    fn observe(&mut self, role: Role, request: &Request, reply: &Reply) {
+    pub(super) fn observe(&mut self, role: Role, request: &Request, reply: &Reply) {
         let engine = &self.engine;
         if request.is("create")
             && reply.succeeded()
@@ -221,7 +226,7 @@ impl Actor {
 }
 
 /// The target is someone's system: these hold whatever a scenario says.
-fn permit(engine: &Engine, role: Role, request: &Request) -> Result<(), Stop> {
+pub(super) fn permit(engine: &Engine, role: Role, request: &Request) -> Result<(), Stop> {
     if request.changes_password() {
         return Err(Stop::Error("eppspec never changes a password".into()));
     }

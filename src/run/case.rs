@@ -104,6 +104,9 @@ pub async fn play(
                 script.actor.log.add_finding(entry, finding);
             }
         }
+        if script.has_raced {
+            script.actor.log.demote();
+        }
         let Script {
             scope,
             upheld,

@@ -102,7 +102,7 @@ impl Execution {
     }
 
     /// Removes the shared fixtures and our poll messages, and logs out.
-    pub async fn finish(&self) -> Option<CaseRecord> {
+    pub(super) async fn wind_up(&self) -> Log {
         let engine = &self.engine;
         let mut actor = Actor::new(engine.clone());
         let (log, ledger) = engine.shared.take_remains();
@@ -119,8 +119,13 @@ impl Execution {
                 pool.close(engine, &mut actor.log).await;
             }
         }
+        actor.log
+    }
 
-        let Log { steps, checked } = actor.log;
+    /// Winds up. Gives a record of the housekeeping if anything went wrong in it.
+    pub async fn finish(&self) -> Option<CaseRecord> {
+        let engine = &self.engine;
+        let Log { steps, checked, .. } = self.wind_up().await;
         let has_findings = steps.iter().any(|step| !step.findings.is_empty());
         (has_findings || engine.halted().is_some()).then(|| CaseRecord {
             id: HOUSEKEEPING.into(),

@@ -12,7 +12,7 @@ use super::log::{Entry, Log};
 use super::record::StepRecord;
 pub use super::reply::{Answer, Reply};
 use super::request::Request;
-use crate::rules::{Clock, Exchange, Finding, Frame, Judgement};
+use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId};
 use crate::target::Registrar;
 use crate::wire::{ConnectError, Connection, Pacing, ReadError, Security};
 use crate::xml::{self, Element, ns};
@@ -82,16 +82,36 @@ impl Link {
         pacing: &Pacing,
         log: &mut Log,
     ) -> Vec<Answer> {
-        let patience = engine.target.limits.response_timeout;
         engine.throttle.wait(requests.len()).await;
-        let since = Moment::now();
-        let bytes: Vec<u8> = requests
-            .iter()
-            .flat_map(|request| &request.bytes)
-            .copied()
-            .collect();
-        self.connection.write(&bytes, pacing, patience).await;
+        let since = self.write(engine, requests, pacing).await;
+        self.collect(engine, requests, since, log).await
+    }
 
+    /// The first half of an exchange. The caller has waited for the throttle.
+    pub async fn write(
+        &mut self,
+        engine: &Engine,
+        requests: &[&Request],
+        pacing: &Pacing,
+    ) -> Moment {
+        let patience = engine.target.limits.response_timeout;
+        let parts: Vec<&[u8]> = requests.iter().map(|request| &*request.bytes).collect();
+        let since = Moment::now();
+        self.connection
+            .write(&parts.concat(), pacing, patience)
+            .await;
+        since
+    }
+
+    /// The second half of an exchange.
+    pub async fn collect(
+        &mut self,
+        engine: &Engine,
+        requests: &[&Request],
+        since: Moment,
+        log: &mut Log,
+    ) -> Vec<Answer> {
+        let patience = engine.target.limits.response_timeout;
         let mut waiting: Vec<_> = requests.iter().copied().enumerate().collect();
         let mut answers = BTreeMap::new();
         while !waiting.is_empty() {
@@ -194,13 +214,11 @@ impl Link {
             title: title.to_owned(),
             purpose: request.map(|request| request.purpose).unwrap_or_default(),
             registrar: Some(self.registrar.clone()),
-            command: request.map(|request| shown(request.frame.bytes())),
             elapsed: since.instant.elapsed(),
             ..StepRecord::default()
         };
         let (reply, judgement) = match read {
             Ok(frame) => {
-                step.response = Some(shown(frame.bytes()));
                 let judgement = self.judge(engine, &frame, request, since, is_last).await;
                 (Reply::Frame(Arc::new(frame)), judgement)
             }
@@ -211,6 +229,9 @@ impl Link {
                 unanswered(&error)
             }
         };
+        if !log.omits_sound_frames || reply.frame().is_none() || !judgement.findings.is_empty() {
+            show_frames(&mut step, request, &reply);
+        }
         let trouble = step.remark.clone();
         Answer {
             reply,
@@ -247,8 +268,10 @@ impl Link {
             }),
         };
         let mut judgement = engine.judge.exchange_as(&exchange, &self.registrar);
-        judgement.checked.insert(FRAMING.into());
-        judgement.checked.extend(request.map(|_| ANSWERED.into()));
+        judgement.checked.insert(RuleId::from_static(FRAMING));
+        judgement
+            .checked
+            .extend(request.map(|_| RuleId::from_static(ANSWERED)));
 
         let code = response.result_code();
         if request.is_some_and(|request| request.is("login")) && matches!(code, Some(1000..2000)) {
@@ -289,7 +312,7 @@ impl Link {
 }
 
 #[derive(Clone, Copy)]
-struct Moment {
+pub struct Moment {
     time: Timestamp,
     instant: Instant,
 }
@@ -371,6 +394,13 @@ pub fn finding(
         expected: Some(expected.to_string()),
         actual: Some(actual.to_string()),
         location: None,
+    }
+}
+
+pub fn show_frames(step: &mut StepRecord, request: Option<&Request>, reply: &Reply) {
+    step.command = request.map(|request| shown(request.frame.bytes()));
+    if let Some(frame) = reply.frame() {
+        step.response = Some(shown(frame.bytes()));
     }
 }
 

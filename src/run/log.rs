@@ -9,6 +9,8 @@ use crate::rules::{Finding, Judgement, RuleId};
 pub struct Log {
     pub steps: Vec<StepRecord>,
     pub checked: BTreeSet<RuleId>,
+    /// For a load, which keeps only the frames of findings.
+    pub omits_sound_frames: bool,
 }
 
 /// A step's place in its log.

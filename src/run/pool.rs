@@ -1,12 +1,12 @@
 //! One registrar's connections: never more than the cap, and logged in only as often as needed.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use minijinja::value::Serde;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use super::engine::Engine;
 use super::functions::registrar_value;
@@ -30,7 +30,9 @@ pub struct Pool {
     registrar: Registrar,
     /// One for each connection that may be in use. Idle connections count against those left.
     permits: Arc<Semaphore>,
-    cap: AtomicUsize,
+    cap: watch::Sender<usize>,
+    /// Held by whoever waits for a connection while holding another.
+    pub gathering: tokio::sync::Mutex<()>,
     idle: Mutex<Vec<Link>>,
     has_worked: AtomicBool,
     /// Once set, nothing connects again: a refused password is not retried.
@@ -64,7 +66,8 @@ impl Pool {
             role,
             registrar: registrar.clone(),
             permits: Arc::new(Semaphore::new(cap)),
-            cap: AtomicUsize::new(cap),
+            cap: watch::Sender::new(cap),
+            gathering: Default::default(),
             idle: Mutex::default(),
             has_worked: AtomicBool::new(false),
             failure: OnceLock::new(),
@@ -73,6 +76,16 @@ impl Pool {
 
     pub fn registrar(&self) -> &Registrar {
         &self.registrar
+    }
+
+    /// Ends once no more than this many connections are allowed, which the server may bring about.
+    pub async fn capped_at(&self, connections: usize) {
+        // The sender is ours, so the wait cannot fail.
+        let _ = self
+            .cap
+            .subscribe()
+            .wait_for(|cap| *cap <= connections)
+            .await;
     }
 
     /// Gives the greeting too when the connection is new.
@@ -224,15 +237,15 @@ impl Pool {
     }
 
     fn shrink(&self, permit: OwnedSemaphorePermit) -> bool {
-        let shrunk = self
-            .cap
-            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |cap| {
-                (cap > 1).then(|| cap - 1)
-            });
-        if shrunk.is_ok() {
+        let shrunk = self.cap.send_if_modified(|cap| {
+            let can_shrink = *cap > 1;
+            *cap -= usize::from(can_shrink);
+            can_shrink
+        });
+        if shrunk {
             permit.forget();
         }
-        shrunk.is_ok()
+        shrunk
     }
 
     async fn connect(

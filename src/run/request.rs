@@ -53,14 +53,22 @@ impl Request {
             }
             _ => {}
         }
-        let bytes = data_unit(frame.bytes());
-        Ok(Self {
+        Ok(Self::framed(title, frame, invalid))
+    }
+
+    /// For text that differs from a validated command in a label or a transaction id only.
+    pub fn known_valid(title: &str, text: String) -> Self {
+        Self::framed(title, Frame::from_text(text), false)
+    }
+
+    fn framed(title: &str, frame: Frame, invalid: bool) -> Self {
+        Self {
             title: title.to_owned(),
             purpose: Purpose::Housekeeping,
+            bytes: data_unit(frame.bytes()),
             frame,
-            bytes,
             invalid,
-        })
+        }
     }
 
     pub fn raw(title: &str, bytes: &[u8]) -> Self {

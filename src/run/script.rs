@@ -29,6 +29,8 @@ pub struct Script<'a> {
     pub awaits_server: bool,
     /// Whether a 2400 starts the case over instead of being judged.
     pub forgives_internal_error: bool,
+    /// Who wins a race varies, and with it every later step.
+    pub has_raced: bool,
     /// A zone whose phase was changed, as it must be left.
     pub moved_zone: Option<Zone>,
 }
@@ -49,6 +51,7 @@ impl<'a> Script<'a> {
             provisional: Vec::new(),
             awaits_server: false,
             forgives_internal_error: false,
+            has_raced: false,
             moved_zone: None,
         }
     }

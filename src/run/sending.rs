@@ -12,7 +12,7 @@ use super::mail::PAUSE;
 use super::request::Request;
 use super::script::{Script, in_step};
 use super::stop::{Setback, Stop};
-use crate::scenario::{Check, CodeMatch, Command, Message, Query, Step};
+use crate::scenario::{Action, Check, CodeMatch, Command, Message, Query, Step};
 use crate::target::{Creates, Role};
 use crate::xml::{Document, XPathValue};
 
@@ -20,12 +20,19 @@ const INTERNAL_ERROR: u16 = 2400;
 const OBJECT_EXISTS: u16 = 2302;
 const NOT_AUTHORISED: u16 = 2201;
 
-/// A command that waits for those it is pipelined with.
+/// A command that waits for those it is pipelined with, or races.
 pub struct Prepared<'s> {
     step: &'s Step,
+    role: Role,
     request: Request,
-    /// The step's `with`, and its transaction id, for when its answer is assessed.
+    /// The step's `with`, its registrar and its transaction id, for when its answer is assessed.
     variables: Vec<(&'s str, Value)>,
+}
+
+impl Prepared<'_> {
+    fn races(&self) -> bool {
+        matches!(&self.step.action, Action::Send(command) if command.race)
+    }
 }
 
 impl Script<'_> {
@@ -39,15 +46,19 @@ impl Script<'_> {
         let deadline = Instant::now() + self.engine().target.limits.poll_timeout;
         loop {
             pipelined.push(
-                self.prepare(step, command)
+                self.prepare(step, command, role)
                     .map_err(|stop| in_step(step, stop))?,
             );
-            if command.pipeline {
+            if command.pipeline || command.race {
                 return Ok(());
             }
             let batch = std::mem::take(pipelined);
             self.look_up_borrowed_names().await?;
-            let answers = self.transmit(&batch, command, role).await?;
+            let answers = if batch.iter().any(Prepared::races) {
+                self.race(&batch).await?
+            } else {
+                self.transmit(&batch, command, role).await?
+            };
 
             if let (Some(until), Some(answer)) = (&command.until, answers.last())
                 && answer.reply.frame().is_some()
@@ -102,7 +113,12 @@ impl Script<'_> {
         Ok(())
     }
 
-    fn prepare<'s>(&mut self, step: &'s Step, command: &Command) -> Result<Prepared<'s>, Stop> {
+    fn prepare<'s>(
+        &mut self,
+        step: &'s Step,
+        command: &Command,
+        role: Role,
+    ) -> Result<Prepared<'s>, Stop> {
         if !step.with.iter().any(|binding| binding.name == "trid") {
             self.scope.set("trid", self.engine().names.transaction());
         }
@@ -110,7 +126,7 @@ impl Script<'_> {
             .with
             .iter()
             .map(|binding| binding.name.as_str())
-            .chain(["trid"]);
+            .chain(["trid", "registrar"]);
         let variables = names
             .filter_map(|name| Some((name, self.scope.get(name)?.clone())))
             .collect();
@@ -118,6 +134,7 @@ impl Script<'_> {
             Message::Raw(bytes) => {
                 return Ok(Prepared {
                     step,
+                    role,
                     request: Request::raw(&step.title, bytes),
                     variables,
                 });
@@ -141,6 +158,7 @@ impl Script<'_> {
         )?;
         Ok(Prepared {
             step,
+            role,
             request,
             variables,
         })
@@ -190,6 +208,29 @@ impl Script<'_> {
                 return Err(self.supply.loans.spend(&name));
             }
         }
+        Ok(answers)
+    }
+
+    /// Sets `winners`. A loser's 2400 is an answer like any other, unless nobody wins.
+    async fn race(&mut self, batch: &[Prepared<'_>]) -> Result<Vec<Answer>, Stop> {
+        self.has_raced = true;
+        let entrants: Vec<_> = batch
+            .iter()
+            .map(|each| (each.role, &each.request))
+            .collect();
+        let answers = self.actor.race(&entrants).await?;
+        let winners: Vec<_> = batch
+            .iter()
+            .zip(&answers)
+            .filter(|(_, answer)| answer.reply.succeeded())
+            .filter_map(|(prepared, _)| self.engine().target.registrar(prepared.role))
+            .map(|registrar| registrar.id.clone())
+            .collect();
+        let has_failed = |answer: &Answer| answer.reply.code() == Some(INTERNAL_ERROR);
+        if winners.is_empty() && self.forgives_internal_error && answers.iter().any(has_failed) {
+            return Err(Stop::Again(Setback::InternalError));
+        }
+        self.scope.set("winners", winners);
         Ok(answers)
     }
 

@@ -168,6 +168,7 @@ impl Compiler<'_> {
             encoding: step.encoding.unwrap_or_default(),
             pacing: step.pieces.clone().map_or(Pacing::Whole, Pacing::Pieces),
             pipeline: step.pipeline,
+            race: step.race,
             until: step
                 .until
                 .as_ref()
@@ -274,6 +275,7 @@ fn misuse(
         || step.invalid
         || step.pieces.is_some()
         || step.pipeline
+        || step.race
         || step.until.is_some();
     let reads_response = !step.capture.is_empty()
         || step
@@ -284,10 +286,23 @@ fn misuse(
         (next.send.is_some() || next.xml.is_some())
             && next.role == step.role
             && next.connection.is_none()
+            && !next.race
             && next.when.is_none()
             && next.until.is_none()
     };
+    let can_race = |step: &syntax::Step| {
+        (step.send.is_some() || step.xml.is_some())
+            && !step.pipeline
+            && step.pieces.is_none()
+            && step.until.is_none()
+            && step.connection.is_none()
+            && (step.race || step.when.is_none())
+    };
     match action {
+        Action::Send(_) if step.race && !(can_race(step) && next.is_some_and(can_race)) => Some((
+            "a racing command goes out with the next step's",
+            "follow it with a command; use no `pipeline`, `pieces`, `until` or `connection` in a race, and no `when` in its last step",
+        )),
         Action::Send(Command {
             message: Message::Raw(_),
             ..

@@ -142,6 +142,8 @@ pub struct Command {
     pub pacing: Pacing,
     /// Written together with the next step's command.
     pub pipeline: bool,
+    /// Sent at the same moment as the next step's command, on another connection.
+    pub race: bool,
     /// Sent again until the response satisfies this.
     pub until: Option<Query>,
 }

@@ -13,7 +13,7 @@ use crate::rules::RuleId;
 use crate::target::Zone;
 
 /// What the runner sets.
-const BUILT_IN: [&str; 9] = [
+const BUILT_IN: [&str; 10] = [
     "target",
     "greeting",
     "registrar",
@@ -23,6 +23,7 @@ const BUILT_IN: [&str; 9] = [
     "succeeded",
     "greeted",
     "response_svtrid",
+    "winners",
 ];
 
 /// A name, and where it is written.

@@ -112,6 +112,8 @@ pub struct Step {
     pub pieces: Option<Vec<NonZeroUsize>>,
     #[serde(default)]
     pub pipeline: bool,
+    #[serde(default)]
+    pub race: bool,
     pub until: Option<Text>,
 
     #[serde(default)]

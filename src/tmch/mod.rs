@@ -15,6 +15,7 @@ mod lists;
 mod mark;
 mod mint;
 mod notice;
+mod sample;
 mod sign;
 mod signature;
 mod smd;
@@ -30,6 +31,7 @@ pub use lists::{parse_time, read_revocation_list};
 pub use mark::Mark;
 pub use mint::{MarkFlaw, MarkShape};
 pub use notice::{Notice, NoticeFault, NoticeFlaw};
+pub use sample::sample_listed;
 pub use smd::{SignedMark, SmdError, encode};
 pub use trust::{Claim, CodeFault, DEFAULT_VALIDATOR, MarkFault, Trust};
 

@@ -214,7 +214,7 @@ impl Trust {
 }
 
 /// A list in `validators/ID/` is that validator's; any other is the default validator's.
-fn validator_of(dir: &Path, list: &Path) -> String {
+pub(super) fn validator_of(dir: &Path, list: &Path) -> String {
     let inside = list
         .parent()
         .and_then(|parent| parent.strip_prefix(dir.join(kit::VALIDATORS)).ok());

@@ -17,6 +17,7 @@ mod hostile;
 mod init;
 mod interrupted;
 mod lint;
+mod load;
 mod relay;
 mod run;
 mod scenarios;

@@ -346,6 +346,13 @@ faults! {
     OnlyFirstNoticeChecked: "Only the first of several notices is checked",
     OneNoticeCoversAllValidators: "One validator's notice covers another's claim",
 
+    // Races
+    RacingCreatesBothWin: "Simultaneous creates of one name all succeed",
+    RaceLoserBecomesSponsor: "A create that loses a race is refused, and takes the name all the same",
+    RacingApplicationsShareId: "Simultaneous applications get the same id",
+    RacingApplicationLost: "The last of simultaneous applications overwrites the others",
+    UpdateRevivesWithdrawn: "An update brings back an application that was withdrawn meanwhile",
+
     // The 2011 draft
     ImplicitPhaseRefused: "A create without a phase is refused where the phase is implicit",
     SecondClaimRefused: "A second claim is refused",

@@ -1,12 +1,13 @@
 //! Defects that can be switched on, to show that the checks bite.
 //!
 //! A fault of logic is a condition where that logic is. The others are applied from outside:
-//! `reading` and `subtle` misread commands, `writing` and `launch_data` spoil good responses, and
-//! `transport` mishandles the connection.
+//! `reading` and `subtle` misread commands, `writing` and `launch_data` spoil good responses,
+//! `transport` mishandles the connection, and `races` acts on stale knowledge.
 
 mod edit;
 mod launch_data;
 mod list;
+pub mod races;
 mod reading;
 mod subtle;
 pub mod transport;

@@ -3,6 +3,7 @@
 use super::phase::{active_stage, zone_of};
 use super::{Launch, Standing, marks, notices};
 use crate::reference::faults::Fault;
+use crate::reference::faults::races::Glance;
 use crate::reference::objects::{Domain, Name, Store};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::registry::Request;
@@ -156,6 +157,9 @@ fn provision(
 fn application_id(store: &mut Store, request: &Request<'_>, name: &Name) -> String {
     if request.faulty(Fault::ApplicationIdFromName) {
         return format!("APP-{}", name.label());
+    }
+    if let Some(id) = request.glance.and_then(Glance::application_id) {
+        return id;
     }
     // The number makes it unique, and the rest keeps one from being told by another.
     format!("APP-{}-{:08X}", store.next_serial(), fastrand::u32(..))

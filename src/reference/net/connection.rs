@@ -62,6 +62,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<'_, S> {
             {
                 self.send(&session.answer(&next)).await?;
             }
+            session.hesitate(&frame).await;
             let answer = session.answer(&frame);
             self.send(&answer).await?;
             if transport::closes(self.faults, answer.code) {

@@ -14,7 +14,7 @@ use crate::xml::{Element, value};
 pub struct Record {
     pub roid: String,
     pub sponsor: String,
-    creator: String,
+    pub creator: String,
     created: Timestamp,
     updated: Option<(String, Timestamp)>,
     pub transferred: Option<Timestamp>,

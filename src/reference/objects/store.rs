@@ -17,7 +17,7 @@ pub struct Store {
     pub domains: HashMap<Name, Domain>,
     pub applications: Applications,
     pub queues: Queues,
-    serial: u64,
+    pub serial: u64,
 }
 
 impl Store {

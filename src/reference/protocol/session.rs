@@ -8,6 +8,7 @@ use tokio::sync::OwnedSemaphorePermit;
 use super::command::{self, Command, Verb};
 use super::greeting::{LANGUAGE, greeting};
 use super::{Code, Fields, Outcome, Refusal, Reply, TransactionIds, response};
+use crate::reference::faults::races::{self, Glance};
 use crate::reference::faults::{self, Fault};
 use crate::reference::objects;
 use crate::reference::registry::{Registry, Request};
@@ -19,6 +20,7 @@ pub struct Session {
     certified: Option<String>,
     login: Option<Login>,
     failed_logins: u32,
+    glance: Option<Glance>,
 }
 
 struct Login {
@@ -42,6 +44,7 @@ impl Session {
             certified,
             login: None,
             failed_logins: 0,
+            glance: None,
         }
     }
 
@@ -51,6 +54,11 @@ impl Session {
             document: faults::write(&settings.faults, greeting(settings), None),
             code: None,
         }
+    }
+
+    /// Does nothing unless a race fault is on.
+    pub async fn hesitate(&mut self, frame: &[u8]) {
+        self.glance = races::glance(&self.registry, frame).await;
     }
 
     pub fn answer(&mut self, frame: &[u8]) -> Answer {
@@ -140,8 +148,13 @@ impl Session {
             extensions: self.extensions(login, command)?,
             transaction,
             now: Timestamp::now(),
+            glance: self.glance.as_ref(),
         };
-        objects::execute(&mut self.registry.store(), command.verb, &request)
+        let execute = |store: &mut _| objects::execute(store, command.verb, &request);
+        match &self.glance {
+            Some(glance) => glance.act(&mut self.registry.store(), request.registrar, execute),
+            None => execute(&mut self.registry.store()),
+        }
     }
 
     fn extensions<'a>(

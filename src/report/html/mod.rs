@@ -16,7 +16,9 @@ use crate::run::outcome::Outcome;
 
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = include_str!("report.js");
-const TEMPLATES: [(&str, &str); 6] = [
+const TEMPLATES: &[(&str, &str)] = &[
+    ("macros.html", include_str!("macros.html")),
+    ("load.html", include_str!("load.html")),
     ("page.html", include_str!("page.html")),
     ("overview.html", include_str!("overview.html")),
     ("findings.html", include_str!("findings.html")),
@@ -26,10 +28,10 @@ const TEMPLATES: [(&str, &str); 6] = [
 ];
 
 pub fn render(outcome: &Outcome) -> io::Result<String> {
-    fill(outcome).map_err(io::Error::other)
+    fill("page.html", Serde(view::Page::new(outcome)).into()).map_err(io::Error::other)
 }
 
-fn fill(outcome: &Outcome) -> Result<String, minijinja::Error> {
+pub(super) fn fill(template: &str, page: Value) -> Result<String, minijinja::Error> {
     let mut environment = Environment::new();
     environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
     environment.set_syntax(
@@ -47,7 +49,7 @@ fn fill(outcome: &Outcome) -> Result<String, minijinja::Error> {
     environment.add_filter("tokens", |row: &str| {
         Value::from(Serde(tokens::tokens(row)))
     });
-    for (name, source) in TEMPLATES {
+    for &(name, source) in TEMPLATES {
         environment.add_template(name, source)?;
     }
     // A browser hashes the text after it has turned CRLF, as a checkout may have, into LF.
@@ -57,8 +59,8 @@ fn fill(outcome: &Outcome) -> Result<String, minijinja::Error> {
         hash_source(&style),
         hash_source(&script),
     );
-    environment.get_template("page.html")?.render(context! {
-        page => Value::from(Serde(view::Page::new(outcome))),
+    environment.get_template(template)?.render(context! {
+        page,
         policy => Value::from_safe_string(policy),
         style => Value::from_safe_string(style),
         script => Value::from_safe_string(script),

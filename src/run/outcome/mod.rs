@@ -6,7 +6,7 @@ mod gate;
 mod generation;
 mod info;
 mod merge;
-mod millis;
+pub(super) mod millis;
 mod requirement;
 #[cfg(test)]
 pub mod sample;

@@ -13,6 +13,17 @@ pub enum Verdict {
     Incomplete,
 }
 
+impl Verdict {
+    /// What was found wrong outweighs what could not be done.
+    pub fn of(objections: &[String], gaps: &[String]) -> Self {
+        match (objections.is_empty(), gaps.is_empty()) {
+            (false, _) => Self::Fail,
+            (true, false) => Self::Incomplete,
+            (true, true) => Self::Pass,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Compliance {
@@ -36,11 +47,7 @@ pub(super) fn compliance(outcome: &Outcome) -> Compliance {
 
 pub(super) fn decide(outcome: &Outcome) -> (Verdict, Vec<String>) {
     let (objections, gaps) = (objections(outcome), gaps(outcome));
-    let verdict = match (objections.is_empty(), gaps.is_empty()) {
-        (false, _) => Verdict::Fail,
-        (true, false) => Verdict::Incomplete,
-        (true, true) => Verdict::Pass,
-    };
+    let verdict = Verdict::of(&objections, &gaps);
     (verdict, [objections, gaps].concat())
 }
 

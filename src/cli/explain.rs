@@ -1,27 +1,41 @@
 //! `eppspec explain`: what a rule requires, and where it is stated.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
+use super::catalogue_table::{cases, is_for_every_exchange};
 use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::{closest, printable};
-use crate::rules::{Catalogue, EXCHANGE_RULES, Requirement};
+use crate::rules::{Catalogue, Requirement};
+use crate::setup;
 use crate::xml::Edition;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// A rule's id, as findings show it, or the start of one such as `launch.check`
     rule: String,
+
+    /// A folder of your own scenarios and requirements; may be repeated
+    #[arg(long = "suite", value_name = "DIR")]
+    suites: Vec<PathBuf>,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let catalogue = Catalogue::embedded()?;
+    let library = setup::library(&args.suites)?;
     let mut out = stdout();
-    for (index, requirement) in select(&catalogue, &args.rule)?.into_iter().enumerate() {
+    for (index, requirement) in select(&library.catalogue, &args.rule)?
+        .into_iter()
+        .enumerate()
+    {
         if index > 0 {
             writeln!(out)?;
         }
         write_requirement(&mut out, requirement)?;
+        for (index, case) in cases(requirement, &library).enumerate() {
+            let heading = if index == 0 { "\n  Tested by:\n" } else { "" };
+            writeln!(out, "{heading}    {}", printable(case))?;
+        }
     }
     Ok(Exit::Passed)
 }
@@ -70,7 +84,7 @@ fn write_requirement(out: &mut impl Write, requirement: &Requirement) -> io::Res
     if let Some(reason) = &requirement.unobservable {
         writeln!(out, "\n  Not observable over EPP: {}", printable(reason))?;
     }
-    if EXCHANGE_RULES.contains(&requirement.id.as_str()) {
+    if is_for_every_exchange(requirement) {
         writeln!(out, "\n  Checked on every exchange that it applies to.")?;
     }
     Ok(())

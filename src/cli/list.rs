@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::output::stdout;
 use super::selection::Selection;
-use super::{Exit, Failure};
+use super::{Exit, Failure, catalogue_table};
 use crate::input::printable;
 use crate::run::record::Ending;
 use crate::setup;
@@ -17,9 +17,22 @@ pub struct Args {
     /// List the requirements instead of the cases
     #[arg(long)]
     requirements: bool,
+
+    /// With --requirements: all of them as a Markdown table, with levels and cases
+    #[arg(long, requires = "requirements", conflicts_with = "filters")]
+    markdown: bool,
 }
 
 pub fn run(mut args: Args) -> Result<Exit, Failure> {
+    if args.markdown {
+        let library = setup::library(&args.selection.suites)?;
+        write!(
+            stdout(),
+            "{}",
+            printable(&catalogue_table::render(&library))
+        )?;
+        return Ok(Exit::Passed);
+    }
     let lines = if args.requirements {
         requirements(&args.selection)?
     } else {

@@ -1,5 +1,6 @@
 //! The command line: one file per subcommand.
 
+mod catalogue_table;
 mod cleanup;
 mod completions;
 mod diff;

@@ -51,6 +51,7 @@ rules! {
     LAUNCH_CHECK_TRADEMARK_PHASE = "launch.check.trademark-phase",
     LAUNCH_CHECK_CLAIM_KEY = "launch.check.claim-key",
     LAUNCH_CHECK_STRAY_CLAIM_KEY = "launch.check.stray-claim-key",
+    LAUNCH_RESPONSE_SINGLE = "launch.response.single",
     LAUNCH_RESPONSE_UNEXTENDED = "launch.response.unextended",
     LAUNCH_INFO_DATA = "launch.info.data",
     LAUNCH_INFO_MATCHES = "launch.info.matches",

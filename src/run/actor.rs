@@ -9,9 +9,11 @@ use super::log::Log;
 use super::pool::{Lease, Want};
 use super::request::Request;
 use super::stop::{Setback, Stop};
+use crate::rules::Finding;
 use crate::scenario::{ConnectionChoice, Scope};
 use crate::target::{Environment, Role};
 use crate::wire::Pacing;
+use crate::xml::{Document, Location, ns};
 
 /// Outside a race it holds at most one connection, so that no two actors can wait for each other.
 pub struct Actor {
@@ -173,15 +175,19 @@ impl Actor {
             Reply::Frame(_) => return Ok(()),
         };
         let actual = answer.trouble.as_deref().unwrap_or_default();
-        self.log.add_finding(
-            answer.entry,
-            finding(
+        let finding = Finding {
+            location: self
+                .log
+                .step(answer.entry)
+                .and_then(|step| place_of(step.command.as_deref()?)),
+            ..finding(
                 ANSWERED,
                 format!("{title}: {message}"),
                 "a response",
                 actual,
-            ),
-        );
+            )
+        };
+        self.log.add_finding(answer.entry, finding);
         Err(Stop::Derailed)
     }
 
@@ -223,6 +229,20 @@ impl Actor {
         self.ledger
             .observe(role, request, reply, &engine.target, &engine.names.stem());
     }
+}
+
+/// With no response to point into, the kind of command tells one unanswered command from another.
+fn place_of(command: &str) -> Option<Location> {
+    let document = Document::parse_str(command).ok()?;
+    let verb = document
+        .root()
+        .child(ns::EPP, "command")?
+        .elements()
+        .next()?;
+    Some(Location {
+        path: document.locate(verb).path,
+        ..Location::default()
+    })
 }
 
 /// The target is someone's system: these hold whatever a scenario says.

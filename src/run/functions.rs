@@ -112,7 +112,14 @@ pub fn target_value(target: &Target) -> Value {
 
 /// The variable `registrar`.
 pub fn registrar_value(role: Role, registrar: &Registrar) -> Value {
-    context! { role => role.to_string(), id => registrar.id.as_str(), password => registrar.password.as_str() }
+    context! {
+        role => role.to_string(),
+        id => registrar.id.as_str(),
+        sponsor_id => registrar.sponsor_id.as_str(),
+        password => registrar.password.as_str(),
+        objects => Serde(&registrar.objects),
+        extensions => Serde(&registrar.extensions),
+    }
 }
 
 fn label(state: &State) -> Result<String, Error> {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use toml::Spanned;
 
+use super::model::ZoneFilter;
 use super::names::{Mention, Names, check_zone_fact};
 use super::syntax::{self, Table, Text};
 use super::{
@@ -110,7 +111,7 @@ impl Compiler<'_> {
         &mut self,
         file: &Option<Table>,
         case: &Option<Table>,
-    ) -> Result<Option<Vec<(String, Vec<toml::Value>)>>, InputError> {
+    ) -> Result<Option<ZoneFilter>, InputError> {
         if file.is_none() && case.is_none() {
             return Ok(None);
         }

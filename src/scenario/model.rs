@@ -33,6 +33,9 @@ pub enum Profile {
     Rst,
 }
 
+/// Facts that a zone must have, each with the values that will do.
+pub type ZoneFilter = Vec<(String, Vec<toml::Value>)>;
+
 #[derive(Debug, Default)]
 pub struct Case {
     /// The file's path without `.toml`, and the case's name.
@@ -41,8 +44,8 @@ pub struct Case {
     pub editions: Vec<Edition>,
     pub profiles: Vec<Profile>,
     pub rst: Vec<String>,
-    /// Facts that a zone must have, each with the values that will do. `None`: no zone is used.
-    pub zone: Option<Vec<(String, Vec<toml::Value>)>>,
+    /// `None`: no zone is used.
+    pub zone: Option<ZoneFilter>,
     /// Run in the first matching zone only.
     pub once: bool,
     /// Run while no other case does.

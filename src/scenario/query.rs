@@ -93,7 +93,7 @@ impl fmt::Display for Query {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::xml::{Document, XPathValue};
+    use crate::xml::{Document, XPathValue, ns};
 
     #[test]
     fn a_value_from_the_server_cannot_change_the_query() {
@@ -106,7 +106,11 @@ mod tests {
         let xpath = query
             .bind(&Templates::new(|_| {}), &scope, Edition::default())
             .unwrap();
-        let document = Document::parse_str(&format!("<a><b>x</b><b>{hostile}</b></a>")).unwrap();
+        let document = Document::parse_str(&format!(
+            "<a xmlns='{}'><b>x</b><b>{hostile}</b></a>",
+            ns::EPP
+        ))
+        .unwrap();
         assert!(matches!(
             xpath.evaluate(&document).unwrap(),
             XPathValue::Number(1.0)

@@ -118,11 +118,18 @@ impl Templates {
     pub fn add(&mut self, name: &str, text: &str) -> Result<(), Error> {
         self.environment
             .add_template_owned(name.to_owned(), text.to_owned())?;
+        let mut reads = self
+            .environment
+            .get_template(name)?
+            .undeclared_variables(false);
+        // minijinja overlooks a variable that is only sliced, as in `expiry[:10]`.
+        let is_boundary = |c: char| !c.is_ascii_alphanumeric() && c != '_';
+        let sliced = text
+            .split('[')
+            .filter_map(|before| before.rsplit(is_boundary).next());
+        reads.extend(sliced.map(str::to_owned));
         let outline = Outline {
-            reads: self
-                .environment
-                .get_template(name)?
-                .undeclared_variables(false),
+            reads,
             quoted: text.split('"').map(str::to_owned).collect(),
         };
         self.outlines.insert(name.to_owned(), outline);

@@ -170,7 +170,7 @@ fn name_prefix(written: Option<Spanned<String>>, source: &Source) -> Result<Stri
 fn masked(source: &Source) -> String {
     fn mask(key: &str, value: &mut toml::Value) {
         match value {
-            _ if key.ends_with("password") => *value = "********".into(),
+            _ if key.ends_with("password") || key == "pvrc" => *value = "********".into(),
             toml::Value::Array(_) if key.starts_with("set_") || key.starts_with("find_") => {
                 *value = "(a program)".into()
             }

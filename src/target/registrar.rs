@@ -30,6 +30,11 @@ pub enum Role {
 pub struct Registrar {
     pub id: String,
     pub password: String,
+    /// What objects show as their sponsor, where that is not the login.
+    pub sponsor_id: String,
+    /// The services to log in with. `None`: all that the greeting lists.
+    pub objects: Option<Vec<String>>,
+    pub extensions: Option<Vec<String>>,
     pub tls: Option<Arc<ClientConfig>>,
 }
 
@@ -37,6 +42,9 @@ pub struct Registrar {
 #[serde(deny_unknown_fields)]
 pub(super) struct RegistrarTable {
     id: Spanned<String>,
+    sponsor_id: Option<String>,
+    objects: Option<Vec<String>>,
+    extensions: Option<Vec<String>>,
     password: Option<Password>,
     password_env: Option<Spanned<String>>,
     password_file: Option<Spanned<PathBuf>>,
@@ -96,6 +104,13 @@ impl RegistrarTable {
         let tls = transport.trust.as_ref().map(client).transpose()?;
         Ok(Registrar {
             id: registrar.id().to_owned(),
+            sponsor_id: registrar
+                .sponsor_id
+                .as_deref()
+                .unwrap_or(registrar.id())
+                .to_owned(),
+            objects: registrar.objects.clone(),
+            extensions: registrar.extensions.clone(),
             password,
             tls,
         })

@@ -67,6 +67,24 @@ pub enum Operation {
     Delete,
 }
 
+/// Whether a create of the 2011 draft carries claims of a prior right.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ClaimPolicy {
+    #[default]
+    Optional,
+    Required,
+    Refused,
+}
+
+/// How another registrar's info for an application is answered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ForeignInfo {
+    Refused,
+    Filtered,
+}
+
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Zone {
     /// What follows `@` in a case id.
@@ -94,6 +112,9 @@ pub struct Zone {
     pub custom_status: Option<String>,
     pub sub_status: Option<String>,
     pub implicit_phase: bool,
+    pub claims: ClaimPolicy,
+    pub pvrc: Option<String>,
+    pub foreign_info: Option<ForeignInfo>,
     pub create_extension: Option<String>,
     pub next: Vec<Zone>,
     /// Whether the zone is kept for the case that changes its phase.
@@ -132,6 +153,12 @@ pub(super) struct ZoneTable {
     sub_status: Option<String>,
     #[serde(default)]
     implicit_phase: bool,
+    #[serde(default)]
+    claims: ClaimPolicy,
+    pvrc: Option<String>,
+    foreign_info: Option<ForeignInfo>,
+    #[serde(default)]
+    has_applications: bool,
     create_extension: Option<Spanned<String>>,
     #[serde(default)]
     next: Vec<ZoneTable>,
@@ -195,7 +222,7 @@ impl Zone {
             .find(|phase| !is_active(phase));
         Zone {
             id,
-            has_applications: tld().any(|zone| zone.creates == Creates::Application),
+            has_applications: tld().any(|zone| zone.has_applications),
             wrong_phase: wrong_phase.map(str::to_owned),
             simultaneous,
             ..self.clone()
@@ -290,6 +317,10 @@ impl ZoneTable {
                 .create_extension
                 .as_ref()
                 .map(|xml| xml.get_ref().clone()),
+            claims: self.claims,
+            pvrc: self.pvrc.clone(),
+            foreign_info: self.foreign_info,
+            has_applications: self.has_applications || creates == Creates::Application,
             moves: !self.next.is_empty(),
             next: next.collect::<Result<_, InputError>>()?,
             name,

@@ -1,5 +1,5 @@
 {% extends "command" %}
-{% set offered = greeting.extensions %}
+{% set offered = greeting.extensions if registrar.extensions is none else registrar.extensions %}
 {% set login_security = "urn:ietf:params:xml:ns:epp:loginSec-1.0" %}
 {% set pw = password | default(registrar.password) %}
 {# RFC 8807 carries a password that is too long for <pw>. #}
@@ -13,7 +13,7 @@
         <lang>{{ language | default("en" if "en" in greeting.languages else greeting.languages[0]) }}</lang>
       </options>
       <svcs>
-  {% for uri in greeting.objects %}
+  {% for uri in registrar.objects or greeting.objects %}
         <objURI>{{ uri }}</objURI>
   {% endfor %}
   {% if offered %}

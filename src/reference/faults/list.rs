@@ -198,7 +198,7 @@ faults! {
     SecondSimultaneousPhaseRefused: "Only the first of two simultaneous phases works",
     EndedPhaseStaysOpen: "A zone takes its earlier and later phases too",
     PhaseChangeIgnored: "A zone stays in its first phase",
-    ApplicationsLostWithPhase: "Applications vanish when their phase ends",
+    ApplicationsLostWithPhase: "Applications can no longer be reached once their phase has ended",
     CreateEchoesOtherPhase: "A create response gives another phase",
     CreateDropsSubPhase: "A create response drops the sub-phase",
     ApplicationIdMissing: "An application's id is not returned",
@@ -352,6 +352,13 @@ faults! {
     RacingApplicationsShareId: "Simultaneous applications get the same id",
     RacingApplicationLost: "The last of simultaneous applications overwrites the others",
     UpdateRevivesWithdrawn: "An update brings back an application that was withdrawn meanwhile",
+    // Transfers and result texts
+    WrongAuthInfoWrongCode: "A transfer request with the wrong password gets 2306",
+    SecondTransferWrongCode: "A second transfer request gets 2306",
+    TransferNamesWrongRequester: "The data of a transfer names nobody as its requester",
+    TransferMessageWithoutData: "The message about a transfer does not say which domain it is for",
+    ResultTextQuoted: "The text of a result is put in quotation marks",
+    LaunchDataRepeated: "The launch data of a response is sent twice",
 
     // The 2011 draft
     ImplicitPhaseRefused: "A create without a phase is refused where the phase is implicit",

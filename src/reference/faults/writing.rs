@@ -84,6 +84,19 @@ fn spoil_result(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
         Fault::MixedResults if exchange.failed() => {
             root.insert("response", 1, &other_result(Code::Done))
         }
+        Fault::ResultTextQuoted => root.each("response/result/msg", &mut |text| {
+            text.set_text(format!("\"{}\"", text.text()))
+        }),
+        Fault::TransferNamesWrongRequester => {
+            root.replace_text("response/resData/trnData/reID", "nobody")
+        }
+        Fault::TransferMessageWithoutData if exchange.is(Code::Message) => {
+            root.remove("response/resData")
+        }
+        Fault::LaunchDataRepeated => root.each("response/extension", &mut |extension| {
+            let content = extension.content_mut();
+            content.extend_from_within(..);
+        }),
         Fault::EmptyResultText => root.replace_text("response/result/msg", ""),
         Fault::ErrorValueMissing => root.remove("response/result/extValue"),
         Fault::EmptyResultCode if exchange.is(Code::UnimplementedService) => {
@@ -126,6 +139,8 @@ fn wrong_code(fault: Fault, exchange: &Exchange<'_>) -> Option<(Code, Code)> {
         Fault::UnsupportedCheckFormWrongCode if sent_launch("check") => {
             (Code::UnimplementedService, Code::Policy)
         }
+        Fault::WrongAuthInfoWrongCode => (Code::WrongAuthInfo, Code::Policy),
+        Fault::SecondTransferWrongCode => (Code::PendingTransfer, Code::Policy),
         Fault::PolicyErrorWrongCode => (Code::Policy, Code::ValueSyntax),
         _ => return None,
     })

@@ -185,6 +185,11 @@ fn write_stage(file: &mut Writer, stage: &Stage, edition: Edition) -> Result<(),
         "general_form",
         (stage.phase.value == "open").then_some(true),
     )?;
+    if edition == Edition::Draft2011 {
+        // This registry asks no validation agent, so any code and any number of claims will do.
+        file.key("pvrc", "PV-0001")?;
+        file.key("marks_per_create", 2)?;
+    }
     file.key_if("notices", stage.notices.then_some(true))?;
     file.key_if(
         "validators",

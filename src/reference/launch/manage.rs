@@ -183,9 +183,10 @@ fn application<'a>(
                 .zone_of(&name)
                 .is_some_and(|zone| !zone.active().iter().any(is_active))
     };
-    found
-        .filter(|found| !is_lost(found))
-        .ok_or_else(no_such_application)
+    match found {
+        Some(found) if is_lost(found) => Err(Code::Policy.because("that phase has ended")),
+        found => found.ok_or_else(no_such_application),
+    }
 }
 
 fn no_such_application() -> Refusal {

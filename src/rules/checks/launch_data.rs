@@ -92,7 +92,7 @@ fn unextended(review: &mut Review, context: &Context, reply: &Reply) {
         Some(Verb::Renew) => "a renew",
         Some(Verb::Transfer) => "a transfer",
         _ if form(context) == Some(Form::Availability) => "an availability check",
-        _ => return,
+        _ => return single(review, context, reply),
     };
     let mut extensions = reply.extension.into_iter().flat_map(Element::elements);
     let launch = extensions.find(|each| each.namespace() == context.launch_namespace());
@@ -103,6 +103,23 @@ fn unextended(review: &mut Review, context: &Context, reply: &Reply) {
         launch.is_none(),
         || fault(format!("the response to {command} has a launch extension")).actual(place.tag()),
     );
+}
+
+fn single(review: &mut Review, context: &Context, reply: &Reply) {
+    let wanted = context.verb().map(|verb| match verb {
+        Verb::Check => "chkData",
+        Verb::Create => "creData",
+        _ => "infData",
+    });
+    let extensions = reply.extension.into_iter().flat_map(Element::elements);
+    let launch = extensions.filter(|each| each.namespace() == context.launch_namespace());
+    for (place, data) in launch.enumerate() {
+        let holds = place == 0 && wanted.is_none_or(|wanted| data.name() == wanted);
+        review.check(ids::LAUNCH_RESPONSE_SINGLE, data, holds, || {
+            fault("the response has launch data beyond the one element that answers its command")
+                .actual(data.tag())
+        });
+    }
 }
 
 fn create_mirrors_phase(review: &mut Review, command: &Element, data: &Element) {
@@ -184,7 +201,9 @@ fn pending_create(review: &mut Review, reply: &Reply, data: &Element) {
     let Some(first) = own_child(domain, "status") else {
         return;
     };
-    let holds = statuses(domain).any(|status| status == "pendingCreate");
+    // Pending statuses exclude one another, so a later action takes the place of the create.
+    let holds = statuses(domain)
+        .any(|status| matches!(status, "pendingCreate" | "pendingDelete" | "pendingUpdate"));
     review.check(ids::LAUNCH_STATUS_PENDING_CREATE, first, holds, || {
         fault("the launch status is not final, but the domain is not pendingCreate")
             .expected(format!("pendingCreate beside {launch_status}"))

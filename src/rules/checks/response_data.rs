@@ -51,6 +51,15 @@ pub fn check(review: &mut Review, context: &Context, reply: &Reply) {
         },
     );
 
+    let own = reply
+        .objects()
+        .filter(|each| each.namespace() == object.namespace());
+    for second in own.skip(1) {
+        review.check(ids::DATA_PRESENT, second, false, || {
+            fault("the response has data for more than one object").actual(second.tag())
+        });
+    }
+
     match data {
         Some(data) if request.verb == Verb::Check => {
             answers_each_name(review, ids::DATA_CHECK_NAMES, object, data);

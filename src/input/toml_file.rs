@@ -1,5 +1,7 @@
 //! TOML files with a format version.
 
+use std::ops::Range;
+
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
@@ -13,6 +15,9 @@ pub fn parse_toml<T: DeserializeOwned>(source: &Source, newest: u32) -> Result<T
         format: Option<Spanned<u32>>,
     }
 
+    if source.text.trim().is_empty() {
+        return Err(InputError::new(&source.name, "is empty").remedy("save it again, or remove it"));
+    }
     // First, so that a newer file is not blamed for keys that we do not know.
     let Versioned { format } = deserialize(source)?;
     if let Some(format) = format.filter(|format| !(1..=newest).contains(format.get_ref())) {
@@ -39,9 +44,38 @@ fn deserialize<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
             Some(key) if message.starts_with("missing field") => {
                 located.remedy(format!("add `{key} = ...` to this table"))
             }
-            _ => located.remedy("correct this line; the file is TOML, where text needs quotes"),
+            _ => located.remedy(syntax_remedy(message, line_at(source, error.span()))),
         }
     })
+}
+
+fn line_at(source: &Source, span: Option<Range<usize>>) -> &str {
+    let number = source.position(span.unwrap_or_default().start).line;
+    source.text.lines().nth(number - 1).unwrap_or_default()
+}
+
+/// Names the slips that are hard to see, most of which come from pasting.
+fn syntax_remedy(message: &str, line: &str) -> &'static str {
+    let wants_bare = ["expected u", "expected a nonzero", "expected a boolean"];
+    if message.starts_with("invalid type: string")
+        && wants_bare.iter().any(|kind| message.contains(kind))
+    {
+        "write numbers, true and false without quotes"
+    } else if message.contains("expected a sequence") {
+        "this is a list: put values in [brackets], and a table's name in [[double brackets]]"
+    } else if message.starts_with("invalid") && message.contains(", expected") {
+        "give a value of the kind expected"
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        "this line has a no-break or other special space: type a plain one"
+    } else if line.contains(['“', '”', '‘', '’']) {
+        "this line has curly quotes: type straight ones"
+    } else if line.starts_with("```") {
+        "remove the Markdown fences around the file"
+    } else if line.contains('\\') {
+        "put text with backslashes, such as a Windows path, in 'single quotes'"
+    } else {
+        "correct this line; the file is TOML, where text needs quotes"
+    }
 }
 
 #[cfg(test)]
@@ -69,6 +103,21 @@ mod tests {
             "{error}"
         );
         assert!(error.ends_with("did you mean `address`?"), "{error}");
+    }
+
+    #[test]
+    fn slips_that_are_hard_to_see_are_named() {
+        for (text, remedy) in [
+            ("format = \"1\"", "without quotes"),
+            ("address = 1", "of the kind expected"),
+            ("address\u{a0}= \"x\"", "no-break"),
+            ("address = “x”", "curly quotes"),
+            ("```toml\naddress = \"x\"\n```", "Markdown fences"),
+            (r#"address = "C:\Users\keys""#, "single quotes"),
+            (" \n", "is empty"),
+        ] {
+            assert!(error(text).contains(remedy), "{}", error(text));
+        }
     }
 
     #[test]

@@ -192,8 +192,10 @@ fn is_schema_file(path: &Path) -> bool {
 
 fn read(path: &Path) -> Result<String, String> {
     let bytes = read_bytes(path).map_err(|error| error.to_string())?;
-    let text =
-        decode_saved(&bytes).map_err(|error| format!("{}: {}", path.display(), error.message))?;
+    let text = decode_saved(&bytes).map_err(|error| {
+        let (file, line) = (path.display(), error.line);
+        format!("{file}:{line}: {}", error.message)
+    })?;
     // The declaration may name an encoding that the text no longer has.
     let text = text.trim_start();
     let declared = text

@@ -3,6 +3,8 @@
 mod cli;
 #[cfg(test)]
 mod fault_matrix;
+#[cfg(test)]
+mod fuzz;
 mod generate;
 mod golden;
 mod harness;
@@ -13,6 +15,8 @@ mod report;
 mod rules;
 mod run;
 mod scenario;
+#[cfg(test)]
+mod schema_tests;
 mod setup;
 mod target;
 mod tmch;

@@ -238,3 +238,6 @@ fn read_tree(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod fuzz;

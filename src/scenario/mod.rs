@@ -15,6 +15,8 @@ pub use model::{
     Expectation, Fixture, HookName, Message, Predicate, Profile, Row, Step,
 };
 pub use query::Query;
+#[cfg(test)]
+pub use syntax::File as WrittenFile;
 pub use templates::{Scope, Templated, Templates};
 
 #[cfg(test)]

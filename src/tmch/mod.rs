@@ -27,6 +27,8 @@ pub use authority::Authorities;
 pub use clearinghouse::{Clearinghouse, LabelKind, Unavailable};
 pub use kit::{DEFAULT_LABELS, SECOND_VALIDATOR, create_kit, is_kit};
 pub use label::{is_host_label, parse_label};
+#[cfg(test)]
+pub use lists::List;
 pub use lists::{parse_time, read_revocation_list};
 pub use mark::Mark;
 pub use mint::{MarkFlaw, MarkShape};

@@ -25,7 +25,8 @@ pub struct Session {
     /// Why the server is asked nothing more.
     pub ended: Option<String>,
     connection: Connection,
-    library: Arc<Library>,
+    /// Loaded for the first command.
+    library: Option<Arc<Library>>,
     scope: Scope,
 }
 
@@ -34,7 +35,6 @@ pub type Phase = (&'static str, Option<&'static str>);
 
 impl Session {
     pub async fn open(endpoint: &Endpoint) -> Result<Self, InitError> {
-        let library = crate::setup::library(&[])?;
         let failed = |cause: String| {
             InitError::Server(format!(
                 "{}: {cause}\nhelp: `eppspec init --help` gives the option for each tls setting",
@@ -66,7 +66,7 @@ impl Session {
             ended: None,
             greeting,
             connection,
-            library,
+            library: None,
             scope,
         })
     }
@@ -133,7 +133,11 @@ impl Session {
 
     async fn exchange(&mut self, template: &str, mut scope: Scope) -> Result<Frame, String> {
         scope.set("trid", label());
-        let command = self.library.templates.render(template, &scope);
+        let library = match &mut self.library {
+            Some(library) => library,
+            empty => empty.insert(crate::setup::library(&[]).map_err(|cause| cause.to_string())?),
+        };
+        let command = library.templates.render(template, &scope);
         let command = data_unit(command.map_err(|cause| cause.to_string())?.as_bytes());
         let patience = Limits::default().response_timeout;
         tokio::time::sleep(PAUSE).await;

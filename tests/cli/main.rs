@@ -6,6 +6,7 @@
     reason = "tests fail by panicking"
 )]
 
+mod caution;
 mod clearinghouse;
 mod connections;
 mod evidence;
@@ -24,3 +25,4 @@ mod scenarios;
 mod serve;
 #[path = "../support/mod.rs"]
 mod support;
+mod terminal;

@@ -11,13 +11,16 @@
 mod browser;
 mod clearinghouse;
 mod generated;
+mod formats;
 mod lint;
 mod needs;
 mod net_epp;
+mod openssl;
 mod reports;
 mod schemas;
 #[path = "../support/mod.rs"]
 mod support;
+mod tls;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -25,6 +28,8 @@ fn main() -> std::process::ExitCode {
     let mut trials: Vec<Trial> = Vec::new();
     trials.extend(clearinghouse::trials());
     trials.extend(generated::trials());
+    trials.extend(formats::trials());
+    trials.extend(tls::trials());
     trials.extend(lint::trials());
     trials.extend(reports::trials());
     trials.extend(schemas::trials());

@@ -22,7 +22,7 @@ impl Draft {
     /// Each line of the text becomes a comment, whoever wrote it.
     pub fn comment(&mut self, text: &str) -> &mut Self {
         for line in printable(text).lines() {
-            self.line(format!("# {line}"));
+            self.line(format!("# {line}").trim_end().to_owned());
         }
         self
     }

@@ -63,7 +63,7 @@ fn syntax_remedy(message: &str, line: &str) -> &'static str {
         "write numbers, true and false without quotes"
     } else if message.contains("expected a sequence") {
         "this is a list: put values in [brackets], and a table's name in [[double brackets]]"
-    } else if message.starts_with("invalid") && message.contains(", expected") {
+    } else if message.starts_with("invalid type") || message.starts_with("invalid value") {
         "give a value of the kind expected"
     } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
         "this line has a no-break or other special space: type a plain one"

@@ -118,18 +118,18 @@ fn a_read_only_run_sends_queries_only_and_skips_what_its_dry_run_said() {
     let mut skipped = Vec::new();
     let mut case = "";
     for line in forecast.finished.stdout.lines() {
-        if line.starts_with("    not tested") {
+        if line.starts_with("    not ") {
             skipped.push(case);
         } else if !line.starts_with(' ') {
             case = line;
         }
     }
     let statuses = run.statuses();
-    let surprises: Vec<_> = statuses
-        .iter()
-        .filter(|(id, status)| (*status != "pass") != skipped.contains(&id.as_str()))
-        .map(|(id, _)| id.as_str())
-        .collect();
-    // Only a rendered command shows whose password it holds.
-    assert_eq!(surprises, ["careless/wrong-password"]);
+    assert!(skipped.len() > 400);
+    for (id, status) in &statuses {
+        // Only a rendered command shows that it is ill-formed, or whose password it holds.
+        let is_seen_late = id.contains("/ill-formed/") || id == "careless/wrong-password";
+        let is_skipped = is_seen_late || skipped.contains(&id.as_str());
+        assert_eq!(status != "pass", is_skipped, "{id}: {status}");
+    }
 }

@@ -37,7 +37,11 @@ pub fn of_command(library: &Library, step: &Step, command: &Command) -> (String,
         .unwrap_or_default();
     let text = texts.concat() + &body;
 
-    let has = |element: &str| text.contains(&format!("<{element}"));
+    let has = |element: &str| {
+        ["<", ":"]
+            .iter()
+            .any(|start| text.contains(&format!("{start}{element}")))
+    };
     let asks_op = |op| value_of("op").and_then(toml::Value::as_str) == Some(op);
     let effect = match TRANSFORMS.into_iter().find(|verb| has(verb)) {
         Some("transfer") if asks_op("query") => Effect::Query,

@@ -74,7 +74,10 @@ impl Session {
     /// Tried once, since failures can lock an account.
     pub async fn log_in(&mut self, id: &str, password: &str) -> Result<(), InitError> {
         let mut scope = self.scope.clone();
-        scope.set("registrar", context! { id, password });
+        scope.set(
+            "registrar",
+            context! { id, password, objects => (), extensions => () },
+        );
         let cause = match self.ask("login", scope).await {
             Some(answer) if answer.result_code() == Some(1000) => return Ok(()),
             Some(answer) => format!("was answered with {}", result(&answer)),

@@ -10,8 +10,8 @@
 
 mod browser;
 mod clearinghouse;
-mod generated;
 mod formats;
+mod generated;
 mod lint;
 mod needs;
 mod net_epp;

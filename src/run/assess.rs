@@ -187,7 +187,8 @@ impl Script<'_> {
             location,
         };
         let is_refusal = answer.is_some_and(|answer| fits(CodeMatch::Error, &answer.reply));
-        if is_refusal && !derails && matches!(expectation.check, Check::Code(_)) {
+        let has_control = !derails || step.control.is_some();
+        if is_refusal && has_control && matches!(expectation.check, Check::Code(_)) {
             self.provisional.push((entry, finding));
         } else if is_new {
             log.add_finding(entry, finding);

@@ -23,7 +23,7 @@ impl Patience {
         let has_failed = match reply {
             // A data unit that never ends is a timeout too.
             Reply::Nothing | Reply::Garbled => true,
-            Reply::Closed => is_fresh && !request.invalid && request.may_write(),
+            Reply::Closed => is_fresh && request.frame.document().is_some() && request.may_write(),
             Reply::Frame(_) => false,
         };
         if has_failed {

@@ -121,12 +121,39 @@ impl<'a> Script<'a> {
                 let answer = self.actor.listen().await?;
                 self.assess(step, Some(&answer))?;
             }
-            Action::Send(command) => self.send(step, command, role, pipelined).await?,
+            Action::Send(command) => {
+                let doubted = self.provisional.len();
+                let sent = self.send(step, command, role, pipelined).await;
+                if let (Err(Stop::Derailed), Some(control)) = (&sent, &step.control) {
+                    self.restore(&step.with, &outer);
+                    self.confirm_refusal(doubted, control, role).await?;
+                }
+                sent?;
+            }
             Action::Use(name) => self.use_fixture(name, role).await?,
             Action::Hook(hook) => self.call_hook(step, *hook, role).await?,
             Action::Poll(query) => self.poll(step, query, role).await?,
         }
         self.restore(&step.with, &outer);
+        Ok(())
+    }
+
+    /// Turns the provisional findings from `first` on into real ones, if the control works.
+    async fn confirm_refusal(
+        &mut self,
+        first: usize,
+        control: &str,
+        role: Role,
+    ) -> Result<(), Stop> {
+        let refusals = self
+            .provisional
+            .split_off(first.min(self.provisional.len()));
+        if !refusals.is_empty() {
+            self.use_fixture(control, role).await?;
+        }
+        for (entry, finding) in refusals {
+            self.actor.log.add_finding(entry, finding);
+        }
         Ok(())
     }
 

@@ -13,7 +13,7 @@ use super::request::Request;
 use super::script::{Script, in_step};
 use super::stop::{Setback, Stop};
 use crate::scenario::{Action, Check, CodeMatch, Command, Message, Query, Step};
-use crate::target::{Creates, Role};
+use crate::target::{Creates, Role, Zone};
 use crate::xml::{Document, XPathValue};
 
 const INTERNAL_ERROR: u16 = 2400;
@@ -167,22 +167,30 @@ impl Script<'_> {
     /// A listed name may be registered from an earlier run, which would spoil refusals and controls alike.
     async fn look_up_borrowed_names(&mut self) -> Result<(), Stop> {
         while let Some(name) = self.supply.loans.next_to_look_up() {
-            let mut scope = self.engine().scope();
-            scope.set("name", name.as_str());
             let zone = ZoneValue::from_variable(self.scope.get("zone"))?;
-            scope.set("zone", ZoneValue::wrap(&zone.zone));
-            let has_applications = zone.zone.creates == Creates::Application;
-            for template in ["domain/info"]
-                .into_iter()
-                .chain(has_applications.then_some("launch/info"))
-            {
-                let answer = self.actor.ask(Role::Main, template, &scope).await?;
-                if answer.reply.succeeded() || answer.reply.code() == Some(NOT_AUTHORISED) {
+            // A server that has every name, even a new one, tells nothing by having this one.
+            if self.exists(&name, &zone.zone).await? {
+                let unused = format!("{}.{}", self.engine().names.label(), zone.zone.name);
+                if !self.exists(&unused, &zone.zone).await? {
                     return Err(self.supply.loans.spend(&name));
                 }
             }
         }
         Ok(())
+    }
+
+    async fn exists(&mut self, name: &str, zone: &Zone) -> Result<bool, Stop> {
+        let mut scope = self.engine().scope();
+        scope.set("name", name);
+        scope.set("zone", ZoneValue::wrap(zone));
+        let launch_info = (zone.creates == Creates::Application).then_some("launch/info");
+        for template in ["domain/info"].into_iter().chain(launch_info) {
+            let answer = self.actor.ask(Role::Main, template, &scope).await?;
+            if answer.reply.succeeded() || answer.reply.code() == Some(NOT_AUTHORISED) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     async fn transmit(

@@ -89,7 +89,7 @@ impl Compiler<'_> {
         let mut steps: Vec<_> = given
             .map(|name| Step {
                 origin: self.origin(name.span()),
-                action: self.fixture_use(name),
+                action: Action::Use(self.fixture_name(name)),
                 ..Step::default()
             })
             .collect();
@@ -99,11 +99,11 @@ impl Compiler<'_> {
         Ok(steps)
     }
 
-    pub(super) fn fixture_use(&mut self, name: &Text) -> Action {
+    pub(super) fn fixture_name(&mut self, name: &Text) -> String {
         self.names
             .fixtures
             .push(self.mention(name.get_ref(), name.span()));
-        Action::Use(name.get_ref().clone())
+        name.get_ref().clone()
     }
 
     /// The case's facts replace the file's, fact by fact.

@@ -39,6 +39,7 @@ impl Compiler<'_> {
                 .map(|when| self.expression(when))
                 .transpose()?,
             role: step.role,
+            control: step.control.as_ref().map(|name| self.fixture_name(name)),
             connection: step.connection,
             variables: self.bindings(&step.variables)?,
             with: self.bindings(&step.with)?,
@@ -69,7 +70,11 @@ impl Compiler<'_> {
             actions.push(Action::Send(self.command(message, step)?));
         }
         actions.extend(step.listen.then_some(Action::Listen));
-        actions.extend(step.fixture.as_ref().map(|name| self.fixture_use(name)));
+        actions.extend(
+            step.fixture
+                .as_ref()
+                .map(|name| Action::Use(self.fixture_name(name))),
+        );
         actions.extend(step.hook.map(Action::Hook));
         actions.extend(
             step.poll
@@ -276,7 +281,8 @@ fn misuse(
         || step.pieces.is_some()
         || step.pipeline
         || step.race
-        || step.until.is_some();
+        || step.until.is_some()
+        || step.control.is_some();
     let reads_response = !step.capture.is_empty()
         || step
             .expect

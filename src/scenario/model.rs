@@ -101,6 +101,8 @@ pub struct Step {
     /// Set for this action only.
     pub with: Vec<Binding>,
     pub action: Action,
+    /// A fixture that must work for a refusal of this step to be put down to the step.
+    pub control: Option<String>,
     pub captures: Vec<(String, Query)>,
     pub expectations: Vec<Expectation>,
 }

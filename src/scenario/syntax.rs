@@ -115,6 +115,7 @@ pub struct Step {
     #[serde(default)]
     pub race: bool,
     pub until: Option<Text>,
+    pub control: Option<Text>,
 
     #[serde(default)]
     pub capture: BTreeMap<String, Text>,

@@ -137,3 +137,18 @@ fn a_mistake_stops_the_run_before_it_starts() {
     );
     assert!(!run.out.path().join("report.json").exists());
 }
+
+#[test]
+fn a_refusal_is_put_down_to_its_step_only_if_the_control_works() {
+    let steps = r#"given = ["contacts"]
+        let.name = "NAME"
+        [[case.step]]
+        send = "launch/create"
+        with = { years = 99 }
+        control = "plainly-created"
+        expect = [{ code = "success", rule = "launch.registration.created" }]"#;
+    let sound = run(&steps.replace("NAME", "{{ domain() }}")).exits(1);
+    assert_eq!(sound.rules(), ["launch.registration.created"]);
+    let refused_anyway = run(&steps.replace("NAME", "-{{ domain() }}")).exits(3);
+    assert!(refused_anyway.rules().is_empty() && reason(&refused_anyway).contains("control"));
+}

@@ -12,13 +12,11 @@ pub const HOSTS: &str = "//domain:hostObj | //domain:hostName";
 pub const WITHDRAWN: &str =
     "//domain:status[@s = 'pendingDelete'] | //launch:status[@s = 'rejected' or @s = 'custom']";
 
-/// The steps that follow the command, whose result is in `outcome`. Findings fall under `rule`, or
-/// without one under the requirement for that command.
-pub fn read_back(form: &Form, command: &Node, rule: Option<&str>) -> Vec<Step> {
+/// The steps that follow the command, whose result is in `outcome`.
+pub fn read_back(form: &Form, command: &Node) -> Vec<Step> {
     let Some(reader) = form.reader() else {
         return Vec::new();
     };
-    let rule = |own: &'static str| rule.unwrap_or(own);
     let read = |condition: &str| Step::titled("read it back").when(condition);
     let succeeds = |rule| Expect::code("success").rule(rule);
     match form.shape {
@@ -29,11 +27,11 @@ pub fn read_back(form: &Form, command: &Node, rule: Option<&str>) -> Vec<Step> {
             } else {
                 "outcome < 2000"
             };
-            let stored = stored(command, rule("core.create.stored"));
+            let stored = stored(command, "core.create.stored");
             let plain = read(is_known).key("send", reader);
-            let plain = plain.expect(succeeds(rule("core.atomic")));
-            let claims = claims(command, rule("launch.claim.stored"));
-            let marks = marks(command, rule("sunrise.info.mark-intact"));
+            let plain = plain.expect(succeeds("core.atomic"));
+            let claims = claims(command, "launch.claim.stored");
+            let marks = marks(command, "sunrise.info.mark-intact");
             let with_marks = (!marks.is_empty() && form.offers(Operation::Info))
                 .then(|| read(is_known).key("send", "launch/info"))
                 .map(|step| step.with("include_mark", "true").expect_all(marks));
@@ -41,7 +39,7 @@ pub fn read_back(form: &Form, command: &Node, rule: Option<&str>) -> Vec<Step> {
             [plain].into_iter().chain(with_marks).collect()
         }
         Shape::Update(section) => {
-            let rule = rule(by_kind(form, "launch.update.applies"));
+            let rule = by_kind(form, "launch.update.applies");
             let step = read("outcome == 1000").key("send", reader);
             let changed = changed(command, section, rule);
             vec![step.expect(succeeds(rule)).expect_all(changed)]
@@ -49,7 +47,7 @@ pub fn read_back(form: &Form, command: &Node, rule: Option<&str>) -> Vec<Step> {
         Shape::Delete => {
             let gone = Expect::xpath(WITHDRAWN)
                 .when("succeeded")
-                .rule(rule(by_kind(form, "launch.delete.withdraws")))
+                .rule(by_kind(form, "launch.delete.withdraws"))
                 .message("the object is still there");
             let step = read("outcome == 1000").key("send", reader);
             vec![step.expect(Expect::any_result()).expect(gone)]

@@ -44,7 +44,7 @@ impl Draft<'_> {
             .message("a valid command is refused as a syntax error");
         script.push(command.expect(not_syntax));
         script.push(Step::default().set("outcome", "result"));
-        script.extend(read_back(self.form, &self.message.root, None));
+        script.extend(read_back(self.form, &self.message.root));
         script
     }
 
@@ -88,7 +88,7 @@ impl Draft<'_> {
         script.push(subject);
         script.push(Step::default().set("outcome", "result"));
         script.push(self.control().when("outcome >= 2000").expect(same_result));
-        script.extend(read_back(self.form, &self.message.root, Some(rule)));
+        script.extend(read_back(self.form, &self.message.root));
         script
     }
 

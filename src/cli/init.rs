@@ -14,13 +14,20 @@ pub struct Args {
     #[arg(long, value_name = "FILE", default_value = "eppspec.toml")]
     out: PathBuf,
 
+    /// Ask no server: take the settings from input parameters for ICANN's tests (JSON)
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["address", "registrar", "zones", "trust", "certificate", "server_name"])]
+    from_rst: Option<PathBuf>,
+
     #[command(flatten)]
     options: Options,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
     init::refuse_existing(&args.out)?;
-    let draft = tokio::runtime::Runtime::new()?.block_on(init::survey(&args.options))?;
+    let draft = match &args.from_rst {
+        Some(parameters) => init::from_rst(parameters)?,
+        None => tokio::runtime::Runtime::new()?.block_on(init::survey(&args.options))?,
+    };
     let next_steps = draft.save(&args.out)?;
     writeln!(stdout(), "{}", printable(&next_steps))?;
     Ok(Exit::Passed)

@@ -92,7 +92,10 @@ async fn run_suites(
     }
     // A run without properties has no use for their arguments.
     let generated = budget.filter(|_| planned.iter().any(|each| each.job.is_some()));
-    target.transport.address = args.address.clone().unwrap_or(target.transport.address);
+    if let Some(address) = &args.address {
+        target.transport.address = address.clone();
+        target.rst.addresses.clear();
+    }
     target.limits.sessions = args.sessions.unwrap_or(target.limits.sessions);
     let run = RunInfo {
         filters: selection.filters.clone(),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Failure;
-use crate::reference::{self, Fault};
+use crate::reference::{self, Fault, Policy, Variant};
 use crate::run::plan::{Planned, plan, select};
 use crate::scenario::{Library, Profile};
 use crate::setup::{self, Lab, Subject};
@@ -57,6 +57,16 @@ pub struct Server {
         conflicts_with = "target"
     )]
     pub faults: Vec<Fault>,
+
+    /// Another right way to run the reference registry; may be repeated
+    #[arg(
+        long = "variant",
+        value_enum,
+        value_name = "NAME",
+        requires = "reference",
+        conflicts_with = "target"
+    )]
+    pub variants: Vec<Variant>,
 
     /// Treat the target as production whatever its file says: queries only, and no hooks
     #[arg(long)]
@@ -118,6 +128,7 @@ impl Selection {
         Ok(Subject::Reference(Box::new(reference::Options {
             edition: self.server.edition.unwrap_or_default(),
             faults: self.server.faults.clone(),
+            policy: Policy::with(&self.server.variants),
             ..reference::Options::new("")
         })))
     }
@@ -141,6 +152,12 @@ impl Selection {
             .chain(
                 (self.profile != Profile::default())
                     .then(|| ("--profile", self.profile.to_string())),
+            )
+            .chain(
+                server
+                    .variants
+                    .iter()
+                    .map(|variant| ("--variant", variant.to_string())),
             )
             .chain(self.suites.iter().map(|suite| ("--suite", path(suite))));
         let options = options.flat_map(|(flag, value)| [flag.to_owned(), value]);

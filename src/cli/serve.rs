@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::printable;
-use crate::reference::{Fault, Options, Server, StartError};
+use crate::reference::{Fault, Options, Policy, Server, StartError, Variant};
 use crate::xml::Edition;
 
 #[derive(clap::Args)]
@@ -27,6 +27,10 @@ pub struct Args {
     /// The edition of the launch mapping
     #[arg(long, value_enum, default_value_t)]
     edition: Edition,
+
+    /// Another right way to run the registry; may be repeated
+    #[arg(long = "variant", value_enum, value_name = "NAME")]
+    variants: Vec<Variant>,
 
     /// Switch a defect on; may be repeated
     #[arg(long = "fault", value_name = "ID")]
@@ -51,6 +55,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         edition: args.edition,
         faults: args.faults,
         tmch: args.tmch,
+        policy: Policy::with(&args.variants),
         ..Options::new(dir)
     };
     tokio::runtime::Runtime::new()?.block_on(serve(options))

@@ -9,13 +9,15 @@ use tempfile::TempDir;
 use tokio::sync::OnceCell;
 
 use crate::input::Source;
-use crate::reference::{Fault, Options};
+use crate::reference::{Fault, Options, Policy, Variant};
+use crate::run::outcome::{Gate, Outcome};
 use crate::run::plan::{Planned, plan, select};
 use crate::run::record::CaseRecord;
 use crate::run::{Engine, Execution};
 use crate::scenario::{Library, Profile};
 use crate::setup::{self, Lab, Subject};
 use crate::target::Target;
+use crate::target::rst::ContactElement;
 use crate::tmch::create_kit;
 use crate::xml::Edition;
 
@@ -54,13 +56,51 @@ impl Bench {
     }
 
     async fn start(&self, edition: Edition, faults: &[Fault]) -> (Target, Option<Lab>) {
+        self.start_as(edition, faults, &[]).await
+    }
+
+    async fn start_as(
+        &self,
+        edition: Edition,
+        faults: &[Fault],
+        variants: &[Variant],
+    ) -> (Target, Option<Lab>) {
         let options = Options {
             edition,
             faults: faults.to_vec(),
             tmch: Some(self.kit.path().to_owned()),
+            policy: Policy::with(variants),
             ..Options::new("")
         };
         Subject::Reference(Box::new(options)).open().await.unwrap()
+    }
+
+    /// A run of the profile `rst`, as its report has it. No filter means every case.
+    pub async fn rehearse(
+        &self,
+        variants: &[Variant],
+        fault: Option<Fault>,
+        cases: &[&str],
+    ) -> Result<Outcome, String> {
+        let (mut target, _lab) = self
+            .start_as(Edition::default(), fault.as_slice(), variants)
+            .await;
+        // The registry refuses an empty fax number, which is asked only where one is required.
+        target.rst.required_contact_elements = vec![ContactElement::Fax];
+        let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
+        let planned = select(plan(&self.library, &target, Profile::Rst), &filters)?;
+        let run = setup::run_info(&target, &self.library, Profile::Rst);
+        let engine = Engine::new(target, self.library.clone()).unwrap();
+        let execution = Execution::start(engine.clone()).await;
+        let mut records = execution.cases(planned, |_| {}).await;
+        records.extend(execution.finish().await);
+        let run = setup::finish_run_info(run, &engine);
+        Ok(Outcome::new(
+            run,
+            records,
+            &self.library.catalogue,
+            &Gate::default(),
+        ))
     }
 
     /// `cases` are filters, as `eppspec run` takes them.

@@ -3,6 +3,7 @@
 
 mod bench;
 mod generated;
+mod rst;
 mod table;
 
 use std::collections::BTreeSet;
@@ -21,7 +22,8 @@ const ROWS_AT_ONCE: usize = 12;
 
 #[test]
 fn every_fault_has_a_row() {
-    let listed: BTreeSet<Fault> = rows().iter().map(|row| row.fault).collect();
+    let mut listed: BTreeSet<Fault> = rows().iter().map(|row| row.fault).collect();
+    listed.extend(rst::rows().iter().map(|row| row.fault));
     let missing: Vec<_> = Fault::all()
         .filter(|fault| !listed.contains(fault))
         .map(Fault::id)
@@ -31,7 +33,8 @@ fn every_fault_has_a_row() {
 
 #[test]
 fn every_observable_requirement_catches_a_fault() {
-    let catching: BTreeSet<_> = rows().into_iter().flat_map(|row| row.rules).collect();
+    let mut catching: BTreeSet<_> = rows().into_iter().flat_map(|row| row.rules).collect();
+    catching.extend(rst::rows().into_iter().flat_map(|row| row.rules));
     let library = setup::library(&[]).unwrap();
     let idle: Vec<_> = library
         .catalogue

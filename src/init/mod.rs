@@ -1,12 +1,14 @@
 //! A first target file, from what a server says of itself.
 
 mod draft;
+mod from_rst;
 mod options;
 mod session;
 mod survey;
 mod zone;
 
 pub use draft::refuse_existing;
+pub use from_rst::from_rst;
 pub use options::Options;
 pub use survey::survey;
 

@@ -14,8 +14,8 @@ use crate::wire::{Address, Endpoint, keys};
 #[derive(clap::Args)]
 pub struct Options {
     /// The server; the port defaults to 700
-    #[arg(value_name = "HOST[:PORT]")]
-    pub address: Address,
+    #[arg(value_name = "HOST[:PORT]", required_unless_present = "from_rst")]
+    pub address: Option<Address>,
 
     /// Log in as this registrar, to learn more than the greeting tells
     #[arg(long, value_name = "ID")]
@@ -67,6 +67,13 @@ pub struct TlsOptions {
     /// Speak plain TCP (tls.enabled = false)
     #[arg(long, group = "trust", conflicts_with_all = ["certificate", "server_name"])]
     plain: bool,
+}
+
+impl Options {
+    pub fn address(&self) -> Result<&Address, InitError> {
+        let missing = || InitError::Usage("name the server as HOST or HOST:PORT".into());
+        self.address.as_ref().ok_or_else(missing)
+    }
 }
 
 fn zone_name(text: &str) -> Result<String, &'static str> {

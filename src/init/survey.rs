@@ -38,7 +38,7 @@ pub async fn survey(options: &Options) -> Result<Draft, InitError> {
         }
     }
     let mut survey = Survey {
-        session: Session::open(&options.tls.endpoint(&options.address)?).await?,
+        session: Session::open(&options.tls.endpoint(options.address()?)?).await?,
         zones: zones.iter().map(|name| ZoneFacts::named(name)).collect(),
         names_per_check: None,
     };
@@ -130,9 +130,14 @@ impl Survey {
         if let Some(cause) = &self.session.ended {
             draft.comment(&format!("Not every question was asked: {cause}."));
         }
-        draft
-            .set("format", 1)
-            .set("address", options.address.to_string());
+        draft.set("format", 1).set(
+            "address",
+            options
+                .address
+                .iter()
+                .map(ToString::to_string)
+                .collect::<String>(),
+        );
         draft
             .comment("Only with \"test\" does a run create, change and delete objects. Most cases need that.")
             .set("environment", "production");

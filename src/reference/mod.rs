@@ -21,4 +21,5 @@ mod zone;
 pub use faults::Fault;
 pub use net::control::{Order, send_order};
 pub use operator::{Operator, OperatorError};
+pub use policy::{Policy, Variant};
 pub use server::{Options, Server, StartError};

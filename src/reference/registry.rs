@@ -9,11 +9,18 @@ use super::accounts::Accounts;
 use super::faults::races::Glance;
 use super::faults::{Fault, Faults};
 use super::objects::Store;
-use super::policy::{HostModel, Policy};
+use super::policy::{DataModel, HostModel, Policy};
 use super::protocol::TransactionIds;
 use super::zone::Zone;
 use crate::tmch::Trust;
 use crate::xml::{Document, Edition, Element, Schemas, ns};
+
+pub const REGISTRARS: [&str; 2] = ["registrar-one", "registrar-two"];
+
+const SECURE_TRANSFER: &str = "urn:ietf:params:xml:ns:epp:secure-authinfo-transfer-1.0";
+
+/// A login extension has to be a registered one, so this borrows the element of RFC 8495.
+pub const LOGIN_TOKEN: &str = "urn:ietf:params:xml:ns:allocationToken-1.0";
 
 /// Everything that stays the same while the registry runs.
 pub struct Settings {
@@ -25,16 +32,43 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub fn objects(&self) -> &'static [&'static str] {
-        match self.policy.hosts {
-            HostModel::Objects => &[ns::DOMAIN, ns::CONTACT, ns::HOST],
-            HostModel::Attributes => &[ns::DOMAIN, ns::CONTACT],
-        }
+    pub fn objects(&self) -> Vec<&'static str> {
+        let has_hosts =
+            self.policy.hosts == HostModel::Objects && !self.faults.has(Fault::GreetingOmitsHosts);
+        offered([
+            (ns::DOMAIN, true),
+            (ns::CONTACT, self.policy.data_model != DataModel::Minimum),
+            (ns::HOST, has_hosts),
+            (
+                "urn:example:object-1.0",
+                self.faults.has(Fault::GreetingListsPrivateServices),
+            ),
+        ])
     }
 
     pub fn extensions(&self) -> Vec<&'static str> {
-        vec![self.edition.launch_namespace()]
+        let announces_token =
+            self.policy.login_token.is_some() && !self.faults.has(Fault::LoginExtensionUnannounced);
+        offered([
+            (self.edition.launch_namespace(), true),
+            (ns::SECDNS, !self.faults.has(Fault::GreetingOmitsDnssec)),
+            (ns::RGP, true),
+            (ns::LOGINSEC, true),
+            (SECURE_TRANSFER, self.policy.secure_transfer),
+            (LOGIN_TOKEN, announces_token),
+            (
+                "urn:example:extension-1.0",
+                self.faults.has(Fault::GreetingListsPrivateServices),
+            ),
+        ])
     }
+}
+
+fn offered(services: impl IntoIterator<Item = (&'static str, bool)>) -> Vec<&'static str> {
+    let services = services.into_iter();
+    services
+        .filter_map(|(uri, is_offered)| is_offered.then_some(uri))
+        .collect()
 }
 
 pub struct Registry {
@@ -89,6 +123,19 @@ pub struct Request<'a> {
 impl Request<'_> {
     pub fn faulty(&self, fault: Fault) -> bool {
         self.settings.faults.has(fault)
+    }
+
+    pub fn chose(&self, extension: &str) -> bool {
+        self.session_extensions.iter().any(|uri| uri == extension)
+    }
+
+    /// Whether this registrar's domains have contacts.
+    pub fn sends_contacts(&self) -> bool {
+        match self.settings.policy.data_model {
+            DataModel::Minimum => false,
+            DataModel::Maximum => true,
+            DataModel::PerRegistrar => self.registrar == REGISTRARS[0],
+        }
     }
 
     pub fn extension(&self, namespace: &str) -> Option<&Element> {

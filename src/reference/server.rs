@@ -13,17 +13,17 @@ use super::accounts::Accounts;
 use super::faults::{Fault, Faults};
 use super::files::{self, Description, Folder};
 use super::net::pki::Pki;
+use super::net::second::SecondPort;
 use super::net::{self, control};
 use super::objects;
 use super::operator::Operator;
 use super::policy::Policy;
-use super::registry::{Registry, Settings};
+use super::registry::{REGISTRARS, Registry, Settings};
 use super::zone::default_zones;
 use crate::input::InputError;
 use crate::tmch::{self, Trust};
 use crate::xml::{Edition, Schemas};
 
-const REGISTRARS: [&str; 2] = ["registrar-one", "registrar-two"];
 const KIT_FOLDER: &str = "tmch";
 const HOUSEKEEPING: Duration = Duration::from_mins(1);
 
@@ -83,17 +83,8 @@ impl Server {
         let (control_listener, control_address) = listen((Ipv4Addr::LOCALHOST, 0).into()).await?;
         let folder = Folder::open(&options.dir)?;
         let kit = clearinghouse(&options, &folder)?;
-        let settings = Settings {
-            edition: options.edition,
-            policy: options.policy,
-            faults: Faults::new(options.faults),
-            schemas: Schemas::embedded(options.edition),
-            trust: kit
-                .as_deref()
-                .map(Trust::open)
-                .transpose()?
-                .unwrap_or_default(),
-        };
+        let settings = settings(&options, kit.as_deref())?;
+        let second = SecondPort::reserve().map_err(no_second_port)?;
         let zones = default_zones(settings.edition, &settings.trust);
         let mut credentials = Vec::new();
         for id in REGISTRARS {
@@ -101,7 +92,7 @@ impl Server {
             credentials.push((id.to_owned(), format!("Pw{}", secret(7)?)));
         }
         let pki = (!options.plain)
-            .then(|| Pki::generate(&REGISTRARS, address.ip()))
+            .then(|| Pki::generate(&REGISTRARS, address.ip(), &settings.faults))
             .transpose()?;
         let tls = pki
             .as_ref()
@@ -113,6 +104,7 @@ impl Server {
             &folder,
             &Description {
                 address,
+                second_address: second.address,
                 settings: &settings,
                 zones: &zones,
                 credentials: &credentials,
@@ -122,10 +114,25 @@ impl Server {
             },
         )?;
 
-        let accounts = Accounts::new(credentials, settings.policy.sessions_per_registrar);
-        let registry = Arc::new(Registry::new(settings, accounts, zones));
+        let open = |settings: Settings| {
+            let accounts =
+                Accounts::new(credentials.clone(), settings.policy.sessions_per_registrar);
+            let zones = default_zones(settings.edition, &settings.trust);
+            Arc::new(Registry::new(settings, accounts, zones))
+        };
+        let registry = open(settings);
+        let behind_second = if registry.settings.faults.has(Fault::SecondAddressOutOfStep) {
+            open(self::settings(&options, kit.as_deref())?)
+        } else {
+            registry.clone()
+        };
         let operator = Operator(registry.clone());
         let mut tasks = JoinSet::new();
+        tasks.spawn(
+            second
+                .serve(tls.clone(), behind_second)
+                .map_err(no_second_port)?,
+        );
         tasks.spawn(net::serve(listener, tls, registry.clone()));
         tasks.spawn(control::serve(control_listener, control, operator.clone()));
         tasks.spawn(keep_house(registry));
@@ -149,6 +156,21 @@ impl Server {
     pub fn operator(&self) -> Operator {
         self.operator.clone()
     }
+}
+
+fn settings(options: &Options, kit: Option<&Path>) -> Result<Settings, InputError> {
+    Ok(Settings {
+        edition: options.edition,
+        policy: options.policy.clone(),
+        faults: Faults::new(options.faults.clone()),
+        schemas: Schemas::embedded(options.edition),
+        trust: kit.map(Trust::open).transpose()?.unwrap_or_default(),
+    })
+}
+
+fn no_second_port(cause: std::io::Error) -> StartError {
+    let address = (Ipv4Addr::LOCALHOST, 0).into();
+    StartError::Listen { address, cause }
 }
 
 async fn listen(address: SocketAddr) -> Result<(TcpListener, SocketAddr), StartError> {

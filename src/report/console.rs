@@ -6,7 +6,7 @@ use std::path::Path;
 use super::contents::{self, Section};
 use super::evidence::{self, field};
 use super::text::{self, BOLD, DIM, GREEN, RED, YELLOW, line, paint};
-use super::{generated, summary};
+use super::{generated, rehearsal, summary};
 use crate::golden::{ChangeKind, Comparison};
 use crate::run::outcome::{
     Compliance, Obstacle, Outcome, RequirementStatus, Severity, Sighting, Verdict, counted,
@@ -33,7 +33,12 @@ pub(super) fn print(lines: &[String]) -> io::Result<()> {
 }
 
 pub(super) fn render(outcome: &Outcome, directory: Option<&Path>) -> Vec<String> {
-    let mut blocks = contents(outcome);
+    // A rehearsal is read in ICANN's order, which stands last so that it stays on the screen.
+    let mut blocks = if outcome.rst.is_some() {
+        Vec::new()
+    } else {
+        contents(outcome)
+    };
     blocks.extend(
         sightings(&outcome.cases)
             .iter()
@@ -47,6 +52,7 @@ pub(super) fn render(outcome: &Outcome, directory: Option<&Path>) -> Vec<String>
         "Left on the server",
         outcome.run.leftovers.iter().map(|name| line(name)),
     ));
+    blocks.extend(outcome.rst.iter().map(rehearsal::console));
     blocks.push(conclusion(outcome, directory));
     blocks.retain(|block| !block.is_empty());
     blocks.join(&String::new())

@@ -44,7 +44,12 @@ pub fn heading(finding: &CaseFinding) -> String {
 }
 
 pub fn statement(finding: &CaseFinding) -> Vec<String> {
+    let icann = finding
+        .rst
+        .as_ref()
+        .map(|error| format!("{} {} {}", error.case, error.severity, error.code));
     let fields = [
+        ("ICANN", icann.as_deref()),
         ("requires", Some(finding.requirement.as_str())),
         ("found", Some(finding.message.as_str())),
         ("expected", finding.expected.as_deref()),

@@ -14,6 +14,7 @@ mod latency;
 pub mod load;
 mod markdown;
 mod progress;
+mod rehearsal;
 mod summary;
 #[cfg(test)]
 mod tests;

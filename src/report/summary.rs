@@ -81,7 +81,7 @@ fn list<'a>(counts: impl IntoIterator<Item = (usize, &'a str)>) -> String {
 /// What limits the worth of the verdict.
 pub fn caveats(outcome: &Outcome) -> Vec<String> {
     let run = &outcome.run;
-    let mut caveats = Vec::new();
+    let mut caveats = Vec::from_iter(outcome.rst.iter().map(|rst| rst.notice.clone()));
     if !run.filters.is_empty() {
         caveats.push(format!(
             "Only cases that match {} were run.",

@@ -26,6 +26,9 @@ pub struct Requirement {
     pub cite: Vec<Citation>,
     /// Why it cannot be seen over EPP, if it cannot.
     pub unobservable: Option<String>,
+    /// The one profile that has cases for it, once the suites are loaded.
+    #[serde(skip)]
+    pub profile: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -90,6 +93,12 @@ impl Catalogue {
 
     pub fn get(&self, id: &RuleId) -> Option<&Requirement> {
         self.requirements.get(id)
+    }
+
+    pub fn confine(&mut self, id: &RuleId, profile: Option<String>) {
+        if let Some(requirement) = self.requirements.get_mut(id) {
+            requirement.profile = profile;
+        }
     }
 
     /// In the order of their ids.

@@ -22,6 +22,8 @@ pub struct Actor {
     pub ledger: Ledger,
     /// Take only new connections, after an old one was ended under us.
     pub wary: bool,
+    /// Whether the case exists for ICANN's tests alone, where a 2400 is always an error.
+    pub rehearses: bool,
     kept: Option<(Lease, ConnectionChoice)>,
 }
 
@@ -32,6 +34,7 @@ impl Actor {
             log: Log::default(),
             ledger: Ledger::default(),
             wary: false,
+            rehearses: false,
             kept: None,
         }
     }
@@ -47,11 +50,13 @@ impl Actor {
             ConnectionChoice::Pool => return Ok(None),
             ConnectionChoice::Own => self.logged_in(),
             ConnectionChoice::New => Want::Anonymous,
-            ConnectionChoice::Uncertified => {
+            ConnectionChoice::Uncertified
+            | ConnectionChoice::SelfCertified
+            | ConnectionChoice::BorrowedCertificate => {
                 let (lease, greeting) = self
                     .engine
                     .pool(role)?
-                    .take_uncertified(&self.engine, &mut self.log)
+                    .take_uncertified(&self.engine, choice, &mut self.log)
                     .await?;
                 self.kept = lease.map(|lease| (lease, ConnectionChoice::New));
                 return Ok(Some(greeting));

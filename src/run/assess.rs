@@ -54,6 +54,7 @@ impl Script<'_> {
                         when: None,
                         rule: None,
                         message: None,
+                        rst: None,
                         check,
                     }]
                     .iter(),
@@ -166,6 +167,10 @@ impl Script<'_> {
                 "{what}: expected {expected}, got {actual}"
             )));
         };
+        let codes = match &expectation.rst {
+            Some(codes) => self.examiner(&Reply::Nothing).values(codes)?,
+            None => Vec::new(),
+        };
         let log = &mut self.actor.log;
         let entry = answer
             .map(|answer| answer.entry)
@@ -189,9 +194,10 @@ impl Script<'_> {
         let is_refusal = answer.is_some_and(|answer| fits(CodeMatch::Error, &answer.reply));
         let has_control = !derails || step.control.is_some();
         if is_refusal && has_control && matches!(expectation.check, Check::Code(_)) {
-            self.provisional.push((entry, finding));
-        } else if is_new {
+            self.provisional.push((entry, finding, codes));
+        } else if is_new || !codes.is_empty() {
             log.add_finding(entry, finding);
+            log.label_finding(entry, codes);
         }
         if derails { Err(Stop::Derailed) } else { Ok(()) }
     }

@@ -12,7 +12,7 @@ use super::record::{CaseRecord, Ending};
 use super::script::Script;
 use super::stop::{Setback, Stop};
 use crate::rules::RuleId;
-use crate::scenario::{Binding, Scope, Step};
+use crate::scenario::{Binding, Profile, Scope, Step};
 use crate::target::{Role, Zone};
 
 /// More than ICANN's files have labels, and an end to a server that calls every name taken.
@@ -35,8 +35,10 @@ pub async fn run_case(engine: &Arc<Engine>, planned: &Planned) -> CaseRecord {
 }
 
 async fn attempt(actor: &mut Actor, planned: &Planned) -> Result<(), Stop> {
-    if let Some(cause) = actor.engine.halted() {
-        return Err(Stop::Error(cause.to_owned()));
+    actor.rehearses = planned.case.profiles == [Profile::Rst];
+    match actor.engine.halted() {
+        Some(cause) if !actor.rehearses => return Err(Stop::Error(cause.to_owned())),
+        _ => actor.engine.permit_steps(&planned.case.steps)?,
     }
     let mut scope = actor.engine.scope();
     planned.add_to(&mut scope);
@@ -100,8 +102,9 @@ pub async fn play(
             Err(stop) => Err(stop),
         };
         if result.is_ok() {
-            for (entry, finding) in std::mem::take(&mut script.provisional) {
+            for (entry, finding, codes) in std::mem::take(&mut script.provisional) {
                 script.actor.log.add_finding(entry, finding);
+                script.actor.log.label_finding(entry, codes);
             }
         }
         if script.has_raced {

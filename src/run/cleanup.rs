@@ -8,6 +8,7 @@ use crate::target::Role;
 use crate::xml::Element;
 
 const DOES_NOT_EXIST: u16 = 2303;
+const FAILED: u16 = 2400;
 const NOT_AUTHORISED: u16 = 2201;
 
 impl Actor {
@@ -92,11 +93,26 @@ impl Actor {
         let is_refused = answer
             .as_ref()
             .is_ok_and(|answer| answer.reply.code() == Some(NOT_AUTHORISED));
+        let mut sponsor = made.role;
         if is_refused
             && self.engine.target.other.is_some()
             && !matches!(made.kind, Kind::Application { .. })
         {
+            sponsor = heir;
             answer = self.ask(heir, template, &scope).await;
+        }
+        // Concurrent deletes can deadlock in a server's database, and a 2400 may be transient.
+        if answer
+            .as_ref()
+            .is_ok_and(|answer| answer.reply.code() == Some(FAILED))
+        {
+            answer = self.ask(sponsor, template, &scope).await;
+        }
+        let is_held = answer
+            .as_ref()
+            .is_ok_and(|answer| matches!(answer.reply.code(), Some(2300 | 2304..=2306)));
+        if is_held && self.release(sponsor, made).await {
+            answer = self.ask(sponsor, template, &scope).await;
         }
 
         let answer = answer.map_err(|stop| stop.to_string())?;

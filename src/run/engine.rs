@@ -22,7 +22,7 @@ use super::stop::Stop;
 use super::throttle::Throttle;
 use crate::input::InputError;
 use crate::rules::{Judge, RuleId};
-use crate::scenario::{Encoding, HookName, Library, Scope};
+use crate::scenario::{Action, Encoding, HookName, Library, Scope, Step};
 use crate::target::{Hook, Role, Target};
 use crate::tmch::Clearinghouse;
 use crate::wire::Security;
@@ -63,7 +63,7 @@ impl Engine {
         let other = target.other.as_ref().map(|other| other.id.clone());
         scope.set(
             "registrars",
-            context! { main => target.main.id.clone(), other },
+            context! { main => target.main.id.clone(), other, main_sponsor => target.main.sponsor_id.clone(), other_sponsor => target.other.as_ref().map(|other| other.sponsor_id.clone()) },
         );
         Ok(Arc::new(Self {
             judge: Judge::new(target.edition, target.schemas.clone()),
@@ -134,6 +134,7 @@ impl Engine {
             false,
             &self.judge,
         )
+        .map(|request| request.hiding_login_extension(&self.target))
     }
 
     pub fn note_greeting(&self, link: &Link, answer: &Answer) {
@@ -159,6 +160,20 @@ impl Engine {
 
     pub fn halted(&self) -> Option<&str> {
         self.halted.get().map(String::as_str)
+    }
+
+    /// A halted run goes no further, but probes need no session and may tell why there is none.
+    pub fn permit_steps(&self, steps: &[Step]) -> Result<(), Stop> {
+        let Some(cause) = self.halted() else {
+            return Ok(());
+        };
+        let mut pools = std::iter::once(&self.main).chain(&self.other);
+        let is_locked_out = pools.any(|pool| pool.failure() == Some(cause));
+        let is_probe = |step: &Step| matches!(step.action, Action::Probe(_));
+        if is_locked_out && steps.iter().all(is_probe) {
+            return Ok(());
+        }
+        Err(Stop::Error(cause.to_owned()))
     }
 
     pub fn note_leftovers(&self, leftovers: impl IntoIterator<Item = String>) {

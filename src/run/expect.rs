@@ -1,5 +1,7 @@
 //! Holding one answer to one expectation.
 
+use std::net::Ipv6Addr;
+
 use minijinja::Value;
 use minijinja::value::ValueKind as Shape;
 
@@ -106,13 +108,11 @@ impl Examiner<'_> {
 
     fn compare(&self, query: &Query, predicate: &Predicate) -> Result<Option<Mismatch>, Stop> {
         let found = self.select(query)?;
-        let is_among = |values: &[String], one: &Found| {
-            values.iter().any(|value| one.kind.same(&one.text, value))
-        };
+        let is_among = |values: &[String], one: &Found| values.iter().any(|value| one.is(value));
         let has_all = |values: &[String]| {
             values
                 .iter()
-                .all(|value| found.iter().any(|one| one.kind.same(&one.text, value)))
+                .all(|value| found.iter().any(|one| one.is(value)))
         };
         let all_among = |values: &[String]| found.iter().all(|one| is_among(values, one));
 
@@ -182,7 +182,7 @@ impl Examiner<'_> {
         }))
     }
 
-    fn values(&self, written: &Templated) -> Result<Vec<String>, Stop> {
+    pub fn values(&self, written: &Templated) -> Result<Vec<String>, Stop> {
         let value = self.templates.value(written, self.scope)?;
         let text = |value: Value| {
             bool::try_from(value.clone())
@@ -201,6 +201,15 @@ pub struct Found {
     kind: ValueKind,
     location: Option<Location>,
     secret: bool,
+}
+
+impl Found {
+    /// The schemas call an IP address a token, but one of version 6 has many spellings.
+    fn is(&self, value: &str) -> bool {
+        let address = |text: &str| text.trim().parse::<Ipv6Addr>().ok();
+        self.kind.same(&self.text, value)
+            || address(value).is_some_and(|wanted| address(&self.text) == Some(wanted))
+    }
 }
 
 impl From<Selected> for Found {
@@ -271,5 +280,22 @@ fn describe(code: CodeMatch) -> String {
         CodeMatch::Greeting => "a greeting".into(),
         CodeMatch::Closed => "a closed connection".into(),
         CodeMatch::Nothing => "nothing".into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_ipv6_address_is_the_same_in_any_spelling() {
+        let found = Found {
+            text: "2001:DB8:0:0:0:0:0:6".into(),
+            kind: ValueKind::Token,
+            location: None,
+            secret: false,
+        };
+        assert!(found.is("2001:db8::6"));
+        assert!(!found.is("2001:db8::7"));
     }
 }

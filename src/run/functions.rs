@@ -9,6 +9,7 @@ use minijinja::{Environment, Error, State, Value, context};
 
 use super::engine::Engine;
 use super::names::Loans;
+use super::probe::shown_certificate;
 use super::stop::Stop;
 use crate::target::{Registrar, Role, Target, Zone};
 
@@ -21,6 +22,7 @@ pub fn add_functions(environment: &mut Environment<'static>) {
     environment.add_function("domains", domains);
     environment.add_function("secret", secret);
     environment.add_function("now", now);
+    environment.add_function("shift", shift);
     super::evidence::add_functions(environment);
     super::property::add_functions(environment);
 }
@@ -95,6 +97,7 @@ pub fn target_value(target: &Target) -> Value {
         edition => target.edition.to_string(),
         launch_namespace => target.edition.launch_namespace(),
         objects => Serde(&target.objects),
+        rst => Serde(&target.rst),
         names_per_check => target.limits.names_per_check.get(),
         command_bytes => target.limits.command_bytes.get(),
         zones => target.zones.iter().map(ZoneValue::wrap).collect::<Value>(),
@@ -102,6 +105,7 @@ pub fn target_value(target: &Target) -> Value {
         password_has_letters => target.main.password.contains(|c: char| c.is_ascii_alphabetic()),
         is_test => target.environment == crate::target::Environment::Test,
         has_certificate => target.main.tls.as_ref().is_some_and(|tls| tls.client_auth_cert_resolver.has_certs()),
+        has_other_certificate => target.other.as_ref().and_then(shown_certificate).is_some_and(|other| Some(other) != shown_certificate(&target.main)),
         has_other_registrar => target.other.is_some(),
         has_clearinghouse => target.clearinghouse.is_some(),
         has_set_status => target.hooks.set_status.is_some(),
@@ -147,13 +151,18 @@ fn secret() -> String {
     format!("Kq7-{random}!")
 }
 
-/// The present, or a time such as `now("-2 days")` from it, in whole seconds.
-fn now(shift: Option<&str>) -> Result<String, Error> {
+/// A time moved by a span such as "2 years", in UTC and whole seconds.
+fn shift(time: &str, span: &str) -> Result<String, Error> {
     let shifted = || {
-        Timestamp::now()
+        time.parse::<Timestamp>()?
             .to_zoned_datetime(jiff::tz::TimeZone::UTC)
-            .checked_add(shift.unwrap_or("0s").parse::<Span>()?)
+            .checked_add(span.parse::<Span>()?)
     };
     let time = shifted().map_err(|error| Stop::Error(error.to_string()))?;
     Ok(format!("{:.0}", time.timestamp()))
+}
+
+/// The present, or a time such as `now("-2 days")` from it, in whole seconds.
+fn now(span: Option<&str>) -> Result<String, Error> {
+    shift(&Timestamp::now().to_string(), span.unwrap_or("0s"))
 }

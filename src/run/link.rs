@@ -14,7 +14,7 @@ pub use super::reply::{Answer, Reply};
 use super::request::Request;
 use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId};
 use crate::target::Registrar;
-use crate::wire::{ConnectError, Connection, Pacing, ReadError, Security};
+use crate::wire::{Address, ConnectError, Connection, Endpoint, Pacing, ReadError, Security};
 use crate::xml::{self, Element, ns};
 
 pub const FRAMING: &str = "tcp.frame.length";
@@ -47,10 +47,23 @@ impl Link {
         registrar: &Registrar,
         log: &mut Log,
     ) -> Result<(Self, Answer), ConnectError> {
+        Self::open_at(engine, registrar, &engine.target.transport.address, log).await
+    }
+
+    pub async fn open_at(
+        engine: &Engine,
+        registrar: &Registrar,
+        address: &Address,
+        log: &mut Log,
+    ) -> Result<(Self, Answer), ConnectError> {
+        let endpoint = Endpoint {
+            address: address.clone(),
+            ..engine.target.endpoint(registrar)
+        };
         let edition = engine.target.edition;
         let since = Moment::now();
         let mut link = Self {
-            connection: Connection::open(&engine.target.endpoint(registrar)).await?,
+            connection: Connection::open(&endpoint).await?,
             registrar: registrar.id.clone(),
             greeting: Arc::new(Greeting::read(None, edition)),
             logged_in: false,
@@ -398,7 +411,7 @@ pub fn finding(
 }
 
 pub fn show_frames(step: &mut StepRecord, request: Option<&Request>, reply: &Reply) {
-    step.command = request.map(|request| shown(request.frame.bytes()));
+    step.command = request.map(|request| shown(&request.without_secret()));
     if let Some(frame) = reply.frame() {
         step.response = Some(shown(frame.bytes()));
     }

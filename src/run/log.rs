@@ -51,6 +51,15 @@ impl Log {
         }
     }
 
+    /// Gives ICANN's error codes to the step's latest finding.
+    pub fn label_finding(&mut self, entry: Entry, codes: Vec<String>) {
+        if let Some(step) = self.step(entry)
+            && let Some(latest) = step.findings.len().checked_sub(1)
+        {
+            step.rst_labels.insert(latest, codes);
+        }
+    }
+
     /// Makes an exchange the scenario's step of this title.
     pub fn promote(&mut self, entry: Entry, title: &str) {
         if let Some(step) = self.step(entry) {

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use minijinja::value::Serde;
+use rustls::ClientConfig;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use super::engine::Engine;
@@ -13,7 +14,9 @@ use super::functions::registrar_value;
 use super::link::{Answer, Link, Reply};
 use super::locked;
 use super::log::Log;
+use super::probe::stranger;
 use super::stop::Stop;
+use crate::scenario::ConnectionChoice;
 use crate::target::{Registrar, Role};
 use crate::wire::ConnectError;
 use crate::wire::tls::client_config;
@@ -37,6 +40,7 @@ pub struct Pool {
     has_worked: AtomicBool,
     /// Once set, nothing connects again: a refused password is not retried.
     failure: OnceLock<String>,
+    refused_login: OnceLock<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,6 +75,7 @@ impl Pool {
             idle: Mutex::default(),
             has_worked: AtomicBool::new(false),
             failure: OnceLock::new(),
+            refused_login: OnceLock::new(),
         }
     }
 
@@ -86,6 +91,16 @@ impl Pool {
             .subscribe()
             .wait_for(|cap| *cap <= connections)
             .await;
+    }
+
+    /// Why nothing connects any more.
+    pub fn failure(&self) -> Option<&str> {
+        self.failure.get().map(String::as_str)
+    }
+
+    /// What the server said, if it turned the credentials down.
+    pub fn refused_login(&self) -> Option<&str> {
+        self.refused_login.get().map(String::as_str)
     }
 
     /// Gives the greeting too when the connection is new.
@@ -152,10 +167,11 @@ impl Pool {
         }
     }
 
-    /// Connects without the client certificate. Being turned away is an answer here, not a failure.
+    /// Connects without the registrar's own certificate. Being turned away is an answer here, not a failure.
     pub async fn take_uncertified(
         &self,
         engine: &Engine,
+        choice: ConnectionChoice,
         log: &mut Log,
     ) -> Result<(Option<Lease>, Answer), Stop> {
         let failed = |error: &dyn ToString| Stop::Error(error.to_string());
@@ -168,14 +184,8 @@ impl Pool {
         while let Some(link) = self.idle_over_cap() {
             self.retire(engine, link, log).await;
         }
-        let tls = engine
-            .target
-            .transport
-            .trust
-            .as_ref()
-            .map(|trust| client_config(trust, None));
         let registrar = Registrar {
-            tls: tls.transpose().map_err(|error| failed(&error))?,
+            tls: self.wrong_identity(engine, choice)?,
             ..self.registrar.clone()
         };
         match Link::open(engine, &registrar, log).await {
@@ -196,6 +206,30 @@ impl Pool {
                 },
             )),
             Err(error) => Err(failed(&error)),
+        }
+    }
+
+    fn wrong_identity(
+        &self,
+        engine: &Engine,
+        choice: ConnectionChoice,
+    ) -> Result<Option<Arc<ClientConfig>>, Stop> {
+        let Some((trust, own)) =
+            (engine.target.transport.trust.as_ref()).zip(self.registrar.tls.as_ref())
+        else {
+            return Ok(None);
+        };
+        match (choice, self.role) {
+            (ConnectionChoice::SelfCertified, _) => stranger(own, &self.registrar.id).map(Some),
+            (ConnectionChoice::BorrowedCertificate, Role::Main) => {
+                Ok(engine.pool(Role::Other)?.registrar.tls.clone())
+            }
+            (ConnectionChoice::BorrowedCertificate, Role::Other) => {
+                Ok(engine.target.main.tls.clone())
+            }
+            _ => client_config(trust, None)
+                .map(Some)
+                .map_err(|error| Stop::Error(error.to_string())),
         }
     }
 
@@ -295,7 +329,7 @@ impl Pool {
             (Some(code @ (2400 | 2500 | 2502)), _) => Err(Refusal::Passing(refused(code))),
             (Some(code), _) => Err(Refusal::Final(format!(
                 "{}; check its id, password and client certificate",
-                refused(code)
+                self.refused_login.get_or_init(|| refused(code))
             ))),
             (None, Some(trouble)) => Err(Refusal::Passing(format!(
                 "the login of {id} got no answer: {trouble}"
@@ -306,7 +340,7 @@ impl Pool {
         }
     }
 
-    async fn retire(&self, engine: &Engine, mut link: Link, log: &mut Log) {
+    pub async fn retire(&self, engine: &Engine, mut link: Link, log: &mut Log) {
         if link.logged_in
             && link.is_usable()
             && let Ok(logout) = engine.request("logout", engine.scope())

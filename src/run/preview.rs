@@ -195,6 +195,7 @@ impl Preview<'_> {
                 format!("hook {hook}"),
                 Effect::Change(format!("calls of the hook {hook}")),
             ),
+            Action::Probe(probe) => (format!("probe {probe}"), Effect::Query),
             Action::Poll(_) => (
                 "poll".to_owned(),
                 Effect::Change("searches of the poll queue".to_owned()),

@@ -1,6 +1,6 @@
 //! What happened in one case. Everything here is already masked.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::outcome::Generation;
@@ -52,6 +52,8 @@ pub struct StepRecord {
     pub remark: Option<String>,
     pub elapsed: Duration,
     pub findings: Vec<Finding>,
+    /// The error codes of ICANN's that a scenario gave to findings, by their place above.
+    pub rst_labels: BTreeMap<usize, Vec<String>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,9 +1,12 @@
 //! A command that is ready for the wire.
 
+use std::borrow::Cow;
+
 use super::record::Purpose;
 use super::stop::Stop;
 use crate::rules::{Frame, Judge};
 use crate::scenario::Encoding;
+use crate::target::Target;
 use crate::wire::data_unit;
 use crate::xml::{Element, ns, value};
 
@@ -14,6 +17,8 @@ pub struct Request {
     pub frame: Frame,
     pub bytes: Vec<u8>,
     pub invalid: bool,
+    /// Markup that no report may show, under whatever names it has.
+    pub secret: Option<String>,
 }
 
 impl Request {
@@ -68,6 +73,7 @@ impl Request {
             bytes: data_unit(frame.bytes()),
             frame,
             invalid,
+            secret: None,
         }
     }
 
@@ -79,7 +85,27 @@ impl Request {
             frame,
             bytes: bytes.to_vec(),
             invalid: true,
+            secret: None,
         }
+    }
+
+    pub fn without_secret(&self) -> Cow<'_, [u8]> {
+        match (&self.secret, self.frame.document()) {
+            (Some(secret), Some(command)) => command
+                .text()
+                .replace(secret, "<!-- not shown -->")
+                .into_bytes()
+                .into(),
+            _ => self.frame.bytes().into(),
+        }
+    }
+
+    /// A registry's own login extension may hold a secret.
+    pub fn hiding_login_extension(mut self, target: &Target) -> Self {
+        if self.is("login") {
+            self.secret.clone_from(&target.rst.login_extension);
+        }
+        self
     }
 
     pub fn command(&self) -> Option<&Element> {

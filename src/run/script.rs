@@ -24,7 +24,7 @@ pub struct Script<'a> {
     /// Requirements whose expectations held. They count only if the whole case runs, controls included.
     pub upheld: BTreeSet<RuleId>,
     /// Refusals with the wrong code. If the control fails too, the code was right for that cause.
-    pub provisional: Vec<(Entry, Finding)>,
+    pub provisional: Vec<(Entry, Finding, Vec<String>)>,
     /// A hook left a change to the server, and it has not been seen yet.
     pub awaits_server: bool,
     /// Whether a 2400 starts the case over instead of being judged.
@@ -77,9 +77,7 @@ impl<'a> Script<'a> {
         async move {
             let mut pipelined = Vec::new();
             for step in steps {
-                if let Some(cause) = self.engine().halted() {
-                    return Err(Stop::Error(cause.to_owned()));
-                }
+                self.engine().permit_steps(steps)?;
                 let role = step.role.unwrap_or(role);
                 self.step(step, role, &mut pipelined).await?;
             }
@@ -133,6 +131,7 @@ impl<'a> Script<'a> {
             Action::Use(name) => self.use_fixture(name, role).await?,
             Action::Hook(hook) => self.call_hook(step, *hook, role).await?,
             Action::Poll(query) => self.poll(step, query, role).await?,
+            Action::Probe(probe) => self.probe(*probe).await?,
         }
         self.restore(&step.with, &outer);
         Ok(())
@@ -151,8 +150,9 @@ impl<'a> Script<'a> {
         if !refusals.is_empty() {
             self.use_fixture(control, role).await?;
         }
-        for (entry, finding) in refusals {
+        for (entry, finding, codes) in refusals {
             self.actor.log.add_finding(entry, finding);
+            self.actor.log.label_finding(entry, codes);
         }
         Ok(())
     }

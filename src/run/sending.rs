@@ -7,7 +7,7 @@ use tokio::time::{Instant, sleep};
 
 use super::functions::ZoneValue;
 use super::ledger::Subject;
-use super::link::{Answer, Reply};
+use super::link::{Answer, Reply, finding};
 use super::mail::PAUSE;
 use super::request::Request;
 use super::script::{Script, in_step};
@@ -15,6 +15,8 @@ use super::stop::{Setback, Stop};
 use crate::scenario::{Action, Check, CodeMatch, Command, Message, Query, Step};
 use crate::target::{Creates, Role, Zone};
 use crate::xml::{Document, XPathValue};
+
+const NO_INTERNAL_ERROR: &str = "rst.command.no-internal-error";
 
 const INTERNAL_ERROR: u16 = 2400;
 const OBJECT_EXISTS: u16 = 2302;
@@ -149,13 +151,18 @@ impl Script<'_> {
             }
             text = text.replace(&from, &self.templates().value(to, &self.scope)?.to_string());
         }
+        let invalid = match &command.invalid_when {
+            Some(condition) => self.templates().holds(Some(condition), &self.scope)?,
+            None => command.invalid,
+        };
         let request = Request::new(
             &step.title,
             &text,
             command.encoding,
-            command.invalid,
+            invalid,
             &self.engine().judge,
-        )?;
+        )?
+        .hiding_login_extension(&self.engine().target);
         Ok(Prepared {
             step,
             role,
@@ -257,9 +264,29 @@ impl Script<'_> {
         if !is_allowed {
             self.actor.require_answer(&step.title, answer)?;
         }
+        if self.actor.rehearses {
+            self.refuse_internal_error(step, answer)?;
+        }
         self.assess(step, Some(answer))?;
         self.restore(&step.with, &outer);
         Ok(())
+    }
+
+    /// ICANN takes a 2400 neither as a success nor as a refusal.
+    fn refuse_internal_error(&mut self, step: &Step, answer: &Answer) -> Result<(), Stop> {
+        if answer.reply.code() != Some(INTERNAL_ERROR) {
+            self.upheld.insert(NO_INTERNAL_ERROR.into());
+            return Ok(());
+        }
+        let message = format!("{}: the command fails", step.title);
+        let actual = format!("2400 ({})", answer.reply.message());
+        let log = &mut self.actor.log;
+        log.add_finding(
+            answer.entry,
+            finding(NO_INTERNAL_ERROR, message, "any other result", actual),
+        );
+        log.label_finding(answer.entry, vec!["EPP_GENERIC_COMMAND_ERROR".into()]);
+        Err(Stop::Derailed)
     }
 
     fn allows(&self, step: &Step, outcome: CodeMatch) -> Result<bool, Stop> {

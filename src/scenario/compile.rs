@@ -57,11 +57,15 @@ impl Compiler<'_> {
                 .or(file.profiles.as_deref())
                 .unwrap_or(&[Profile::Launch])
                 .to_vec(),
-            rst: case.rst.clone(),
+            rst: [file.rst.as_slice(), &case.rst].concat(),
             zone: self.zone_filter(&file.zone, &case.zone)?,
-            once: case.once,
+            once: case.once.unwrap_or(file.once),
             alone: case.alone,
-            applies: self.conditions(&case.applies)?,
+            applies: [
+                self.conditions(&file.applies)?,
+                self.conditions(&case.applies)?,
+            ]
+            .concat(),
             needs: self.conditions(&case.needs)?,
             rows: self.rows(&case.rows)?,
             variables: self.bindings(&case.variables)?,

@@ -76,6 +76,7 @@ impl Compiler<'_> {
                 .map(|name| Action::Use(self.fixture_name(name))),
         );
         actions.extend(step.hook.map(Action::Hook));
+        actions.extend(step.probe.map(Action::Probe));
         actions.extend(
             step.poll
                 .as_ref()
@@ -90,14 +91,15 @@ impl Compiler<'_> {
                     template.get_ref() == "poll" || template.get_ref().ends_with("/transfer")
                 });
         match actions.pop() {
-            Some(_) if !actions.is_empty() => Err(self
-                .source
-                .error(span, "a step does one thing")
-                .remedy("keep one of `send`, `xml`, `raw`, `listen`, `use`, `hook` and `poll`")),
+            Some(_) if !actions.is_empty() => {
+                Err(self.source.error(span, "a step does one thing").remedy(
+                    "keep one of `send`, `xml`, `raw`, `listen`, `use`, `hook`, `poll` and `probe`",
+                ))
+            }
             Some(action) => Ok(action),
             None if matches!(
                 step.connection,
-                Some(ConnectionChoice::New | ConnectionChoice::Uncertified)
+                Some(choice) if !matches!(choice, ConnectionChoice::Pool | ConnectionChoice::Own)
             ) =>
             {
                 Ok(Action::Greeting)
@@ -170,6 +172,11 @@ impl Compiler<'_> {
         Ok(Command {
             edits: edits.collect::<Result<_, InputError>>()?,
             invalid: step.invalid || matches!(message, Message::Raw(_)),
+            invalid_when: step
+                .invalid_when
+                .as_ref()
+                .map(|when| self.expression(when))
+                .transpose()?,
             encoding: step.encoding.unwrap_or_default(),
             pacing: step.pieces.clone().map_or(Pacing::Whole, Pacing::Pieces),
             pipeline: step.pipeline,
@@ -222,6 +229,11 @@ impl Compiler<'_> {
                 .map(|rule| self.rule(rule))
                 .transpose()?,
             message: expect.message.clone(),
+            rst: expect
+                .rst
+                .as_ref()
+                .map(|code| self.value(code))
+                .transpose()?,
             check,
         })
     }
@@ -278,6 +290,7 @@ fn misuse(
     let shapes_text = !step.edit.is_empty() || step.encoding.is_some();
     let shapes_command = shapes_text
         || step.invalid
+        || step.invalid_when.is_some()
         || step.pieces.is_some()
         || step.pipeline
         || step.race
@@ -329,10 +342,12 @@ fn misuse(
             "this step sends no command",
             "add `send` or `xml`, or remove the keys that shape one",
         )),
-        Action::Nothing | Action::Use(_) | Action::Hook(_) if reads_response => Some((
-            "this step has no response to look at",
-            "move `expect` and `capture` to a step that sends",
-        )),
+        Action::Nothing | Action::Use(_) | Action::Hook(_) | Action::Probe(_) if reads_response => {
+            Some((
+                "this step has no response to look at",
+                "move `expect` and `capture` to a step that sends",
+            ))
+        }
         Action::Nothing
             if step.variables.is_empty() && step.expect.is_empty() && step.connection.is_none() =>
         {
@@ -357,6 +372,7 @@ fn default_title(action: &Action) -> String {
         Action::Listen => "listen".into(),
         Action::Hook(hook) => format!("hook {hook}"),
         Action::Poll(_) => "poll".into(),
+        Action::Probe(probe) => format!("probe {probe}"),
         Action::Nothing => "compare".into(),
     }
 }

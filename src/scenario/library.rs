@@ -1,6 +1,6 @@
 //! The built-in suites and the user's, loaded together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -89,6 +89,7 @@ impl Library {
             files: Vec::new(),
         };
         library.compile(&files)?;
+        library.confine_requirements();
         Ok(Self { files, ..library })
     }
 
@@ -104,6 +105,20 @@ impl Library {
             names: Names::default(),
         };
         Ok(compiler.case("", &written, case)?.0)
+    }
+
+    /// Tells the catalogue which requirements have cases in one profile only.
+    fn confine_requirements(&mut self) {
+        let mut profiles: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+        for case in &self.cases {
+            for rule in &case.covers {
+                let names = case.profiles.iter().map(ToString::to_string);
+                profiles.entry(rule).or_default().extend(names);
+            }
+        }
+        for (rule, mut names) in profiles.into_iter().filter(|(_, names)| names.len() == 1) {
+            self.catalogue.confine(rule, names.pop_first());
+        }
     }
 
     fn compile(&mut self, files: &[SuiteFile]) -> Result<(), InputError> {

@@ -12,7 +12,7 @@ mod templates;
 pub use library::Library;
 pub use model::{
     Action, Binding, Case, Check, CodeMatch, Command, Condition, ConnectionChoice, Encoding,
-    Expectation, Fixture, HookName, Message, Predicate, Profile, Row, Step,
+    Expectation, Fixture, HookName, Message, Predicate, Probe, Profile, Row, Step,
 };
 pub use query::Query;
 #[cfg(test)]

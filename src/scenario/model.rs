@@ -118,6 +118,31 @@ pub enum ConnectionChoice {
     New,
     /// A new one, on which the client shows no certificate.
     Uncertified,
+    /// A new one, with a certificate that the client has signed for itself.
+    SelfCertified,
+    /// A new one, with the other registrar's certificate.
+    BorrowedCertificate,
+}
+
+/// A check of the transport that the runner makes and judges itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::Display)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Probe {
+    Dns,
+    Port,
+    Reachable,
+    Greetings,
+    Logins,
+    SameInfo,
+    PlainTcp,
+    RequiredTls,
+    OldTls,
+    RecommendedCiphers,
+    WeakCiphers,
+    Certificate,
+    Chain,
+    PublicCa,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -134,6 +159,7 @@ pub enum Action {
     Hook(HookName),
     /// Finds a message in the poll queue.
     Poll(Query),
+    Probe(Probe),
 }
 
 #[derive(Clone, Debug)]
@@ -143,6 +169,8 @@ pub struct Command {
     pub edits: Vec<(Templated, Templated)>,
     /// The command is meant to break the schema or XML itself.
     pub invalid: bool,
+    /// The same, if this condition holds.
+    pub invalid_when: Option<String>,
     pub encoding: Encoding,
     pub pacing: Pacing,
     /// Written together with the next step's command.
@@ -190,6 +218,8 @@ pub struct Expectation {
     pub rule: Option<RuleId>,
     /// What a failure means, in words.
     pub message: Option<String>,
+    /// ICANN's error code for a failure, or several of which the rehearsed case lists one.
+    pub rst: Option<Templated>,
     pub check: Check,
 }
 

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use super::{ConnectionChoice, Encoding, HookName, Profile};
+use super::{ConnectionChoice, Encoding, HookName, Probe, Profile};
 use crate::target::Role;
 use crate::xml::Edition;
 
@@ -22,7 +22,13 @@ pub struct File {
     _format: Option<u32>,
     pub editions: Option<Vec<Edition>>,
     pub profiles: Option<Vec<Profile>>,
+    #[serde(default)]
+    pub rst: Vec<String>,
     pub zone: Option<Table>,
+    #[serde(default)]
+    pub once: bool,
+    #[serde(default)]
+    pub applies: Vec<Condition>,
     #[serde(default)]
     pub given: Vec<Text>,
     #[serde(default)]
@@ -42,7 +48,7 @@ pub struct Case {
     pub rst: Vec<String>,
     pub zone: Option<Table>,
     #[serde(default)]
-    pub once: bool,
+    pub once: Option<bool>,
     #[serde(default)]
     pub alone: bool,
     #[serde(default)]
@@ -103,11 +109,13 @@ pub struct Step {
     pub fixture: Option<Text>,
     pub hook: Option<HookName>,
     pub poll: Option<Text>,
+    pub probe: Option<Probe>,
 
     #[serde(default)]
     pub edit: Vec<(Spanned<Value>, Spanned<Value>)>,
     #[serde(default)]
     pub invalid: bool,
+    pub invalid_when: Option<Text>,
     pub encoding: Option<Encoding>,
     pub pieces: Option<Vec<NonZeroUsize>>,
     #[serde(default)]
@@ -129,6 +137,7 @@ pub struct Expect {
     pub when: Option<Text>,
     pub rule: Option<Text>,
     pub message: Option<String>,
+    pub rst: Option<Spanned<Value>>,
 
     pub code: Option<Spanned<Value>>,
     pub not_code: Option<Spanned<Value>>,

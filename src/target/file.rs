@@ -9,6 +9,7 @@ use super::golden::GoldenTable;
 use super::hooks::HooksTable;
 use super::known_failure::KnownFailureTable;
 use super::registrar::RegistrarTable;
+use super::rst::{self, RstSettings};
 use super::transport::TlsTable;
 use super::zone::{self, ZoneTable};
 use super::{ClearinghouseSettings, Environment, Limits, Objects, PollSettings, Target, Transport};
@@ -40,6 +41,7 @@ struct TargetFile {
     limits: Limits,
     #[serde(default)]
     objects: Objects,
+    rst: Option<Spanned<RstSettings>>,
     #[serde(default)]
     zone: Vec<Spanned<ZoneTable>>,
     clearinghouse: Option<ClearinghouseSettings>,
@@ -120,6 +122,7 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
             ..settings
         }),
         limits: file.limits,
+        rst: rst::read(file.rst, &file.objects, source)?,
         objects: file.objects,
         poll: file.poll,
         golden: file.golden.read(file.edition, source)?,
@@ -170,7 +173,9 @@ fn name_prefix(written: Option<Spanned<String>>, source: &Source) -> Result<Stri
 fn masked(source: &Source) -> String {
     fn mask(key: &str, value: &mut toml::Value) {
         match value {
-            _ if key.ends_with("password") || key == "pvrc" => *value = "********".into(),
+            _ if key.ends_with("password") || matches!(key, "pvrc" | "login_extension") => {
+                *value = "********".into()
+            }
             toml::Value::Array(_) if key.starts_with("set_") || key.starts_with("find_") => {
                 *value = "(a program)".into()
             }

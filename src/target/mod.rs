@@ -6,6 +6,7 @@ mod hooks;
 mod identity;
 mod known_failure;
 mod registrar;
+pub mod rst;
 mod secret;
 mod settings;
 mod transport;
@@ -38,6 +39,7 @@ pub struct Target {
     pub other: Option<Registrar>,
     pub limits: Limits,
     pub objects: Objects,
+    pub rst: rst::RstSettings,
     pub zones: Vec<Zone>,
     pub clearinghouse: Option<ClearinghouseSettings>,
     pub hooks: Hooks,

@@ -25,6 +25,7 @@ mod trust;
 
 pub use authority::Authorities;
 pub use clearinghouse::{Clearinghouse, LabelKind, Unavailable};
+pub use country::is_country;
 pub use kit::{DEFAULT_LABELS, SECOND_VALIDATOR, create_kit, is_kit};
 pub use label::{is_host_label, parse_label};
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod codec;
 mod connection;
 mod error;
+pub mod hello;
 pub mod keys;
 mod keys_encrypted;
 pub mod tls;

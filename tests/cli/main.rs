@@ -20,6 +20,7 @@ mod interrupted;
 mod lint;
 mod load;
 mod relay;
+mod rst;
 mod run;
 mod scenarios;
 mod serve;

@@ -17,6 +17,7 @@ mod needs;
 mod net_epp;
 mod openssl;
 mod reports;
+mod rst;
 mod schemas;
 #[path = "../support/mod.rs"]
 mod support;
@@ -32,6 +33,7 @@ fn main() -> std::process::ExitCode {
     trials.extend(tls::trials());
     trials.extend(lint::trials());
     trials.extend(reports::trials());
+    trials.extend(rst::trials());
     trials.extend(schemas::trials());
     trials.extend(net_epp::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()

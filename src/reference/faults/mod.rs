@@ -5,8 +5,10 @@
 //! `transport` mishandles the connection, and `races` acts on stale knowledge.
 
 mod edit;
+pub mod handshake;
 mod launch_data;
 mod list;
+mod objects;
 pub mod races;
 mod reading;
 mod subtle;

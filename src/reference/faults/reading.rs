@@ -1,6 +1,6 @@
 //! Faults that refuse a good command before it is carried out.
 
-use super::{Fault, Faults};
+use super::{Fault, Faults, objects};
 use crate::reference::protocol::{Code, Outcome};
 use crate::xml::{Document, Element, ns};
 
@@ -8,6 +8,12 @@ const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// The refusal that a faulty server gives in place of reading the command.
 pub fn intercept(faults: &Faults, frame: &[u8], document: &Document) -> Option<Outcome> {
+    if let Some(outcome) = faults
+        .iter()
+        .find_map(|fault| objects::mishandle(fault, document.root()))
+    {
+        return Some(outcome);
+    }
     let code = faults.iter().find_map(|fault| {
         trips_over(fault, frame, document)
             .then_some(Code::Syntax)
@@ -20,6 +26,10 @@ fn refusal(fault: Fault, root: &Element) -> Option<Code> {
     let sent = |namespace, name| root.find(namespace, name).is_some();
     let (applies, code) = match fault {
         Fault::LogoutRefused => (sent(ns::EPP, "logout"), Code::UnimplementedCommand),
+        Fault::EveryLoginRefused => (sent(ns::EPP, "login"), Code::Authentication),
+        Fault::LoginSecurityRefused => {
+            (sent(ns::LOGINSEC, "loginSec"), Code::UnimplementedExtension)
+        }
         Fault::PollUnimplemented => (sent(ns::EPP, "poll"), Code::UnimplementedCommand),
         Fault::RenewNeedsExtension => (sent(ns::DOMAIN, "renew"), Code::Missing),
         Fault::TransferNeedsExtension => (sent(ns::DOMAIN, "transfer"), Code::Missing),

@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 
 use super::edit::Edit;
-use super::{Fault, Faults, launch_data};
+use super::{Fault, Faults, launch_data, objects};
 use crate::reference::protocol::{Code, Fields, date_time};
 use crate::xml::{Document, Element, ns, value};
 
@@ -28,7 +28,7 @@ impl Exchange<'_> {
             .is_some_and(|command| command.find(namespace, name).is_some())
     }
 
-    fn failed(&self) -> bool {
+    pub fn failed(&self) -> bool {
         self.code.is_some_and(|code| code >= 2000)
     }
 }
@@ -51,6 +51,7 @@ pub fn write(faults: &Faults, body: Element, command: Option<&Document>) -> Stri
         spoil_data(fault, &exchange, &mut root);
         spoil_dates(fault, &mut root);
         launch_data::spoil(fault, &exchange, &mut root);
+        objects::spoil(fault, &exchange, &mut root);
     }
     let text = format!("{DECLARATION}\n{}", root.to_xml());
     faults
@@ -66,6 +67,17 @@ fn spoil_greeting(fault: Fault, root: &mut Element) {
                 purpose.content_mut().clear()
             }),
         Fault::GreetingOmitsLaunch => root.remove("greeting/svcMenu/svcExtension"),
+        Fault::GreetingClockSlow => {
+            let earlier = jiff::Timestamp::now() - SignedDuration::from_mins(2);
+            root.replace_text("greeting/svDate", &date_time(earlier));
+        }
+        Fault::GreetingBlankName => root.replace_text("greeting/svID", "   "),
+        Fault::GreetingRepeatsVersion => root.insert(
+            "greeting/svcMenu",
+            0,
+            &Element::new(ns::EPP, "version").with_text("1.0"),
+        ),
+        Fault::GreetingWithoutEnglish => root.replace_text("greeting/svcMenu/lang", "french"),
         Fault::GreetingStaleDate => root.replace_text("greeting/svDate", "2020-01-01T00:00:00.0Z"),
         _ => {}
     }

@@ -21,6 +21,7 @@ const CA_FILE: &str = "ca.pem";
 /// Everything that a client has to know about a registry.
 pub struct Description<'a> {
     pub address: SocketAddr,
+    pub second_address: SocketAddr,
     pub settings: &'a Settings,
     pub zones: &'a [Zone],
     /// Each registrar's identifier and password.

@@ -7,6 +7,9 @@ use serde::Serialize;
 use toml::ser::Error;
 
 use super::{CA_FILE, Description, Folder, certificate_file, key_file};
+use crate::reference::faults::Fault;
+use crate::reference::policy::DataModel;
+use crate::reference::registry::{LOGIN_TOKEN, Settings};
 use crate::reference::zone::{Stage, Zone};
 use crate::xml::Edition;
 
@@ -24,6 +27,7 @@ pub fn text(folder: &Folder, description: &Description<'_>) -> Result<String, Er
     file.key("edition", edition)?;
     write_access(&mut file, folder, description)?;
     write_policy(&mut file, description)?;
+    write_rst(&mut file, description)?;
     write_hooks(&mut file, folder)?;
     for zone in description.zones {
         write_zone(&mut file, zone, edition)?;
@@ -103,7 +107,11 @@ fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), 
     file.key("poll_timeout", "1s")?;
 
     file.table("[objects]", "");
-    file.key("contacts", ["registrant", "admin", "tech"])?;
+    let roles: &[&str] = match policy.data_model {
+        DataModel::Minimum => &[],
+        DataModel::Maximum | DataModel::PerRegistrar => &["registrant", "admin", "tech"],
+    };
+    file.key("contacts", roles)?;
     file.key("hosts", policy.hosts.to_string())?;
 
     if let Some(dir) = description.clearinghouse {
@@ -118,6 +126,59 @@ fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), 
         )?;
     }
     Ok(())
+}
+
+fn write_rst(file: &mut Writer, description: &Description<'_>) -> Result<(), Error> {
+    let Settings { policy, faults, .. } = description.settings;
+    file.table("[rst]", "For --profile rst");
+    file.key("data_model", policy.data_model.to_string())?;
+    file.key(
+        "dnssec",
+        if policy.takes_key_data {
+            "key-data"
+        } else {
+            "ds-data"
+        },
+    )?;
+    file.key(
+        "contact_elements",
+        [
+            "org",
+            "street",
+            "sp",
+            "pc",
+            "voice",
+            "voice:ext",
+            "fax",
+            "fax:ext",
+        ],
+    )?;
+    file.key("postal_types", ["int", "loc"])?;
+    let token = policy.login_token.as_ref();
+    file.key_if(
+        "login_extension",
+        token.map(|token| {
+            format!("<allocationToken xmlns='{LOGIN_TOKEN}'>{token}</allocationToken>")
+        }),
+    )?;
+    let first =
+        (!faults.has(Fault::PublishedAddressDead)).then_some(reachable(description.address));
+    let addresses = first.into_iter().chain([description.second_address]);
+    file.key(
+        "addresses",
+        Vec::from_iter(addresses.map(|address| address.to_string())),
+    )?;
+    let beyond_a_lab = [
+        "port",
+        "dns",
+        "public-ca",
+        "repository-id",
+        "recommended-extensions",
+    ];
+    file.key_if(
+        "out_of_scope",
+        (!faults.has(Fault::LabInScope)).then_some(beyond_a_lab),
+    )
 }
 
 fn write_hooks(file: &mut Writer, folder: &Folder) -> Result<(), Error> {

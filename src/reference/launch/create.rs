@@ -127,6 +127,10 @@ fn provision(
     stage: &Stage,
     evidence: Vec<Element>,
 ) -> Outcome {
+    let needs_registrant = request.settings.policy.needs_registrant && request.sends_contacts();
+    if needs_registrant && stage.phase.value == "open" {
+        request.object.required("registrant")?;
+    }
     let edition = request.settings.edition;
     let is_application = stage.creates == Creates::Application;
     let waits = is_application || stage.pending;

@@ -3,6 +3,7 @@
 mod connection;
 pub mod control;
 pub mod pki;
+pub mod second;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,6 +12,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
 use tokio::time::timeout;
 
+use super::faults::handshake::{self, Opening};
 use super::registry::Registry;
 use connection::converse;
 use pki::Acceptor;
@@ -40,13 +42,18 @@ where
     }
 }
 
-async fn connect(stream: TcpStream, tls: Option<Acceptor>, registry: Arc<Registry>) {
+async fn connect(mut stream: TcpStream, tls: Option<Acceptor>, registry: Arc<Registry>) {
     if stream.set_nodelay(true).is_err() {
         return;
     }
     let Some(tls) = tls else {
         return converse(stream, registry, None).await;
     };
+    match handshake::open(&registry.settings.faults, &mut stream).await {
+        Opening::Tls => {}
+        Opening::Plain => return converse(stream, registry, None).await,
+        Opening::Answered => return,
+    }
     if let Ok(Ok((stream, owner))) =
         timeout(registry.settings.policy.idle_timeout, tls.accept(stream)).await
     {

@@ -8,6 +8,7 @@ use rcgen::{
     BasicConstraints, Certificate, CertificateParams, CertifiedIssuer, DnType,
     ExtendedKeyUsagePurpose, IsCa, KeyPair, KeyUsagePurpose,
 };
+use rustls::crypto::aws_lc_rs::cipher_suite;
 use rustls::server::WebPkiClientVerifier;
 use rustls::{RootCertStore, ServerConfig};
 use rustls_pki_types::{CertificateDer, PrivatePkcs8KeyDer};
@@ -34,34 +35,63 @@ pub struct Identity {
 }
 
 impl Pki {
-    pub fn generate(registrars: &[&str], address: IpAddr) -> Result<Self, StartError> {
+    pub fn generate(
+        registrars: &[&str],
+        address: IpAddr,
+        faults: &Faults,
+    ) -> Result<Self, StartError> {
         let mut hosts = Vec::from(["localhost", "127.0.0.1", "::1"].map(str::to_owned));
         if !address.is_unspecified() && !hosts.contains(&address.to_string()) {
             hosts.push(address.to_string());
         }
         let mut authority = parameters("eppspec reference registry CA", Vec::new())?;
-        authority.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
+        authority.is_ca = IsCa::Ca(BasicConstraints::Constrained(1));
         authority.key_usages = vec![KeyUsagePurpose::KeyCertSign];
         let ca = CertifiedIssuer::self_signed(authority, KeyPair::generate().map_err(failed)?)
             .map_err(failed)?;
 
-        let issue = |name: &str, hosts, purpose| {
-            let mut parameters = parameters(name, hosts)?;
+        let issue = |name: &str,
+                     mut parameters: CertificateParams,
+                     purpose,
+                     issuer: &CertifiedIssuer<'_, KeyPair>| {
             parameters.key_usages = vec![KeyUsagePurpose::DigitalSignature];
             parameters.extended_key_usages = vec![purpose];
             parameters.use_authority_key_identifier_extension = true;
             let key = KeyPair::generate().map_err(failed)?;
-            let certificate = parameters.signed_by(&key, &ca).map_err(failed)?;
+            let certificate = parameters.signed_by(&key, issuer).map_err(failed)?;
             Ok::<_, StartError>(Identity {
                 name: name.to_owned(),
                 certificate,
                 key,
             })
         };
-        let server = issue("localhost", hosts, ExtendedKeyUsagePurpose::ServerAuth)?;
+        if faults.has(Fault::ServerCertificateMisnamed) {
+            hosts = vec!["elsewhere.example".to_owned()];
+        }
+        let mut server = parameters("localhost", hosts)?;
+        if faults.has(Fault::ServerCertificateExpired) {
+            server.not_after = server.not_before + Duration::hours(1);
+        }
+        let unsent = faults
+            .has(Fault::IntermediateMissing)
+            .then(|| intermediate(&ca))
+            .transpose()?;
+        let server = issue(
+            "localhost",
+            server,
+            ExtendedKeyUsagePurpose::ServerAuth,
+            unsent.as_ref().unwrap_or(&ca),
+        )?;
         let registrars = registrars
             .iter()
-            .map(|id| issue(id, Vec::new(), ExtendedKeyUsagePurpose::ClientAuth))
+            .map(|id| {
+                issue(
+                    id,
+                    parameters(id, Vec::new())?,
+                    ExtendedKeyUsagePurpose::ClientAuth,
+                    &ca,
+                )
+            })
             .collect::<Result<_, _>>()?;
         Ok(Self {
             ca,
@@ -75,7 +105,17 @@ impl Pki {
     }
 
     pub fn acceptor(&self, faults: &Faults) -> Result<Acceptor, StartError> {
-        let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
+        let mut provider = rustls::crypto::aws_lc_rs::default_provider();
+        if faults.has(Fault::RecommendedCiphersRefused) {
+            provider.cipher_suites =
+                vec![cipher_suite::TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256];
+        }
+        let provider = Arc::new(provider);
+        let versions = if faults.has(Fault::Tls12Refused) {
+            &[&rustls::version::TLS13]
+        } else {
+            rustls::DEFAULT_VERSIONS
+        };
         let mut roots = RootCertStore::empty();
         roots.add(self.ca.der().clone()).map_err(failed)?;
         let mut verifier =
@@ -83,11 +123,16 @@ impl Pki {
         if faults.has(Fault::CertificateOptional) {
             verifier = verifier.allow_unauthenticated();
         }
+        let verifier = if faults.has(Fault::CertificateNotRequested) {
+            WebPkiClientVerifier::no_client_auth()
+        } else {
+            verifier.build().map_err(failed)?
+        };
         let key = PrivatePkcs8KeyDer::from(self.server.key.serialize_der());
         let config = ServerConfig::builder_with_provider(provider)
-            .with_safe_default_protocol_versions()
+            .with_protocol_versions(versions)
             .map_err(failed)?
-            .with_client_cert_verifier(verifier.build().map_err(failed)?)
+            .with_client_cert_verifier(verifier)
             .with_single_cert(vec![self.server.certificate.der().clone()], key.into())
             .map_err(failed)?;
         let owners = self
@@ -99,6 +144,15 @@ impl Pki {
             owners: owners.collect(),
         })
     }
+}
+
+fn intermediate(
+    root: &CertifiedIssuer<'_, KeyPair>,
+) -> Result<CertifiedIssuer<'static, KeyPair>, StartError> {
+    let mut authority = parameters("eppspec reference registry intermediate", Vec::new())?;
+    authority.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
+    CertifiedIssuer::signed_by(authority, KeyPair::generate().map_err(failed)?, root)
+        .map_err(failed)
 }
 
 fn parameters(name: &str, hosts: Vec<String>) -> Result<CertificateParams, StartError> {

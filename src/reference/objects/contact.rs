@@ -7,7 +7,11 @@ use super::{Store, availability};
 use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::registry::Request;
+use crate::tmch::is_country;
 use crate::xml::{Element, ns};
+
+/// RFC 5321 section 4.5.3.1.1.
+const MAX_LOCAL_PART: usize = 64;
 
 /// The details are kept as the elements that the client sent.
 #[derive(Clone, Debug)]
@@ -32,6 +36,15 @@ pub fn create(store: &mut Store, request: &Request<'_>) -> Outcome {
     if store.contacts.contains_key(&id.token()) {
         return Err(Code::Exists.because("the identifier is in use").about(id));
     }
+    let mut numbers = request
+        .object
+        .fields("voice")
+        .chain(request.object.fields("fax"));
+    if let Some(empty) = numbers.find(|number| number.token().is_empty()) {
+        return Err(Code::Policy
+            .because("leave out a number that the contact lacks")
+            .about(empty));
+    }
     let mut contact = Contact {
         record: Record::new(store.next_roid('C'), request)?,
         postal: BTreeMap::new(),
@@ -52,7 +65,7 @@ pub fn info(store: &Store, request: &Request<'_>) -> Outcome {
     let (id, contact) = find(store, request)?;
     let record = &contact.record;
     let access = record.access(request, record.password.as_deref())?;
-    if access == Access::Public {
+    if access == Access::Public && !request.faulty(Fault::ForeignContactShown) {
         record.require_sponsor(request)?;
     }
     let linked = is_linked(store, &id).then_some("linked");
@@ -153,10 +166,7 @@ fn merge_postal(kind: &str, sent: &Element, old: Option<&Element>) -> Result<Ele
             .about(part));
     }
     if let Some(country) = sent.find(ns::CONTACT, "cc")
-        && !country
-            .token()
-            .bytes()
-            .all(|byte| byte.is_ascii_alphabetic())
+        && !is_country(&country.token().to_ascii_uppercase())
     {
         return Err(Code::ValueSyntax
             .because("not a country code")
@@ -176,7 +186,11 @@ fn merge_postal(kind: &str, sent: &Element, old: Option<&Element>) -> Result<Ele
 fn read_email(element: &Element) -> Result<String, Refusal> {
     let email = element.token();
     match email.rsplit_once('@') {
-        Some((local, domain)) if !local.is_empty() && !domain.is_empty() => Ok(email),
+        Some((local, domain))
+            if (1..=MAX_LOCAL_PART).contains(&local.len()) && !domain.is_empty() =>
+        {
+            Ok(email)
+        }
         _ => Err(Code::ValueSyntax
             .because("not an email address")
             .about(element)),

@@ -30,9 +30,12 @@ impl Details {
     ) -> Result<(), Refusal> {
         if let Some(registrant) = source.field("registrant") {
             let removed = registrant.token().is_empty();
-            self.registrant = (!removed)
+            let named = (!removed)
                 .then(|| known_contact(store, request, registrant))
                 .transpose()?;
+            if self.registrant.is_none() || !request.faulty(Fault::RegistrantChangeForgotten) {
+                self.registrant = named;
+            }
         }
         for contact in source.fields("contact") {
             if !self
@@ -49,10 +52,18 @@ impl Details {
             if server.name() == "hostObj" && !store.hosts.contains_key(&name) {
                 return Err(Code::NotFound.because("no such host").about(server));
             }
-            let addresses = server
+            let addresses: Vec<_> = server
                 .fields("hostAddr")
                 .map(read_address)
                 .collect::<Result<_, _>>()?;
+            let domain = Name::read(request.object.required("name")?)?;
+            let needs_glue =
+                server.name() == "hostAttr" && name.lineage().any(|above| above == domain);
+            if needs_glue && addresses.is_empty() {
+                return Err(Code::Missing
+                    .because("a name server inside the domain needs an address")
+                    .naming(server));
+            }
             if self.servers.insert(name, addresses).is_some() {
                 return Err(Code::Policy
                     .because("the name server is listed")
@@ -137,6 +148,11 @@ fn known_contact(
     contact: &Element,
 ) -> Result<String, Refusal> {
     let id = contact.token();
+    if !request.sends_contacts() {
+        return Err(Code::Policy
+            .because("this registrar's domains have no contacts")
+            .about(contact));
+    }
     if !store.contacts.contains_key(&id) && !request.faulty(Fault::UnknownContactAccepted) {
         return Err(Code::NotFound.because("no such contact").about(contact));
     }

@@ -4,8 +4,9 @@ use jiff::tz::TimeZone;
 use jiff::{Span, Timestamp};
 
 use super::details::Details;
+use super::dnssec::Dnssec;
 use super::record::{Access, Record};
-use super::{Name, Store, availability};
+use super::{Name, Store, availability, grace};
 use crate::reference::faults::Fault;
 use crate::reference::launch::Launch;
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
@@ -23,6 +24,8 @@ pub struct Domain {
     /// The period asked for at creation. It runs from the moment of registration.
     months: u32,
     pub expires: Option<Timestamp>,
+    pub renewed: Option<Timestamp>,
+    dnssec: Dnssec,
     pub launch: Launch,
 }
 
@@ -65,7 +68,14 @@ pub fn info(store: &Store, request: &Request<'_>) -> Outcome {
     }
     let domain = find(store, request)?;
     let access = domain.access(store, request)?;
-    Ok(Reply::done().with_data(domain.requested_data(store, request, access)))
+    let dnssec = domain.dnssec.info().filter(|_| access != Access::Public);
+    let extensions = dnssec.into_iter().chain(grace::info(domain, request.now));
+    Ok(Reply {
+        extensions: extensions
+            .filter(|each| request.chose(each.namespace()))
+            .collect(),
+        ..Reply::done().with_data(domain.requested_data(store, request, access))
+    })
 }
 
 pub fn update(store: &mut Store, request: &Request<'_>) -> Outcome {
@@ -110,6 +120,7 @@ pub fn renew(store: &mut Store, request: &Request<'_>) -> Outcome {
     }
     let renewed = extended(expires, request)?;
     domain.expires = Some(renewed);
+    domain.renewed = Some(request.now);
     domain.record.touch(request);
     let data = Element::new(ns::DOMAIN, "renData")
         .with_field("name", &domain.name)
@@ -138,12 +149,16 @@ impl Domain {
         extended(request.now, request)?;
         let mut details = Details::default();
         details.add(store, request, request.object)?;
+        let mut dnssec = Dnssec::default();
+        dnssec.change(request)?;
         Ok(Self {
             name,
             record: Record::new(store.next_roid('D'), request)?,
             details,
             months: period_months(request.object),
             expires: None,
+            renewed: None,
+            dnssec,
             launch,
         })
     }
@@ -162,6 +177,7 @@ impl Domain {
     pub fn updated(&self, store: &Store, request: &Request<'_>) -> Result<Self, Refusal> {
         let mut changed = self.clone();
         changed.record.update(request)?;
+        changed.dnssec.change(request)?;
         if let Some(removed) = request.object.field("rem") {
             changed.details.remove(request, removed)?;
         }
@@ -221,7 +237,11 @@ impl Domain {
             .add_history(data)
             .with_fields("exDate", self.expires.map(date_time))
             .with_fields("trDate", self.record.transferred.map(date_time))
-            .with_children(self.record.auth_info(ns::DOMAIN))
+            .with_children(
+                self.record
+                    .auth_info(ns::DOMAIN)
+                    .filter(|_| !request.settings.policy.secure_transfer),
+            )
     }
 
     /// The `<domain:infData>` of a poll message.

@@ -139,7 +139,9 @@ fn new_name(
             .because("the host's domain is not registered")
             .about(asked)
     })?;
-    domain.record.require_sponsor(request)?;
+    if !request.faulty(Fault::ForeignSubordinateAccepted) {
+        domain.record.require_sponsor(request)?;
+    }
     domain.require_created()?;
     Ok((name, Some(superordinate)))
 }
@@ -177,6 +179,9 @@ impl Host {
 pub fn read_address(element: &Element) -> Result<IpAddr, Refusal> {
     let is_v6 = element.token_attribute("ip").as_deref() == Some("v6");
     match element.token().parse::<IpAddr>() {
+        Ok(address) if address.is_loopback() || address.is_unspecified() => Err(Code::Policy
+            .because("no name server can be reached there")
+            .about(element)),
         Ok(address) if address.is_ipv6() == is_v6 => Ok(address),
         _ => Err(Code::ValueSyntax
             .because("not an address of this version")

@@ -2,7 +2,9 @@
 
 mod contact;
 mod details;
+mod dnssec;
 pub mod domain;
+mod grace;
 mod host;
 mod name;
 mod poll;
@@ -25,6 +27,7 @@ use crate::xml::{Element, ns};
 
 pub fn execute(store: &mut Store, verb: Verb, request: &Request<'_>) -> Outcome {
     let launch = launch_extension(request)?;
+    require_fitting_extensions(request)?;
     match (request.object.namespace(), verb, launch) {
         (ns::DOMAIN, Verb::Create, _) => launch::create(store, request, launch),
         (ns::DOMAIN, Verb::Check, Some(launch)) => launch::check(store, request, launch),
@@ -57,6 +60,25 @@ pub fn execute(store: &mut Store, verb: Verb, request: &Request<'_>) -> Outcome 
 pub fn keep_house(store: &mut Store, now: Timestamp) {
     transfer::approve_overdue(store, now);
     store.applications.purge_cancelled(now);
+}
+
+/// DNSSEC data goes with a domain's create or update, and no domain is ever waiting to be restored.
+fn require_fitting_extensions(request: &Request<'_>) -> Result<(), Refusal> {
+    let launch = request.settings.edition.launch_namespace();
+    for extension in request
+        .extensions
+        .iter()
+        .filter(|each| each.namespace() != launch)
+    {
+        let fits = request.object.is(ns::DOMAIN, extension.name());
+        let refusal = match extension.namespace() {
+            ns::SECDNS if fits => continue,
+            ns::RGP if fits => Code::StatusProhibits.because("the domain is not in redemption"),
+            _ => Code::UnimplementedExtension.because("extends another command"),
+        };
+        return Err(refusal.naming(extension));
+    }
+    Ok(())
 }
 
 /// The launch extension, which fits only the domain command of the same name, and only once.

@@ -8,7 +8,10 @@ use super::transfer::Transfer;
 use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Refusal, date_time};
 use crate::reference::registry::Request;
-use crate::xml::{Element, value};
+use crate::xml::{Element, ns, value};
+
+/// About 128 bits, in printable ASCII.
+const STRONG_PASSWORD_CHARS: usize = 20;
 
 #[derive(Clone, Debug)]
 pub struct Record {
@@ -47,7 +50,7 @@ impl Record {
             password: request
                 .object
                 .field("authInfo")
-                .map(new_password)
+                .map(|auth_info| new_password(request, auth_info))
                 .transpose()?
                 .flatten()
                 .map(
@@ -104,6 +107,7 @@ impl Record {
         if !["add", "rem", "chg"]
             .iter()
             .any(|part| update.field(part).is_some())
+            && request.extension(ns::SECDNS).is_none()
         {
             return Err(Code::Missing.because("an update needs <add>, <rem> or <chg>"));
         }
@@ -125,7 +129,7 @@ impl Record {
             }
         }
         if let Some(auth_info) = changes(update, "chg", "authInfo").next() {
-            self.password = new_password(auth_info)?;
+            self.password = new_password(request, auth_info)?;
         }
         self.touch(request);
         Ok(())
@@ -194,16 +198,24 @@ fn client_status(status: &Element) -> Result<String, Refusal> {
         })
 }
 
-fn new_password(auth_info: &Element) -> Result<Option<String>, Refusal> {
+fn new_password(request: &Request<'_>, auth_info: &Element) -> Result<Option<String>, Refusal> {
     if let Some(other) = auth_info.field("ext") {
         return Err(Code::UnimplementedOption
             .because("only passwords are taken")
             .naming(other));
     }
-    Ok(auth_info
+    let password = auth_info
         .field("pw")
         .map(normalised)
-        .filter(|password| !password.is_empty()))
+        .filter(|password| !password.is_empty());
+    let is_weak = password
+        .as_ref()
+        .is_some_and(|password| password.len() < STRONG_PASSWORD_CHARS);
+    if is_weak && request.settings.policy.secure_transfer && request.object.is(ns::DOMAIN, "update")
+    {
+        return Err(Code::WrongAuthInfo.because("the password is too weak"));
+    }
+    Ok(password)
 }
 
 /// The value of an `xs:normalizedString`.

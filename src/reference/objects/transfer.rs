@@ -4,6 +4,7 @@ use jiff::Timestamp;
 
 use super::record::{Access, Record};
 use super::{Message, Name, Store, contact, domain};
+use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::registry::Request;
 use crate::xml::{Element, ns};
@@ -18,6 +19,8 @@ pub struct Transfer {
     acted: Timestamp,
     /// A domain's expiry date after the transfer.
     expires: Option<Timestamp>,
+    /// Whether the password serves for this transfer alone.
+    spends_password: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
@@ -41,6 +44,9 @@ pub fn domain(store: &mut Store, request: &Request<'_>) -> Outcome {
     let mut transfer = next_step(&domain.record, request, access)?;
     if operation(request) == "request" {
         transfer.expires = Some(domain::extended(domain.require_created()?, request)?);
+        if request.faulty(Fault::TransferKeepsExpiry) {
+            transfer.expires = domain.expires;
+        }
     }
     let subject = Subject::Domain(domain.name.clone());
     Ok(conclude(store, request, &subject, &transfer))
@@ -81,6 +87,7 @@ fn next_step(record: &Record, request: &Request<'_>, access: Access) -> Result<T
     let state = match operation(request).as_str() {
         "request" => return begin(record, request, access),
         "approve" => State::ClientApproved,
+        "reject" if request.faulty(Fault::RejectionApprovesTransfer) => State::ClientApproved,
         "reject" => State::ClientRejected,
         "cancel" => State::ClientCancelled,
         _ => return query(record, request, access),
@@ -116,6 +123,8 @@ fn begin(record: &Record, request: &Request<'_>, access: Access) -> Result<Trans
         requested: request.now,
         acted: request.now + request.settings.policy.transfer_wait,
         expires: None,
+        spends_password: request.settings.policy.secure_transfer
+            && !request.faulty(Fault::TransferKeepsPassword),
     })
 }
 
@@ -139,7 +148,8 @@ fn conclude(
     transfer: &Transfer,
 ) -> Reply {
     let operation = operation(request);
-    if operation != "query" {
+    let is_forgotten = operation == "request" && request.faulty(Fault::TransferRequestForgotten);
+    if operation != "query" && !is_forgotten {
         apply(store, subject, transfer, request.now);
     }
     let code = if operation == "request" {
@@ -217,6 +227,7 @@ impl Transfer {
         if self.is_approved() {
             record.sponsor.clone_from(&self.gaining);
             record.transferred = Some(self.acted);
+            record.password.take_if(|_| self.spends_password);
         }
     }
 

@@ -4,6 +4,7 @@ mod code;
 mod command;
 mod fields;
 mod greeting;
+mod login;
 mod response;
 mod session;
 

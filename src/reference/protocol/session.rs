@@ -7,7 +7,7 @@ use tokio::sync::OwnedSemaphorePermit;
 
 use super::command::{self, Command, Verb};
 use super::greeting::{LANGUAGE, greeting};
-use super::{Code, Fields, Outcome, Refusal, Reply, TransactionIds, response};
+use super::{Code, Fields, Outcome, Refusal, Reply, TransactionIds, login, response};
 use crate::reference::faults::races::{self, Glance};
 use crate::reference::faults::{self, Fault};
 use crate::reference::objects;
@@ -183,18 +183,16 @@ impl Session {
         if self.login.is_some() && !self.faulty(Fault::SecondLoginAccepted) {
             return Err(Code::Use.because("the session is already open"));
         }
-        if let Some(extension) = command.extensions.first() {
-            return Err(Code::UnimplementedExtension
-                .because("login takes none")
-                .naming(extension));
-        }
+        let credentials = login::credentials(command, &self.registry.settings)?;
         let login = command.action;
         let registrar = login.required("clID")?.token();
-        if !self.is_authentic(&registrar, &login.required("pw")?.token()) {
+        if !self.is_authentic(&registrar, &credentials.password) || !credentials.has_token {
             return Err(self.refuse_login());
         }
         let language = login.required("options")?.required("lang")?;
-        if !language.token().eq_ignore_ascii_case(LANGUAGE) && !self.faulty(Fault::LoginAnyLanguage)
+        if !language.token().eq_ignore_ascii_case(LANGUAGE)
+            && !self.faulty(Fault::LoginAnyLanguage)
+            && !self.faulty(Fault::GreetingWithoutEnglish)
         {
             return Err(Code::UnimplementedOption
                 .because("the language is en")
@@ -202,7 +200,7 @@ impl Session {
         }
         let (objects, extensions) = self.services(login.required("svcs")?)?;
         let seat = self.registry.accounts.seat(&registrar)?;
-        if let Some(password) = login.token_of("newPW") {
+        if let Some(password) = credentials.new_password {
             self.registry.accounts.set_password(&registrar, password);
         }
         if self.faulty(Fault::LoginOpensNoSession) {
@@ -254,7 +252,7 @@ impl Session {
         };
         let objects = services
             .fields("objURI")
-            .map(|uri| choose(uri, settings.objects(), Code::UnimplementedService));
+            .map(|uri| choose(uri, &settings.objects(), Code::UnimplementedService));
         let extensions = services
             .fields("svcExtension")
             .flat_map(Element::elements)

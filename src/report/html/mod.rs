@@ -23,6 +23,7 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("overview.html", include_str!("overview.html")),
     ("findings.html", include_str!("findings.html")),
     ("generated.html", include_str!("generated.html")),
+    ("rehearsal.html", include_str!("rehearsal.html")),
     ("tables.html", include_str!("tables.html")),
     ("record.html", include_str!("record.html")),
 ];

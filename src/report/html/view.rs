@@ -12,8 +12,8 @@ use crate::report::latency::{self, Latency};
 use crate::report::summary::{self, Stopped};
 use crate::report::{evidence, generated, text, transcript};
 use crate::run::outcome::{
-    CaseFinding, CaseResult, CaseStatus, Compliance, Obstacle, Outcome, RequirementStatus, RunInfo,
-    Sighting, Unfinished, Verdict, counted, sightings,
+    CaseFinding, CaseResult, CaseStatus, Compliance, Obstacle, Outcome, Rehearsal,
+    RequirementStatus, RunInfo, Sighting, Unfinished, Verdict, counted, sightings,
 };
 
 const FRAME_ROWS: usize = 120;
@@ -41,6 +41,7 @@ pub struct Page<'a> {
     chapters: Vec<Chapter<'a>>,
     findings: Vec<Finding<'a>>,
     known_failures: Vec<Known<'a>>,
+    rst: Option<&'a Rehearsal>,
     golden: Option<&'a Comparison>,
     golden_summary: Option<String>,
     cases: Vec<Case<'a>>,
@@ -147,6 +148,7 @@ impl<'a> Page<'a> {
                 .filter_map(|group| Finding::new(group, outcome))
                 .collect(),
             known_failures: known_failures.collect(),
+            rst: outcome.rst.as_ref(),
             golden: outcome.golden.as_ref(),
             golden_summary: outcome.golden.as_ref().map(summary::golden),
             cases: outcome.cases.iter().map(Case::new).collect(),

@@ -84,7 +84,7 @@ pub struct Step {
 impl CaseResult {
     /// Of `run`, only the edition, the start time and the binding are read.
     pub fn new(record: CaseRecord, run: &RunInfo, catalogue: &Catalogue, gate: &Gate) -> Self {
-        let mut findings = CaseFinding::gather(&record.steps, run, catalogue);
+        let mut findings = CaseFinding::gather(&record, run, catalogue);
         for finding in &mut findings {
             gate.excuse(&record.id, finding, run.started);
         }

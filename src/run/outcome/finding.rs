@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseResult, RequirementResult, RunInfo};
+use super::{CaseResult, RequirementResult, RstError, RstSeverity, RunInfo, Specification};
 use crate::rules::{Catalogue, Level, RuleId};
-use crate::run::record::StepRecord;
+use crate::run::record::CaseRecord;
 use crate::xml::Location;
 
 /// What a finding means for this target, worst first.
@@ -35,21 +35,32 @@ pub struct CaseFinding {
     pub count: usize,
     pub requirement: String,
     pub citation: String,
+    /// What ICANN would call it, in the profile `rst`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rst: Option<RstError>,
     /// The reason that the target file gives for a known failure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub known: Option<String>,
 }
 
 impl CaseFinding {
-    pub(super) fn gather(steps: &[StepRecord], run: &RunInfo, catalogue: &Catalogue) -> Vec<Self> {
+    pub(super) fn gather(case: &CaseRecord, run: &RunInfo, catalogue: &Catalogue) -> Vec<Self> {
         let mut gathered: Vec<Self> = Vec::new();
-        for (step, record) in steps.iter().enumerate() {
-            for finding in &record.findings {
+        for (step, record) in case.steps.iter().enumerate() {
+            for (index, finding) in record.findings.iter().enumerate() {
+                let labels = record.rst_labels.get(&index).map_or(&[][..], Vec::as_slice);
+                let rst = run
+                    .binding
+                    .rst
+                    .then(|| Specification::get().error(&case.rst, &finding.rule, labels))
+                    .flatten();
                 let place = finding
                     .location
                     .as_ref()
                     .map(|location| location.path.as_str());
-                let same = |seen: &&mut Self| seen.rule == finding.rule && seen.place() == place;
+                let same = |seen: &&mut Self| {
+                    seen.rule == finding.rule && seen.place() == place && seen.rst == rst
+                };
                 if let Some(seen) = gathered.iter_mut().find(same) {
                     seen.count += 1;
                     continue;
@@ -57,10 +68,18 @@ impl CaseFinding {
                 let Some(requirement) = RequirementResult::of(&finding.rule, run, catalogue) else {
                     continue;
                 };
+                // ICANN fails some things that an RFC only advises against.
+                let fails_icann = rst
+                    .as_ref()
+                    .is_some_and(|error| error.severity == RstSeverity::Error);
                 gathered.push(Self {
                     rule: finding.rule.clone(),
                     level: requirement.level,
-                    severity: requirement.severity,
+                    severity: if fails_icann {
+                        Severity::Failure
+                    } else {
+                        requirement.severity
+                    },
                     message: finding.message.clone(),
                     expected: finding.expected.clone(),
                     actual: finding.actual.clone(),
@@ -69,6 +88,7 @@ impl CaseFinding {
                     count: 1,
                     requirement: requirement.text,
                     citation: requirement.citation,
+                    rst,
                     known: None,
                 });
             }

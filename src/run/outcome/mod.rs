@@ -7,6 +7,7 @@ mod generation;
 mod info;
 mod merge;
 pub(super) mod millis;
+mod rehearsal;
 mod requirement;
 #[cfg(test)]
 pub mod sample;
@@ -22,6 +23,9 @@ pub use gate::{Excuse, Gate};
 pub use generation::{Counterexample, Generation, Repetition};
 pub use info::{Binding, RunInfo, Tls};
 pub use merge::Merge;
+pub use rehearsal::{
+    Rehearsal, RehearsedCase, RehearsedStatus, RstError, RstSeverity, Specification,
+};
 pub use requirement::{RequirementResult, RequirementStatus};
 pub use verdict::{Compliance, Verdict, counted};
 
@@ -45,6 +49,9 @@ pub struct Outcome {
     pub run: RunInfo,
     pub gate: Gate,
     pub golden: Option<Comparison>,
+    /// Only in the profile `rst`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rst: Option<Rehearsal>,
     pub findings: Vec<Defect>,
     pub requirements: Vec<RequirementResult>,
     pub cases: Vec<CaseResult>,
@@ -65,6 +72,7 @@ impl Outcome {
             run,
             gate: gate.clone(),
             golden: None,
+            rst: None,
             findings: Vec::new(),
             cases,
         };
@@ -84,6 +92,7 @@ impl Outcome {
         for requirement in &mut self.requirements {
             requirement.settle(&self.cases, is_exhaustive);
         }
+        self.rst = self.run.binding.rst.then(|| Rehearsal::new(&self.cases));
         self.gate.settle(&self.run, &self.cases);
         self.compliance = verdict::compliance(self);
         (self.verdict, self.reasons) = verdict::decide(self);

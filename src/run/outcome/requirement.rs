@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseResult, Obstacle, RunInfo, Severity};
+use super::{CaseResult, Obstacle, RunInfo, Severity, Specification};
 use crate::rules::{Catalogue, EXCHANGE_RULES, Level, RuleId, Source};
 use crate::run::CONNECTION_RULES;
 
@@ -25,6 +25,9 @@ pub struct RequirementResult {
     /// Why it cannot be seen over EPP.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unobservable: Option<String>,
+    /// The profile that has its cases, if that is not this run's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub other_profile: Option<String>,
 }
 
 /// Worst first.
@@ -123,6 +126,7 @@ impl RequirementResult {
             checked: 0,
             reasons: Vec::new(),
             unobservable: None,
+            other_profile: None,
         };
         let Some(requirement) = catalogue.get(id) else {
             return Some(unlisted);
@@ -130,13 +134,17 @@ impl RequirementResult {
         let citation = requirement.citation(run.edition)?;
         Some(Self {
             level: citation.level,
-            severity: severity(citation.level, citation.document, run),
+            severity: severity(id, citation.level, citation.document, run),
             text: requirement.text.clone(),
             document: citation.document.to_string(),
             section: citation.section.clone(),
             citation: citation.to_string(),
             url: citation.url(),
             unobservable: requirement.unobservable.clone(),
+            other_profile: requirement
+                .profile
+                .clone()
+                .filter(|profile| *profile != run.profile),
             ..unlisted
         })
     }
@@ -179,6 +187,11 @@ impl RequirementResult {
                 RequirementStatus::NotApplicable,
                 said("it binds only with --profile rst"),
             )
+        } else if let Some(profile) = &self.other_profile {
+            (
+                RequirementStatus::NotApplicable,
+                said(&format!("its cases are in --profile {profile}")),
+            )
         } else {
             (
                 RequirementStatus::NotTested,
@@ -188,11 +201,14 @@ impl RequirementResult {
     }
 }
 
-fn severity(level: Level, document: Source, run: &RunInfo) -> Severity {
+fn severity(id: &RuleId, level: Level, document: Source, run: &RunInfo) -> Severity {
     match (level, document) {
         (Level::Must, _) => Severity::Failure,
         (Level::Should, _) => Severity::Warning,
         (Level::Note, _) => Severity::Note,
+        (Level::Policy, Source::Rst) if run.binding.rst && Specification::get().is_advisory(id) => {
+            Severity::Warning
+        }
         (Level::Policy, Source::Rst) if run.binding.rst => Severity::Failure,
         (Level::Policy, Source::Rst) => Severity::Note,
         (Level::Policy, _) if run.binding.clearinghouse => Severity::Failure,

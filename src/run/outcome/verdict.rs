@@ -36,7 +36,8 @@ pub enum Compliance {
 
 pub(super) fn compliance(outcome: &Outcome) -> Compliance {
     let is_broken = outcome.requirements.iter().any(|requirement| {
-        requirement.severity == Severity::Failure && requirement.status.is_broken()
+        requirement.status == RequirementStatus::Fail
+            || (requirement.severity == Severity::Failure && requirement.status.is_broken())
     });
     match (is_broken, outcome.is_complete()) {
         (true, _) => Compliance::NonCompliant,

@@ -11,10 +11,11 @@
       {% include "domain/ns" %}
     {% endwith %}
   {% endif %}
-  {% if "registrant" in target.objects.contacts %}
+  {% set roles = [] if target.rst.data_model == "per-registrar" and registrar.role == "other" else target.objects.contacts %}
+  {% if "registrant" in roles %}
         <domain:registrant>{{ contacts[registrar.role] }}</domain:registrant>
   {% endif %}
-  {% for role in target.objects.contacts if role != "registrant" %}
+  {% for role in roles if role != "registrant" %}
         <domain:contact type="{{ role }}">{{ contacts[registrar.role] }}</domain:contact>
   {% endfor %}
         <domain:authInfo>

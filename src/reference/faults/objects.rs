@@ -1,0 +1,101 @@
+//! Faults in the handling of contacts, hosts and domains, applied from outside.
+
+use super::Fault;
+use super::edit::Edit;
+use super::writing::Exchange;
+use crate::reference::protocol::{Code, Fields, Outcome, Reply};
+use crate::xml::{Element, ns};
+
+/// The answer that a faulty server gives without carrying the command out.
+pub fn mishandle(fault: Fault, root: &Element) -> Option<Outcome> {
+    let action = root.field("command")?.elements().next()?;
+    let is_domain = action.elements().next()?.namespace() == ns::DOMAIN;
+    let removes = || root.descendants().any(|element| element.name() == "rem");
+    let operation = action.attribute("op").unwrap_or(action.name());
+    let code = match (fault, operation) {
+        (Fault::EveryUpdateForgotten, "update")
+        | (Fault::EveryDeleteForgotten, "delete")
+        | (Fault::RenewForgotten, "renew")
+        | (Fault::ApprovalForgotten, "approve") => Code::Done,
+        (Fault::RemovalForgotten, "update") if removes() => Code::Done,
+        (Fault::PendingDeleteForgotten, "delete") => Code::Pending,
+        (Fault::UpdateRefused, "update")
+        | (Fault::DeleteRefused, "delete")
+        | (Fault::TransferRequestRefused, "request") => Code::Policy,
+        (Fault::EveryUpdateFails, "update") => Code::Failed,
+        (Fault::ContactsAndHostsUnreadable, "info") if !is_domain => Code::NotFound,
+        _ => return None,
+    };
+    Some(match code {
+        Code::Done | Code::Pending => Ok(Reply::new(code)),
+        code => Err(code.because("the command cannot be handled")),
+    })
+}
+
+pub fn spoil(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
+    const DATA: &str = "response/resData/infData";
+    match fault {
+        Fault::ContactRefusalHidden => hide_refusal(ns::CONTACT, exchange, root),
+        Fault::HostRefusalHidden => hide_refusal(ns::HOST, exchange, root),
+        Fault::DomainRefusalHidden => hide_refusal(ns::DOMAIN, exchange, root),
+        Fault::AvailabilityInverted => root.each("response/resData/chkData/cd", &mut |result| {
+            result.remove("reason");
+            result.everywhere(&mut |subject| {
+                if let Some(was_taken) = subject.attribute("avail").map(|avail| avail == "0") {
+                    subject.set_attribute("avail", u8::from(was_taken));
+                }
+            });
+        }),
+        Fault::ContactDataMixedUp if exchange.sent(ns::CONTACT, "info") => {
+            root.each(DATA, &mut mix_up_contact)
+        }
+        Fault::ClientStatusesHidden => root.replace_attribute(&format!("{DATA}/status"), "s", "ok"),
+        Fault::HostAddressesHidden => root.remove(&format!("{DATA}/addr")),
+        Fault::RegistrantHidden => root.remove(&format!("{DATA}/registrant")),
+        Fault::CreatorHidden => root.remove(&format!("{DATA}/crID")),
+        Fault::MalformedCheckWrongCode
+            if exchange.is(Code::Syntax) && exchange.sent(ns::EPP, "check") =>
+        {
+            root.replace_attribute("response/result", "code", "2306")
+        }
+        Fault::DnssecHidden if root.find(ns::SECDNS, "infData").is_some() => {
+            root.remove("response/extension")
+        }
+        Fault::GraceStatusWrong => root.replace_attribute(
+            "response/extension/infData/rgpStatus",
+            "s",
+            "redemptionPeriod",
+        ),
+        _ => {}
+    }
+}
+
+fn hide_refusal(namespace: &str, exchange: &Exchange<'_>, root: &mut Element) {
+    let transforms = ["create", "update", "renew", "transfer"];
+    if exchange.failed() && transforms.iter().any(|name| exchange.sent(namespace, name)) {
+        root.replace_attribute("response/result", "code", "1000");
+        root.remove("response/result/extValue");
+    }
+}
+
+fn mix_up_contact(data: &mut Element) {
+    data.everywhere(&mut |part| match part.name() {
+        "id" | "name" | "org" | "street" | "city" | "sp" | "pc" | "email" => {
+            part.set_text("mixed-up")
+        }
+        "cc" => part.set_text("AQ"),
+        "voice" | "fax" => {
+            part.set_text("+1.2025550199");
+            part.remove_attribute("x");
+        }
+        "postalInfo" => {
+            let other = if part.attribute("type") == Some("int") {
+                "loc"
+            } else {
+                "int"
+            };
+            part.set_attribute("type", other);
+        }
+        _ => {}
+    });
+}

@@ -58,11 +58,12 @@ pub struct Server {
     )]
     pub faults: Vec<Fault>,
 
-    /// Another right way to run the reference registry; may be repeated
+    /// Another right way to run the reference registry (see `serve --list-variants`); may be repeated
     #[arg(
         long = "variant",
         value_enum,
-        value_name = "NAME",
+        value_name = "ID",
+        hide_possible_values = true,
         requires = "reference",
         conflicts_with = "target"
     )]

@@ -1,5 +1,6 @@
 //! `eppspec serve`
 
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ use crate::xml::Edition;
 #[derive(clap::Args)]
 pub struct Args {
     /// Where to write eppspec.toml, the certificates and the clearinghouse kit
-    #[arg(long, required_unless_present = "list_faults")]
+    #[arg(long, required_unless_present_any = ["list_faults", "list_variants"])]
     dir: Option<PathBuf>,
 
     /// Address and port to listen on; port 0 takes a free one
@@ -29,7 +30,12 @@ pub struct Args {
     edition: Edition,
 
     /// Another right way to run the registry; may be repeated
-    #[arg(long = "variant", value_enum, value_name = "NAME")]
+    #[arg(
+        long = "variant",
+        value_enum,
+        value_name = "ID",
+        hide_possible_values = true
+    )]
     variants: Vec<Variant>,
 
     /// Switch a defect on; may be repeated
@@ -43,11 +49,18 @@ pub struct Args {
     /// Print every fault with what it does, and exit
     #[arg(long)]
     list_faults: bool,
+
+    /// Print every variant with what it changes, and exit
+    #[arg(long, conflicts_with = "list_faults")]
+    list_variants: bool,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    if args.list_variants {
+        return list(Variant::all().map(|variant| (variant.to_string(), variant.description())));
+    }
     let Some(dir) = args.dir.filter(|_| !args.list_faults) else {
-        return list_faults();
+        return list(Fault::all().map(|fault| (fault.id().to_owned(), fault.description())));
     };
     let options = Options {
         listen: args.listen,
@@ -79,14 +92,16 @@ async fn serve(options: Options) -> Result<Exit, Failure> {
     Ok(Exit::Passed)
 }
 
-fn list_faults() -> Result<Exit, Failure> {
-    let width = Fault::all()
-        .map(|fault| fault.id().len())
+fn list(rows: impl Iterator<Item = (String, impl Display)>) -> Result<Exit, Failure> {
+    let rows = Vec::from_iter(rows);
+    let width = rows
+        .iter()
+        .map(|(id, _)| id.len())
         .max()
         .unwrap_or_default();
     let mut out = stdout();
-    for fault in Fault::all() {
-        writeln!(out, "{:width$}  {}", fault.id(), fault.description())?;
+    for (id, description) in rows {
+        writeln!(out, "{id:width$}  {description}")?;
     }
     Ok(Exit::Passed)
 }

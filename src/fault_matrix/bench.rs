@@ -66,13 +66,31 @@ impl Bench {
         variants: &[Variant],
     ) -> (Target, Option<Lab>) {
         let options = Options {
-            edition,
             faults: faults.to_vec(),
+            ..self.options(edition, variants)
+        };
+        Subject::Reference(Box::new(options)).open().await.unwrap()
+    }
+
+    pub fn options(&self, edition: Edition, variants: &[Variant]) -> Options {
+        Options {
+            edition,
             tmch: Some(self.kit.path().to_owned()),
             policy: Policy::with(variants),
             ..Options::new("")
-        };
-        Subject::Reference(Box::new(options)).open().await.unwrap()
+        }
+    }
+
+    /// A run of some cases of the profile `launch` against a correct registry.
+    pub async fn vary(
+        &self,
+        edition: Edition,
+        variants: &[Variant],
+        choose: impl FnOnce(Vec<Planned>) -> Vec<Planned>,
+    ) -> Outcome {
+        let (target, _lab) = self.start_as(edition, &[], variants).await;
+        let planned = choose(plan(&self.library, &target, Profile::Launch));
+        self.outcome(target, Profile::Launch, planned).await
     }
 
     /// A run of the profile `rst`, as its report has it. No filter means every case.
@@ -89,18 +107,17 @@ impl Bench {
         target.rst.required_contact_elements = vec![ContactElement::Fax];
         let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
         let planned = select(plan(&self.library, &target, Profile::Rst), &filters)?;
-        let run = setup::run_info(&target, &self.library, Profile::Rst);
+        Ok(self.outcome(target, Profile::Rst, planned).await)
+    }
+
+    async fn outcome(&self, target: Target, profile: Profile, planned: Vec<Planned>) -> Outcome {
+        let run = setup::run_info(&target, &self.library, profile);
         let engine = Engine::new(target, self.library.clone()).unwrap();
         let execution = Execution::start(engine.clone()).await;
         let mut records = execution.cases(planned, |_| {}).await;
         records.extend(execution.finish().await);
         let run = setup::finish_run_info(run, &engine);
-        Ok(Outcome::new(
-            run,
-            records,
-            &self.library.catalogue,
-            &Gate::default(),
-        ))
+        Outcome::new(run, records, &self.library.catalogue, &Gate::default())
     }
 
     /// `cases` are filters, as `eppspec run` takes them.

@@ -5,6 +5,7 @@ mod bench;
 mod generated;
 mod rst;
 mod table;
+mod variants;
 
 use std::collections::BTreeSet;
 

@@ -16,10 +16,12 @@ mod registry;
 mod server;
 #[cfg(test)]
 mod tests;
+mod variants;
 mod zone;
 
 pub use faults::Fault;
 pub use net::control::{Order, send_order};
 pub use operator::{Operator, OperatorError};
-pub use policy::{Policy, Variant};
+pub use policy::Policy;
 pub use server::{Options, Server, StartError};
+pub use variants::Variant;

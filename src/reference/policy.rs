@@ -1,8 +1,11 @@
 //! The choices that the specifications leave to a server. Those of one phase are in `zone`.
 
+use std::num::NonZeroU32;
 use std::time::Duration;
 
 use jiff::SignedDuration;
+
+use super::variants::Variant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
@@ -21,26 +24,10 @@ pub enum DataModel {
     PerRegistrar,
 }
 
-/// Another right way to run a registry.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, strum::Display)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Variant {
-    /// Name servers are attributes of a domain
-    HostAttributes,
-    /// There are no contacts
-    MinimumData,
-    /// The second registrar has no contacts
-    PerRegistrarData,
-    /// DNSSEC takes keys instead of DS records
-    KeyData,
-    /// Authorisation information is handled as in RFC 9154
-    SecureTransfer,
-    /// A login needs a token in an extension
-    LoginExtension,
-}
-
 #[derive(Clone, Debug)]
 pub struct Policy {
+    /// Those that set nothing below are asked for where they act.
+    pub variants: Vec<Variant>,
     pub hosts: HostModel,
     pub data_model: DataModel,
     /// Whether a registrar that has contacts must name a registrant in the open phase.
@@ -54,6 +41,9 @@ pub struct Policy {
     /// Failed logins on one connection; the last of them gets 2501.
     pub login_attempts: u32,
     pub sessions_per_registrar: usize,
+    pub commands_per_second: Option<NonZeroU32>,
+    /// How long a client that has not logged in may be silent, if less than `idle_timeout`.
+    pub login_deadline: Option<Duration>,
     /// How long a client may take over the handshake, or over its next command.
     pub idle_timeout: Duration,
     /// Beyond this many, a registrar's oldest unacknowledged message is dropped.
@@ -68,7 +58,12 @@ pub struct Policy {
 
 impl Policy {
     pub fn with(variants: &[Variant]) -> Self {
-        let mut policy = Self::default();
+        let mut policy = Self {
+            variants: variants.to_vec(),
+            ..Self::default()
+        };
+        policy.variants.sort();
+        policy.variants.dedup();
         for variant in variants {
             match variant {
                 Variant::HostAttributes => policy.hosts = HostModel::Attributes,
@@ -79,15 +74,26 @@ impl Policy {
                 Variant::LoginExtension => {
                     policy.login_token = Some(format!("token-{:016x}", fastrand::u64(..)));
                 }
+                Variant::OneNamePerCheck => policy.names_per_check = 1,
+                Variant::LoginDeadline => policy.login_deadline = Some(Duration::from_secs(10)),
+                Variant::OneLoginAttempt => policy.login_attempts = 1,
+                Variant::Throttled => policy.commands_per_second = NonZeroU32::new(100),
+                Variant::OneSession | Variant::OneConnection => policy.sessions_per_registrar = 1,
+                _ => {}
             }
         }
         policy
+    }
+
+    pub fn has(&self, variant: Variant) -> bool {
+        self.variants.contains(&variant)
     }
 }
 
 impl Default for Policy {
     fn default() -> Self {
         Self {
+            variants: Vec::new(),
             hosts: HostModel::Objects,
             data_model: DataModel::Maximum,
             needs_registrant: true,
@@ -98,6 +104,8 @@ impl Default for Policy {
             max_period_months: 120,
             login_attempts: 3,
             sessions_per_registrar: 256,
+            commands_per_second: None,
+            login_deadline: None,
             idle_timeout: Duration::from_mins(10),
             queue_length: 10_000,
             notice_window: SignedDuration::from_hours(365 * 24),

@@ -11,6 +11,7 @@ use super::faults::{Fault, Faults};
 use super::objects::Store;
 use super::policy::{DataModel, HostModel, Policy};
 use super::protocol::TransactionIds;
+use super::variants::{Traffic, Variant, vendor};
 use super::zone::Zone;
 use crate::tmch::Trust;
 use crate::xml::{Document, Edition, Element, Schemas, ns};
@@ -56,6 +57,7 @@ impl Settings {
             (ns::LOGINSEC, true),
             (SECURE_TRANSFER, self.policy.secure_transfer),
             (LOGIN_TOKEN, announces_token),
+            (vendor::NAMESPACE, self.policy.has(Variant::VendorExtension)),
             (
                 "urn:example:extension-1.0",
                 self.faults.has(Fault::GreetingListsPrivateServices),
@@ -74,6 +76,7 @@ fn offered(services: impl IntoIterator<Item = (&'static str, bool)>) -> Vec<&'st
 pub struct Registry {
     pub settings: Settings,
     pub accounts: Accounts,
+    pub traffic: Traffic,
     store: Mutex<Store>,
     /// Keeps transaction ids apart from those of an earlier start.
     started: Timestamp,
@@ -86,6 +89,7 @@ impl Registry {
             store: Mutex::new(Store::new(zones, &settings.policy)),
             settings,
             accounts,
+            traffic: Traffic::default(),
             started: Timestamp::now(),
             transactions: AtomicU64::new(1),
         }
@@ -123,6 +127,10 @@ pub struct Request<'a> {
 impl Request<'_> {
     pub fn faulty(&self, fault: Fault) -> bool {
         self.settings.faults.has(fault)
+    }
+
+    pub fn varies(&self, variant: Variant) -> bool {
+        self.settings.policy.has(variant)
     }
 
     pub fn chose(&self, extension: &str) -> bool {

@@ -19,7 +19,7 @@ use super::objects;
 use super::operator::Operator;
 use super::policy::Policy;
 use super::registry::{REGISTRARS, Registry, Settings};
-use super::zone::default_zones;
+use super::variants::{self, Variant};
 use crate::input::InputError;
 use crate::tmch::{self, Trust};
 use crate::xml::{Edition, Schemas};
@@ -79,24 +79,33 @@ pub struct Server {
 
 impl Server {
     pub async fn start(options: Options) -> Result<Self, StartError> {
+        if let Some((one, other)) = Variant::rivals_among(&options.policy.variants) {
+            let message = format!("{one} and {other} cannot hold together");
+            return Err(InputError::new("--variant", message).into());
+        }
         let (listener, address) = listen(options.listen).await?;
         let (control_listener, control_address) = listen((Ipv4Addr::LOCALHOST, 0).into()).await?;
         let folder = Folder::open(&options.dir)?;
         let kit = clearinghouse(&options, &folder)?;
         let settings = settings(&options, kit.as_deref())?;
         let second = SecondPort::reserve().map_err(no_second_port)?;
-        let zones = default_zones(settings.edition, &settings.trust);
+        let zones = variants::zones(&settings);
         let mut credentials = Vec::new();
-        for id in REGISTRARS {
+        let registrars: &[&str] = if settings.policy.has(Variant::OneRegistrar) {
+            &REGISTRARS[..1]
+        } else {
+            &REGISTRARS
+        };
+        for id in registrars {
             // Sixteen characters is EPP's limit; the start gives every password both cases.
-            credentials.push((id.to_owned(), format!("Pw{}", secret(7)?)));
+            credentials.push((id.to_string(), format!("Pw{}", secret(7)?)));
         }
         let pki = (!options.plain)
-            .then(|| Pki::generate(&REGISTRARS, address.ip(), &settings.faults))
+            .then(|| Pki::generate(registrars, address.ip(), &settings.faults))
             .transpose()?;
         let tls = pki
             .as_ref()
-            .map(|pki| pki.acceptor(&settings.faults))
+            .map(|pki| pki.acceptor(&settings))
             .transpose()?;
         let control = control::Access::new(control_address, secret(24)?);
 
@@ -117,7 +126,7 @@ impl Server {
         let open = |settings: Settings| {
             let accounts =
                 Accounts::new(credentials.clone(), settings.policy.sessions_per_registrar);
-            let zones = default_zones(settings.edition, &settings.trust);
+            let zones = variants::zones(&settings);
             Arc::new(Registry::new(settings, accounts, zones))
         };
         let registry = open(settings);

@@ -135,3 +135,20 @@ fn faults_are_listed_and_a_mistyped_one_is_refused() {
         "{refused:?}"
     );
 }
+
+#[test]
+fn variants_are_listed_and_documented_and_rivals_are_refused() {
+    let listed = finish(eppspec().args(["serve", "--list-variants"])).exits(0);
+    assert!(listed.stdout.contains("Frames are in UTF-16"), "{listed:?}");
+    let manual = include_str!("../../docs/reference-registry.md");
+    for line in listed.stdout.lines() {
+        let (id, _) = line.split_once(' ').unwrap();
+        assert!(manual.contains(&format!("`{id}`")), "{id}");
+    }
+    let rivals = ["--variant", "one-zone", "--variant", "one-open-zone"];
+    let refused = serve(TempDir::new().unwrap().path(), &rivals).exits(2);
+    assert!(
+        refused.stderr.contains("cannot hold together"),
+        "{refused:?}"
+    );
+}

@@ -16,6 +16,7 @@ mod lint;
 mod needs;
 mod net_epp;
 mod openssl;
+mod pyepp;
 mod reports;
 mod rst;
 mod schemas;
@@ -36,5 +37,6 @@ fn main() -> std::process::ExitCode {
     trials.extend(rst::trials());
     trials.extend(schemas::trials());
     trials.extend(net_epp::trials());
+    trials.extend(pyepp::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }

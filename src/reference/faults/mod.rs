@@ -4,7 +4,7 @@
 //! `reading` and `subtle` misread commands, `writing` and `launch_data` spoil good responses,
 //! `transport` mishandles the connection, and `races` acts on stale knowledge.
 
-mod edit;
+pub mod edit;
 pub mod handshake;
 mod launch_data;
 mod list;

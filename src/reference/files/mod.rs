@@ -12,6 +12,7 @@ pub use folder::Folder;
 use super::net::control;
 use super::net::pki::Pki;
 use super::registry::Settings;
+use super::variants::{Variant, vendor};
 use super::zone::Zone;
 use crate::input::InputError;
 
@@ -46,6 +47,9 @@ pub fn write(folder: &Folder, description: &Description<'_>) -> Result<PathBuf, 
                 registrar.key.serialize_pem(),
             ));
         }
+    }
+    if description.settings.policy.has(Variant::VendorExtension) {
+        files.push(File::public(vendor::SCHEMA_FILE, vendor::SCHEMA.to_owned()));
     }
     let unwritable = |error: String| {
         InputError::new(

@@ -8,8 +8,9 @@ use toml::ser::Error;
 
 use super::{CA_FILE, Description, Folder, certificate_file, key_file};
 use crate::reference::faults::Fault;
-use crate::reference::policy::DataModel;
+use crate::reference::policy::{DataModel, Policy};
 use crate::reference::registry::{LOGIN_TOKEN, Settings};
+use crate::reference::variants::{Variant, vendor};
 use crate::reference::zone::{Stage, Zone};
 use crate::xml::Edition;
 
@@ -25,12 +26,17 @@ pub fn text(folder: &Folder, description: &Description<'_>) -> Result<String, Er
     file.key("address", reachable(description.address).to_string())?;
     file.key("environment", "test")?;
     file.key("edition", edition)?;
+    let has_schema = description.settings.policy.has(Variant::VendorExtension);
+    file.key_if(
+        "schemas",
+        has_schema.then(|| [folder.path(vendor::SCHEMA_FILE)]),
+    )?;
     write_access(&mut file, folder, description)?;
     write_policy(&mut file, description)?;
     write_rst(&mut file, description)?;
     write_hooks(&mut file, folder)?;
     for zone in description.zones {
-        write_zone(&mut file, zone, edition)?;
+        write_zone(&mut file, zone, description.settings)?;
     }
     Ok(file.0)
 }
@@ -102,7 +108,12 @@ fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), 
         "[limits]",
         "A message is queued before the hook that causes it returns",
     );
-    file.key("sessions", policy.sessions_per_registrar.min(8))?;
+    let is_declared = !policy.has(Variant::UndeclaredSessions);
+    file.key_if(
+        "sessions",
+        is_declared.then_some(policy.sessions_per_registrar.min(8)),
+    )?;
+    file.key_if("commands_per_second", policy.commands_per_second)?;
     file.key("names_per_check", policy.names_per_check)?;
     file.key("poll_timeout", "1s")?;
 
@@ -215,7 +226,7 @@ fn write_hooks(file: &mut Writer, folder: &Folder) -> Result<(), Error> {
     )
 }
 
-fn write_zone(file: &mut Writer, zone: &Zone, edition: Edition) -> Result<(), Error> {
+fn write_zone(file: &mut Writer, zone: &Zone, settings: &Settings) -> Result<(), Error> {
     for (place, stage) in zone.stages.iter().enumerate() {
         if place > 0 && zone.is_sequential() {
             file.table("[[zone.next]]", "");
@@ -223,9 +234,26 @@ fn write_zone(file: &mut Writer, zone: &Zone, edition: Edition) -> Result<(), Er
             file.table("[[zone]]", zone.purpose);
             file.key("name", &zone.name)?;
         }
-        write_stage(file, stage, edition)?;
+        write_stage(file, stage, settings.edition)?;
+        write_varied(file, &settings.policy)?;
     }
     Ok(())
+}
+
+/// What variants change in every phase alike.
+fn write_varied(file: &mut Writer, policy: &Policy) -> Result<(), Error> {
+    let mut operations = Vec::new();
+    if !policy.has(Variant::NoLaunchInfo) {
+        operations.push("info");
+    }
+    if !policy.has(Variant::ApplicationsFinal) {
+        operations.extend(["update", "delete"]);
+    }
+    file.key_if("operations", (operations.len() < 3).then_some(operations))?;
+    file.key_if(
+        "create_extension",
+        policy.has(Variant::VendorExtension).then(vendor::sample),
+    )
 }
 
 fn write_stage(file: &mut Writer, stage: &Stage, edition: Edition) -> Result<(), Error> {

@@ -7,6 +7,7 @@ use crate::reference::faults::races::Glance;
 use crate::reference::objects::{Domain, Name, Store};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::registry::Request;
+use crate::reference::variants::{self, Variant};
 use crate::reference::zone::{Creates, Stage, Zone};
 use crate::xml::{Edition, Element, ns};
 
@@ -114,6 +115,9 @@ fn evidence(
     let evidence = match (extension, request.settings.edition) {
         (None, _) => Vec::new(),
         (Some(extension), Edition::Draft2011) => return marks::claims(request, extension),
+        _ if stage.mark_models.is_empty() && request.varies(Variant::StrayMarksIgnored) => {
+            Vec::new()
+        }
         (Some(extension), _) => marks::verify(request, extension, name, stage)?,
     };
     notices::verify(request, extension, name, stage)?;
@@ -131,13 +135,12 @@ fn provision(
     if needs_registrant && stage.phase.value == "open" {
         request.object.required("registrant")?;
     }
-    let edition = request.settings.edition;
     let is_application = stage.creates == Creates::Application;
     let waits = is_application || stage.pending;
     let launch = Launch {
         phase: stage.phase.clone(),
         application: is_application.then(|| application_id(store, request, &name)),
-        standing: waits.then(|| Standing::first(edition)),
+        standing: waits.then(|| Standing::first(request.settings)),
         evidence,
         transaction: request.transaction.clone(),
         purge_at: None,
@@ -164,6 +167,9 @@ fn application_id(store: &mut Store, request: &Request<'_>, name: &Name) -> Stri
     }
     if let Some(id) = request.glance.and_then(Glance::application_id) {
         return id;
+    }
+    if request.varies(Variant::OpaqueApplicationIds) {
+        return variants::opaque(store.next_serial());
     }
     // The number makes it unique, and the rest keeps one from being told by another.
     format!("APP-{}-{:08X}", store.next_serial(), fastrand::u32(..))

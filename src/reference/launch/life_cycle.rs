@@ -9,6 +9,7 @@ use crate::reference::objects::{Domain, Message, Name, Store};
 use crate::reference::operator::OperatorError;
 use crate::reference::protocol::{Fields, date_time};
 use crate::reference::registry::Settings;
+use crate::reference::variants::Variant;
 use crate::reference::zone::Stage;
 use crate::xml::{Edition, Element, ns};
 
@@ -86,7 +87,7 @@ fn offers(stage: &Stage, standing: &Standing) -> bool {
     name_fits && stage.statuses.contains(&standing.last())
 }
 
-fn decide(
+pub fn decide(
     store: &mut Store,
     settings: &Settings,
     mut object: Domain,
@@ -126,10 +127,19 @@ fn decide(
             .domains
             .insert(registration.name.clone(), registration);
     }
+    if settings.policy.has(Variant::DecidedGone) && !object.launch.is_undecided() {
+        return store.applications.remove(&object);
+    }
     store.applications.put(object);
 }
 
-fn notify(store: &mut Store, settings: &Settings, object: &Domain, status: Status, now: Timestamp) {
+pub fn notify(
+    store: &mut Store,
+    settings: &Settings,
+    object: &Domain,
+    status: Status,
+    now: Timestamp,
+) {
     let faults = &settings.faults;
     let is_2011 = settings.edition == Edition::Draft2011;
     let silent = match status {

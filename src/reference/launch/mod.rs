@@ -15,7 +15,7 @@ use jiff::Timestamp;
 pub use applications::Applications;
 pub use check::check;
 pub use create::create;
-pub use life_cycle::set_status;
+pub use life_cycle::{decide, notify, set_status};
 pub use manage::{delete, info, update};
 pub use status::{Standing, Status};
 
@@ -41,7 +41,7 @@ pub struct Launch {
 }
 
 impl Launch {
-    fn is_undecided(&self) -> bool {
+    pub fn is_undecided(&self) -> bool {
         self.purge_at.is_none()
             && self
                 .standing

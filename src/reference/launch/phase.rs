@@ -4,6 +4,7 @@ use crate::reference::faults::Fault;
 use crate::reference::objects::{Name, Store};
 use crate::reference::protocol::{Code, Refusal};
 use crate::reference::registry::Request;
+use crate::reference::variants::Variant;
 use crate::reference::zone::{Phase, Stage, Zone};
 use crate::xml::Element;
 
@@ -41,7 +42,8 @@ pub fn active_stage<'a>(
 pub fn names(request: &Request<'_>, named: &Element, phase: &Phase) -> bool {
     let asked = Phase::read(named);
     let is_custom = asked.value == "custom";
-    let overlooks_name = (is_custom && request.faulty(Fault::CustomPhaseAnyName))
+    let overlooks_name = (!is_custom && request.varies(Variant::SubPhaseIgnored))
+        || (is_custom && request.faulty(Fault::CustomPhaseAnyName))
         || (is_custom && asked.name.is_none() && request.faulty(Fault::CustomPhaseWithoutName));
     asked.value == phase.value && (asked.name == phase.name || overlooks_name)
 }

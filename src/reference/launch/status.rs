@@ -3,6 +3,8 @@
 use serde::Serialize;
 
 use crate::reference::protocol::Fields;
+use crate::reference::registry::Settings;
+use crate::reference::variants::Variant;
 use crate::xml::{Edition, Element};
 
 #[derive(
@@ -60,9 +62,11 @@ impl Standing {
         }
     }
 
-    pub fn first(edition: Edition) -> Self {
-        Self::new(match edition {
+    pub fn first(settings: &Settings) -> Self {
+        Self::new(match settings.edition {
             Edition::Draft2011 => Status::Pending,
+            _ if settings.policy.has(Variant::StartValidated) => Status::Validated,
+            _ if settings.policy.has(Variant::StartPendingAllocation) => Status::PendingAllocation,
             _ => Status::PendingValidation,
         })
     }

@@ -9,8 +9,10 @@ use tokio::time::timeout;
 use tokio_util::codec::Decoder;
 
 use crate::reference::faults::{Fault, Faults, transport};
-use crate::reference::protocol::{Answer, Session};
+use crate::reference::policy::Policy;
+use crate::reference::protocol::{Answer, Code, Session};
 use crate::reference::registry::Registry;
+use crate::reference::variants::{self, Variant};
 use crate::wire::FrameCodec;
 
 const READ_BYTES: usize = 64 * 1024;
@@ -27,11 +29,16 @@ where
         stream,
         buffer: BytesMut::new(),
         faults: &settings.faults,
-        patience: settings.policy.idle_timeout,
+        policy: &settings.policy,
     };
-    connection
-        .run(Session::new(registry.clone(), certified))
-        .await;
+    if let Ok(_line) = registry
+        .traffic
+        .connect(&settings.policy, certified.as_deref())
+    {
+        connection
+            .run(Session::new(registry.clone(), certified))
+            .await;
+    }
     // The peer may be gone already, and then there is nothing left to do.
     let _ = timeout(LINGER, connection.close()).await;
 }
@@ -40,7 +47,7 @@ struct Connection<'a, S> {
     stream: S,
     buffer: BytesMut,
     faults: &'a Faults,
-    patience: Duration,
+    policy: &'a Policy,
 }
 
 impl<S: AsyncRead + AsyncWrite + Unpin> Connection<'_, S> {
@@ -50,8 +57,12 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<'_, S> {
             self.send(&session.greet()).await?;
         }
         loop {
-            let frame = timeout(self.patience, self.receive()).await.ok()??;
-            if transport::drops_command(self.faults, &frame) {
+            let deadline = self.policy.login_deadline.filter(|_| !session.is_open());
+            let patience = deadline.unwrap_or(self.policy.idle_timeout);
+            let frame = timeout(patience, self.receive()).await.ok()??;
+            if transport::drops_command(self.faults, &frame)
+                || variants::ends_connection(self.policy, session.commands())
+            {
                 return None;
             }
             if self.faults.has(Fault::PipelinedCommandsLost) {
@@ -65,7 +76,9 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<'_, S> {
             session.hesitate(&frame).await;
             let answer = session.answer(&frame);
             self.send(&answer).await?;
-            if transport::closes(self.faults, answer.code) {
+            let is_turned_away = answer.code == Some(Code::Authentication)
+                && self.policy.has(Variant::FailedLoginHangsUp);
+            if transport::closes(self.faults, answer.code) || is_turned_away {
                 return None;
             }
         }
@@ -90,12 +103,17 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<'_, S> {
     }
 
     async fn send(&mut self, answer: &Answer) -> Option<()> {
-        let bytes = transport::frame(self.faults, answer);
+        let policy = self.policy;
+        let unit = variants::respell(policy, &answer.document)
+            .unwrap_or_else(|| transport::frame(self.faults, answer));
         let write = async {
-            self.stream.write_all(&bytes).await?;
-            self.stream.flush().await
+            for piece in variants::pieces(policy, &unit) {
+                self.stream.write_all(piece).await?;
+                self.stream.flush().await?;
+            }
+            std::io::Result::Ok(())
         };
-        timeout(self.patience, write).await.ok()?.ok()
+        timeout(policy.idle_timeout, write).await.ok()?.ok()
     }
 
     async fn close(&mut self) -> std::io::Result<u64> {

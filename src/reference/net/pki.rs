@@ -17,8 +17,9 @@ use tokio::net::TcpStream;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
 
-use crate::reference::StartError;
 use crate::reference::faults::{Fault, Faults};
+use crate::reference::registry::Settings;
+use crate::reference::{StartError, Variant};
 
 const LIFETIME: Duration = Duration::days(365);
 
@@ -104,7 +105,8 @@ impl Pki {
         self.ca.pem()
     }
 
-    pub fn acceptor(&self, faults: &Faults) -> Result<Acceptor, StartError> {
+    pub fn acceptor(&self, settings: &Settings) -> Result<Acceptor, StartError> {
+        let faults = &settings.faults;
         let mut provider = rustls::crypto::aws_lc_rs::default_provider();
         if faults.has(Fault::RecommendedCiphersRefused) {
             provider.cipher_suites =
@@ -113,6 +115,8 @@ impl Pki {
         let provider = Arc::new(provider);
         let versions = if faults.has(Fault::Tls12Refused) {
             &[&rustls::version::TLS13]
+        } else if settings.policy.has(Variant::Tls12Only) {
+            &[&rustls::version::TLS12]
         } else {
             rustls::DEFAULT_VERSIONS
         };

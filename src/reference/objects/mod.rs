@@ -23,6 +23,7 @@ pub use store::Store;
 use super::launch;
 use super::protocol::{Code, Fields, Outcome, Refusal, Reply, Verb};
 use super::registry::Request;
+use super::variants::vendor;
 use crate::xml::{Element, ns};
 
 pub fn execute(store: &mut Store, verb: Verb, request: &Request<'_>) -> Outcome {
@@ -72,7 +73,7 @@ fn require_fitting_extensions(request: &Request<'_>) -> Result<(), Refusal> {
     {
         let fits = request.object.is(ns::DOMAIN, extension.name());
         let refusal = match extension.namespace() {
-            ns::SECDNS if fits => continue,
+            ns::SECDNS | vendor::NAMESPACE if fits => continue,
             ns::RGP if fits => Code::StatusProhibits.because("the domain is not in redemption"),
             _ => Code::UnimplementedExtension.because("extends another command"),
         };

@@ -6,8 +6,10 @@ use jiff::Timestamp;
 
 use super::Store;
 use crate::reference::faults::Fault;
+use crate::reference::policy::Policy;
 use crate::reference::protocol::{Code, Fields, Outcome, Reply, date_time};
 use crate::reference::registry::Request;
+use crate::reference::variants::{self, Variant};
 use crate::xml::{Element, ns};
 
 #[derive(Clone, Debug)]
@@ -40,6 +42,13 @@ impl Queues {
         if queue.len() > self.max_length {
             queue.pop_front();
         }
+    }
+
+    /// The `<msgQ>` that tells a registrar of waiting messages, if it has any.
+    pub fn head(&self, registrar: &str, policy: &Policy) -> Option<Element> {
+        let queue = self.by_registrar.get(registrar)?;
+        let (id, _) = queue.front()?;
+        Some(summary(queue.len(), spelt_id(*id, policy)))
     }
 
     /// The queue that a client works on, unless it is empty.
@@ -114,7 +123,17 @@ fn acknowledge(store: &mut Store, request: &Request<'_>) -> Outcome {
     if !request.faulty(Fault::PollAckKeepsMessage) {
         queue.remove(place);
     }
-    let remaining = (!queue.is_empty()).then(|| summary(queue.len(), id));
+    let remaining = queue.front().map(|(next, _)| {
+        let names_next = request.varies(Variant::AckNamesNext);
+        summary(
+            queue.len(),
+            if names_next {
+                shown_id(*next, request)
+            } else {
+                id
+            },
+        )
+    });
     Ok(Reply {
         queue: remaining,
         ..Reply::done()
@@ -127,6 +146,13 @@ fn shown_id(id: u64, request: &Request<'_>) -> String {
     } else {
         id
     };
+    spelt_id(id, &request.settings.policy)
+}
+
+fn spelt_id(id: u64, policy: &Policy) -> String {
+    if policy.has(Variant::OpaquePollIds) {
+        return variants::opaque(id);
+    }
     format!("M{id}")
 }
 

@@ -8,6 +8,7 @@ use super::poll::Queues;
 use super::{Domain, Name};
 use crate::reference::launch::Applications;
 use crate::reference::policy::Policy;
+use crate::reference::variants::Departures;
 use crate::reference::zone::Zone;
 
 pub struct Store {
@@ -17,6 +18,7 @@ pub struct Store {
     pub domains: HashMap<Name, Domain>,
     pub applications: Applications,
     pub queues: Queues,
+    pub departures: Departures,
     pub serial: u64,
 }
 
@@ -29,6 +31,7 @@ impl Store {
             domains: HashMap::new(),
             applications: Applications::default(),
             queues: Queues::new(policy.queue_length),
+            departures: Departures::new(),
             serial: 0,
         }
     }

@@ -10,8 +10,8 @@ use super::greeting::{LANGUAGE, greeting};
 use super::{Code, Fields, Outcome, Refusal, Reply, TransactionIds, login, response};
 use crate::reference::faults::races::{self, Glance};
 use crate::reference::faults::{self, Fault};
-use crate::reference::objects;
 use crate::reference::registry::{Registry, Request};
+use crate::reference::variants;
 use crate::xml::{Document, Element};
 
 pub struct Session {
@@ -21,6 +21,8 @@ pub struct Session {
     login: Option<Login>,
     failed_logins: u32,
     glance: Option<Glance>,
+    /// How many frames the client has sent.
+    commands: u32,
 }
 
 struct Login {
@@ -45,7 +47,16 @@ impl Session {
             login: None,
             failed_logins: 0,
             glance: None,
+            commands: 0,
         }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.login.is_some()
+    }
+
+    pub fn commands(&self) -> u32 {
+        self.commands
     }
 
     pub fn greet(&self) -> Answer {
@@ -62,6 +73,7 @@ impl Session {
     }
 
     pub fn answer(&mut self, frame: &[u8]) -> Answer {
+        self.commands = self.commands.saturating_add(1);
         let parsed = Document::parse(frame);
         let document = parsed.as_ref().ok();
         let transaction = TransactionIds {
@@ -84,7 +96,9 @@ impl Session {
         if code == Code::Syntax && self.faulty(Fault::SyntaxErrorEndsLogin) {
             self.login = None;
         }
-        let response = response::response(outcome, &transaction);
+        let mut response = response::response(outcome, &transaction);
+        let registrar = self.login.as_ref().map(|login| login.registrar.as_str());
+        variants::reword(&self.registry, registrar, &mut response);
         let document = faults::write(&self.registry.settings.faults, response, document);
         Answer {
             document,
@@ -111,7 +125,11 @@ impl Session {
     }
 
     fn execute(&mut self, document: &Document, transaction: &TransactionIds) -> Outcome {
-        let command = Command::read(document, &self.registry.settings)?;
+        let Registry {
+            settings, traffic, ..
+        } = &*self.registry;
+        traffic.admit(&settings.policy, self.commands)?;
+        let command = Command::read(document, settings)?;
         match command.verb {
             Verb::Login => return self.log_in(&command),
             Verb::Logout => return self.log_out(),
@@ -150,7 +168,9 @@ impl Session {
             now: Timestamp::now(),
             glance: self.glance.as_ref(),
         };
-        let execute = |store: &mut _| objects::execute(store, command.verb, &request);
+        let execute = |store: &mut _| {
+            variants::execute(store, &self.registry.traffic, command.verb, &request)
+        };
         match &self.glance {
             Some(glance) => glance.act(&mut self.registry.store(), request.registrar, execute),
             None => execute(&mut self.registry.store()),

@@ -1,0 +1,68 @@
+//! The variants that change which zones there are, and what their phases offer.
+
+use super::Variant;
+use crate::reference::launch::Status;
+use crate::reference::registry::Settings;
+use crate::reference::zone::{CheckForm, Creates, Phase, Stage, Zone, default_zones};
+use crate::xml::Edition;
+
+pub fn zones(settings: &Settings) -> Vec<Zone> {
+    let mut zones = default_zones(settings.edition, &settings.trust);
+    for variant in &settings.policy.variants {
+        match variant {
+            Variant::OneZone => zones.retain(|zone| zone.name == "sunrise.example"),
+            Variant::OneOpenZone => zones.retain(|zone| zone.name == "zz--example"),
+            // The 2011 draft has neither registrations nor these phases and statuses.
+            _ if settings.edition == Edition::Draft2011 => {}
+            _ => zones
+                .iter_mut()
+                .flat_map(|zone| &mut zone.stages)
+                .for_each(|stage| vary(*variant, stage, settings.edition)),
+        }
+    }
+    zones
+}
+
+fn vary(variant: Variant, stage: &mut Stage, edition: Edition) {
+    let is_claims = stage.phase.value == "claims";
+    let sub_phase = stage.phase.name.as_deref().unwrap_or("general");
+    match variant {
+        Variant::NoApplications => {
+            stage.creates = Creates::Registration;
+            stage.pending = false;
+            keep_statuses(stage, &[]);
+        }
+        Variant::SkippedStatuses | Variant::StartPendingAllocation => {
+            keep_statuses(stage, &[Status::Allocated, Status::Rejected]);
+        }
+        Variant::StartValidated => keep_statuses(
+            stage,
+            &[
+                Status::PendingAllocation,
+                Status::Custom,
+                Status::Allocated,
+                Status::Rejected,
+            ],
+        ),
+        Variant::ClaimsWithSubPhase if is_claims => {
+            stage.phase = Phase::new("claims", Some(sub_phase));
+        }
+        Variant::ClaimsAsCustom if is_claims => {
+            stage.phase = Phase::new("custom", Some(&format!("claims-{sub_phase}")));
+            if edition == Edition::Draft2014 {
+                stage.check_forms = vec![CheckForm::Avail];
+            }
+        }
+        _ => {}
+    }
+}
+
+fn keep_statuses(stage: &mut Stage, kept: &[Status]) {
+    stage.statuses.retain(|status| kept.contains(status));
+    stage.custom_status = stage
+        .custom_status
+        .filter(|_| kept.contains(&Status::Custom));
+    stage.sub_status = stage
+        .sub_status
+        .filter(|_| kept.contains(&Status::Validated));
+}

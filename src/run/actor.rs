@@ -8,7 +8,7 @@ use super::link::{ANSWERED, Answer, Reply, finding};
 use super::log::Log;
 use super::pool::{Lease, Want};
 use super::request::Request;
-use super::stop::{Setback, Stop};
+use super::stop::{INTERNAL_ERROR, MAX_INTERNAL_ERRORS, Setback, Stop};
 use crate::rules::Finding;
 use crate::scenario::{ConnectionChoice, Scope};
 use crate::target::{Environment, Role};
@@ -156,9 +156,24 @@ impl Actor {
         Ok(answers)
     }
 
-    /// Sends a built-in template outside the script. A query whose connection had been ended is
-    /// asked again; a transform is not.
+    /// Sends a built-in template outside the script, and again after a 2400, which changed nothing.
     pub async fn ask(&mut self, role: Role, template: &str, scope: &Scope) -> Result<Answer, Stop> {
+        for _ in 0..MAX_INTERNAL_ERRORS {
+            let answer = self.ask_once(role, template, scope).await?;
+            if answer.reply.code() != Some(INTERNAL_ERROR) {
+                return Ok(answer);
+            }
+        }
+        self.ask_once(role, template, scope).await
+    }
+
+    /// A query whose connection had been ended is asked again; a transform is not.
+    async fn ask_once(
+        &mut self,
+        role: Role,
+        template: &str,
+        scope: &Scope,
+    ) -> Result<Answer, Stop> {
         let was_wary = self.wary;
         let mut request = self.engine.request(template, scope.clone())?;
         let mut answers = self.send(role, &[&request], &Pacing::Whole).await;

@@ -9,7 +9,7 @@ use super::engine::Engine;
 use super::functions::Supply;
 use super::plan::Planned;
 use super::record::{CaseRecord, Ending};
-use super::script::Script;
+use super::script::{InternalErrors, Script};
 use super::stop::{Setback, Stop};
 use crate::rules::RuleId;
 use crate::scenario::{Binding, Profile, Scope, Step};
@@ -17,9 +17,6 @@ use crate::target::{Role, Zone};
 
 /// More than ICANN's files have labels, and an end to a server that calls every name taken.
 const MAX_ATTEMPTS: u32 = 40;
-
-/// RFC 5730 lets a 2400 be transient. One that comes more often than this is judged.
-const MAX_INTERNAL_ERRORS: u32 = 2;
 
 /// The longest wait for a borrowed name before looking again.
 const NAME_WAIT: Duration = Duration::from_millis(200);
@@ -91,12 +88,12 @@ pub async fn play(
     steps: &[Step],
 ) -> Played {
     let mut attempts = 0;
-    let mut internal_errors = 0;
+    let mut internal_errors = InternalErrors::new();
     let mut wary = false;
     loop {
         actor.wary = wary;
         let mut script = Script::new(actor, scope.clone());
-        script.forgives_internal_error = internal_errors < MAX_INTERNAL_ERRORS;
+        script.internal_errors = internal_errors;
         let result = match script.bind(variables) {
             Ok(()) => script.run(steps, Role::Main).await,
             Err(stop) => Err(stop),
@@ -110,6 +107,7 @@ pub async fn play(
         if script.has_raced {
             script.actor.log.demote();
         }
+        internal_errors = script.internal_errors;
         let Script {
             scope,
             upheld,
@@ -141,7 +139,6 @@ pub async fn play(
             continue;
         }
         attempts += 1;
-        internal_errors += u32::from(setback == Setback::InternalError);
         wary |= setback == Setback::ConnectionEnded;
         actor.log.remark("start over with new names", setback);
     }

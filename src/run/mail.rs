@@ -90,7 +90,7 @@ impl Mail {
     pub fn observe(&self, role: Role, reply: &Reply) {
         if let Some(document) = reply.document().filter(|document| !self.is_ours(document))
             && let Some(id) =
-                message_id(reply).filter(|_| reply.code() != Some(1000) || has_content(document))
+                message_id(reply).filter(|_| reply.code() == Some(1301) || has_content(document))
         {
             locked(&self.foreign).insert((role, id));
         }
@@ -134,7 +134,7 @@ impl Mail {
     }
 }
 
-/// An acknowledgement names a message too, but does not show it.
+/// An acknowledgement, even a refused one, may name a message too, but does not show it.
 fn has_content(response: &Document) -> bool {
     response
         .root()

@@ -1,6 +1,6 @@
 //! One attempt at a scenario's steps.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use futures_util::FutureExt;
@@ -17,6 +17,9 @@ use crate::rules::{Finding, RuleId};
 use crate::scenario::{Action, Binding, Scope, Step, Templates};
 use crate::target::{Role, Zone};
 
+/// How often each registrar has had a 2400 for a step of each title, in all attempts at a case.
+pub type InternalErrors = HashMap<(Role, String), u32>;
+
 pub struct Script<'a> {
     pub actor: &'a mut Actor,
     pub supply: Arc<Supply>,
@@ -27,8 +30,7 @@ pub struct Script<'a> {
     pub provisional: Vec<(Entry, Finding, Vec<String>)>,
     /// A hook left a change to the server, and it has not been seen yet.
     pub awaits_server: bool,
-    /// Whether a 2400 starts the case over instead of being judged.
-    pub forgives_internal_error: bool,
+    pub internal_errors: InternalErrors,
     /// Who wins a race varies, and with it every later step.
     pub has_raced: bool,
     /// A zone whose phase was changed, as it must be left.
@@ -50,7 +52,7 @@ impl<'a> Script<'a> {
             upheld: BTreeSet::new(),
             provisional: Vec::new(),
             awaits_server: false,
-            forgives_internal_error: false,
+            internal_errors: InternalErrors::new(),
             has_raced: false,
             moved_zone: None,
         }

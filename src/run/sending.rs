@@ -11,14 +11,13 @@ use super::link::{Answer, Reply, finding};
 use super::mail::PAUSE;
 use super::request::Request;
 use super::script::{Script, in_step};
-use super::stop::{Setback, Stop};
+use super::stop::{INTERNAL_ERROR, MAX_INTERNAL_ERRORS, Setback, Stop};
 use crate::scenario::{Action, Check, CodeMatch, Command, Message, Query, Step};
 use crate::target::{Creates, Role, Zone};
 use crate::xml::{Document, XPathValue};
 
 const NO_INTERNAL_ERROR: &str = "rst.command.no-internal-error";
 
-const INTERNAL_ERROR: u16 = 2400;
 const OBJECT_EXISTS: u16 = 2302;
 const NOT_AUTHORISED: u16 = 2201;
 
@@ -210,8 +209,8 @@ impl Script<'_> {
         let answers = self.actor.send(role, &requests, &command.pacing).await?;
         for (request, answer) in requests.iter().zip(&answers) {
             if answer.reply.code() == Some(INTERNAL_ERROR)
-                && self.forgives_internal_error
                 && !request.is("login")
+                && self.forgives_internal_error(role, request)
             {
                 return Err(Stop::Again(Setback::InternalError));
             }
@@ -242,11 +241,23 @@ impl Script<'_> {
             .map(|registrar| registrar.id.clone())
             .collect();
         let has_failed = |answer: &Answer| answer.reply.code() == Some(INTERNAL_ERROR);
-        if winners.is_empty() && self.forgives_internal_error && answers.iter().any(has_failed) {
+        if winners.is_empty()
+            && answers.iter().any(has_failed)
+            && let Some(first) = batch.first()
+            && self.forgives_internal_error(first.role, &first.request)
+        {
             return Err(Stop::Again(Setback::InternalError));
         }
         self.scope.set("winners", winners);
         Ok(answers)
+    }
+
+    /// Counts by step: in a long case, several may each meet a passing failure.
+    fn forgives_internal_error(&mut self, role: Role, request: &Request) -> bool {
+        let step = (role, request.title.clone());
+        let count = self.internal_errors.entry(step).or_default();
+        *count += 1;
+        *count <= MAX_INTERNAL_ERRORS
     }
 
     fn assess_sent(&mut self, prepared: &Prepared, answer: &Answer) -> Result<(), Stop> {

@@ -2,6 +2,11 @@
 
 use std::error::Error;
 
+pub const INTERNAL_ERROR: u16 = 2400;
+
+/// RFC 5730 lets a 2400 be transient. A command that gets more than this many is judged by it.
+pub const MAX_INTERNAL_ERRORS: u32 = 2;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Stop {
     /// A finding left the server in a state that the remaining steps do not describe.

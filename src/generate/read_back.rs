@@ -8,9 +8,11 @@ use crate::xml::ValueKind;
 
 pub const HOSTS: &str = "//domain:hostObj | //domain:hostName";
 
-/// A server may keep a withdrawn object on show, if it says what became of it.
-pub const WITHDRAWN: &str =
-    "//domain:status[@s = 'pendingDelete'] | //launch:status[@s = 'rejected' or @s = 'custom']";
+/// A server may keep a withdrawn object on show, if it says what became of it. An application
+/// without a launch status says so by no longer being `pendingCreate`.
+pub const WITHDRAWN: &str = "//domain:status[@s = 'pendingDelete'] \
+    | //launch:status[@s = 'rejected' or @s = 'custom'] \
+    | //launch:infData[not(launch:status or //domain:status[@s = 'pendingCreate'])]";
 
 /// The steps that follow the command, whose result is in `outcome`.
 pub fn read_back(form: &Form, command: &Node) -> Vec<Step> {

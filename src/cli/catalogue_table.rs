@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::generate::{PROPERTIES, Property};
 use crate::rules::{Citation, EXCHANGE_RULES, Requirement, Source};
 use crate::run::CONNECTION_RULES;
 use crate::scenario::Library;
@@ -101,15 +102,17 @@ pub fn is_for_every_exchange(requirement: &Requirement) -> bool {
 }
 
 /// The ids of the cases that are written to test a requirement.
-pub fn cases<'a>(
-    requirement: &'a Requirement,
-    library: &'a Library,
-) -> impl Iterator<Item = &'a str> {
+pub fn cases(requirement: &Requirement, library: &Library) -> impl Iterator<Item = String> {
+    let properties = PROPERTIES
+        .into_iter()
+        .filter(|property| property.covers().contains(&requirement.id.as_str()));
     let covering = library
         .cases
         .iter()
         .filter(|case| case.covers.contains(&requirement.id));
-    covering.map(|case| case.id.as_str())
+    covering
+        .map(|case| case.id.clone())
+        .chain(properties.map(Property::id))
 }
 
 fn plain(text: &str) -> String {

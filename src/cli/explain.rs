@@ -34,7 +34,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         write_requirement(&mut out, requirement)?;
         for (index, case) in cases(requirement, &library).enumerate() {
             let heading = if index == 0 { "\n  Tested by:\n" } else { "" };
-            writeln!(out, "{heading}    {}", printable(case))?;
+            writeln!(out, "{heading}    {}", printable(&case))?;
         }
     }
     Ok(Exit::Passed)

@@ -412,7 +412,7 @@ faults! {
     WrongAuthInfoWrongCode: "A transfer request with the wrong password gets 2306",
     SecondTransferWrongCode: "A second transfer request gets 2306",
     TransferNamesWrongRequester: "The data of a transfer names nobody as its requester",
-    TransferMessageWithoutData: "The message about a transfer does not say which domain it is for",
+    TransferMessageWithoutData: "The message about a transfer names the domain in its text only",
     ResultTextQuoted: "The text of a result is put in quotation marks",
     LaunchDataRepeated: "The launch data of a response is sent twice",
 

@@ -103,7 +103,9 @@ fn spoil_result(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
             root.replace_text("response/resData/trnData/reID", "nobody")
         }
         Fault::TransferMessageWithoutData if exchange.is(Code::Message) => {
-            root.remove("response/resData")
+            let name = root.find(ns::DOMAIN, "name").map(Element::token);
+            root.replace_text("response/msgQ/msg", &name.unwrap_or_default());
+            root.remove("response/resData");
         }
         Fault::LaunchDataRepeated => root.each("response/extension", &mut |extension| {
             let content = extension.content_mut();

@@ -69,7 +69,7 @@ impl Specification {
         });
         // ICANN's data tables and general rules use a few codes that the case does not list.
         let is_icanns = !labels.is_empty() || rule.as_str().starts_with("rst.");
-        let (case, code) = listed.or_else(|| match (ids, candidates) {
+        let (case, code) = listed.or(match (ids, candidates) {
             ([id, ..], [code]) if is_icanns => Some((id, code)),
             _ => None,
         })?;

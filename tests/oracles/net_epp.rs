@@ -21,11 +21,7 @@ pub fn trials() -> Vec<Trial> {
 
 fn checks_claims_and_applies() {
     let server = Server::start(&[]);
-    let target: toml::Table = fs::read_to_string(server.target())
-        .unwrap()
-        .parse()
-        .unwrap();
-    let registrar = |key: &str| target["registrar"][0][key].as_str().unwrap();
+    let [id, password] = credentials(&server);
     let list = fs::read_to_string(server.dir.path().join("tmch/dnl.csv")).unwrap();
     let listing: Vec<&str> = list.lines().nth(2).unwrap().split(',').collect();
 
@@ -34,8 +30,8 @@ fn checks_claims_and_applies() {
             .arg(SCRIPT)
             .arg(server.address.rsplit(':').next().unwrap())
             .arg(server.dir.path())
-            .args([registrar("id"), listing[0]])
-            .env("EPP_PASSWORD", registrar("password")),
+            .args([&id, listing[0]])
+            .env("EPP_PASSWORD", password),
     )
     .exits(0);
 
@@ -45,4 +41,11 @@ fn checks_claims_and_applies() {
         finished.stdout.contains("\ncreate 1001\napplication APP-"),
         "{finished:?}"
     );
+}
+
+/// The first registrar's identifier and password.
+pub fn credentials(server: &Server) -> [String; 2] {
+    let text = fs::read_to_string(server.target()).unwrap();
+    let target: toml::Table = text.parse().unwrap();
+    ["id", "password"].map(|key| target["registrar"][0][key].as_str().unwrap().to_owned())
 }

@@ -1,11 +1,11 @@
 //! A second independent client talks to the reference registry.
 
-use std::fs;
 use std::process::Command;
 
 use libtest_mimic::Trial;
 
 use crate::needs::{Need, trial};
+use crate::net_epp::credentials;
 use crate::support::{Server, finish};
 
 /// `.ci/run` makes this virtual environment.
@@ -36,19 +36,15 @@ pub fn trials() -> Vec<Trial> {
 
 fn registers_and_applies() {
     let server = Server::start(&[]);
-    let target: toml::Table = fs::read_to_string(server.target())
-        .unwrap()
-        .parse()
-        .unwrap();
-    let registrar = |key: &str| target["registrar"][0][key].as_str().unwrap();
+    let [id, password] = credentials(&server);
 
     let finished = finish(
         Command::new(PYTHON)
             .arg(SCRIPT)
             .arg(server.address.rsplit(':').next().unwrap())
             .arg(server.dir.path())
-            .arg(registrar("id"))
-            .env("EPP_PASSWORD", registrar("password"))
+            .arg(id)
+            .env("EPP_PASSWORD", password)
             .env("SSL_CERT_FILE", server.dir.path().join("ca.pem"))
             .env("PYTHONUTF8", "1"),
     )

@@ -11,7 +11,7 @@ use super::known_failure::KnownFailureTable;
 use super::registrar::RegistrarTable;
 use super::rst::{self, RstSettings};
 use super::transport::TlsTable;
-use super::zone::{self, ZoneTable};
+use super::zone_table::{self, ZoneTable};
 use super::{ClearinghouseSettings, Environment, Limits, Objects, PollSettings, Target, Transport};
 use crate::input::{InputError, Source, parse_toml};
 use crate::xml::{Edition, Schemas};
@@ -115,7 +115,7 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         edition: file.edition,
         schemas: schemas(&file, origin)?,
         name_prefix: name_prefix(file.name_prefix, source)?,
-        zones: zone::read_all(&file.zone, file.edition, source)?,
+        zones: zone_table::read_all(&file.zone, file.edition, source)?,
         hooks: file.hooks.read(origin)?,
         clearinghouse: file.clearinghouse.map(|settings| ClearinghouseSettings {
             dir: folder.join(settings.dir),

@@ -12,6 +12,7 @@ mod settings;
 mod transport;
 mod unfilled;
 mod zone;
+mod zone_table;
 
 use std::path::Path;
 

@@ -10,7 +10,7 @@ fn two_runs_in_a_row_pass_against_one_server_and_leave_nothing() {
     let server = Server::start(&[]);
     let (first, second) = (
         server.run(&[]).exits(0),
-        server.run(&["--sessions", "1"]).exits(0),
+        server.run(&["--sessions", "2"]).exits(0),
     );
     assert_eq!(first.statuses(), second.statuses());
 

@@ -1,0 +1,259 @@
+//! Reading and checking the `[[zone]]` tables.
+
+use std::ops::Range;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::zone::{CheckForm, ClaimPolicy, Creates, ForeignInfo, MarkModel, Operation, Zone};
+use crate::input::{InputError, Source};
+use crate::xml::{Document, Edition};
+
+const PHASES: [&str; 5] = ["sunrise", "landrush", "claims", "open", "custom"];
+const STATUSES: [&str; 7] = [
+    "pendingValidation",
+    "validated",
+    "invalid",
+    "pendingAllocation",
+    "allocated",
+    "rejected",
+    "custom",
+];
+const STATUSES_2011: [&str; 5] = ["pending", "validated", "invalid", "allocated", "rejected"];
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ZoneTable {
+    name: Option<Spanned<String>>,
+    phase: Spanned<String>,
+    sub_phase: Option<String>,
+    creates: Option<Spanned<Creates>>,
+    general_form: Option<bool>,
+    check_forms: Option<Spanned<Vec<CheckForm>>>,
+    mark_models: Option<Vec<MarkModel>>,
+    #[serde(default)]
+    deferred_models: Vec<MarkModel>,
+    marks_per_create: Option<std::num::NonZeroU8>,
+    notices: Option<bool>,
+    validators: Option<Vec<String>>,
+    #[serde(default)]
+    idn: bool,
+    operations: Option<Vec<Operation>>,
+    #[serde(default)]
+    pending: bool,
+    #[serde(default)]
+    statuses: Vec<Spanned<String>>,
+    custom_status: Option<String>,
+    sub_status: Option<String>,
+    #[serde(default)]
+    implicit_phase: bool,
+    #[serde(default)]
+    claims: ClaimPolicy,
+    pvrc: Option<String>,
+    foreign_info: Option<ForeignInfo>,
+    #[serde(default)]
+    has_applications: bool,
+    create_extension: Option<Spanned<String>>,
+    #[serde(default)]
+    next: Vec<ZoneTable>,
+}
+
+pub(super) fn read_all(
+    tables: &[Spanned<ZoneTable>],
+    edition: Edition,
+    source: &Source,
+) -> Result<Vec<Zone>, InputError> {
+    if tables.is_empty() {
+        return Err(source
+            .error(0..0, "there is no zone")
+            .remedy("add a [[zone]] table with `name` and `phase` for each TLD"));
+    }
+    let mut zones: Vec<Zone> = Vec::new();
+    for table in tables {
+        let name = table.get_ref().name(table.span(), source)?;
+        let zone = table.get_ref().read(name, edition, source)?;
+        if zones.iter().any(|earlier| earlier.key() == zone.key()) {
+            return Err(source
+                .error(
+                    table.span(),
+                    format!("{} is listed twice in this phase", zone.name),
+                )
+                .remedy("remove one of the two tables"));
+        }
+        zones.push(zone);
+    }
+    Ok(zones.iter().map(|zone| zone.among(&zones)).collect())
+}
+
+impl ZoneTable {
+    fn name(&self, table: Range<usize>, source: &Source) -> Result<String, InputError> {
+        let Some(written) = &self.name else {
+            return Err(source
+                .error(table, "a zone needs a name")
+                .remedy("add `name = \"example\"`"));
+        };
+        // Not the strict conversion: ICANN's test TLDs have hyphens in the third and fourth place.
+        let name =
+            idna::domain_to_ascii(written.get_ref().trim().trim_matches('.')).unwrap_or_default();
+        let is_label = |label: &str| {
+            (1..=63).contains(&label.len())
+                && label
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+        };
+        if !name.split('.').all(is_label) {
+            return Err(source
+                .error(written.span(), "this is not a domain name")
+                .remedy("write the TLD with letters, digits and hyphens"));
+        }
+        Ok(name)
+    }
+
+    fn read(&self, name: String, edition: Edition, source: &Source) -> Result<Zone, InputError> {
+        self.check(edition, source)?;
+        let early = edition == Edition::Draft2011;
+        let phase = self.phase.get_ref().as_str();
+        let creates = match &self.creates {
+            _ if early => Creates::Application,
+            written => written
+                .as_ref()
+                .map(|creates| *creates.get_ref())
+                .unwrap_or_default(),
+        };
+        let notices = !early && self.notices.unwrap_or(phase == "claims");
+        let (check_forms, refused_check_forms) = match &self.check_forms {
+            Some(listed) => check_forms(edition)
+                .iter()
+                .partition(|form| listed.get_ref().contains(form)),
+            None => (
+                Vec::from_iter(notices.then_some(CheckForm::Claims)),
+                Vec::new(),
+            ),
+        };
+        let mark_models = match &self.mark_models {
+            _ if early => Vec::new(),
+            Some(models) => models.clone(),
+            None => Vec::from_iter((phase == "sunrise").then_some(MarkModel::EncodedSignedMark)),
+        };
+        let next = self.next.iter().map(|stage| {
+            let stage = stage.read(name.clone(), edition, source)?;
+            Ok(stage.among(std::slice::from_ref(&stage)))
+        });
+        Ok(Zone {
+            phase: phase.to_owned(),
+            sub_phase: self.sub_phase.clone(),
+            creates,
+            general_form: self.general_form.unwrap_or(early || phase != "open")
+                || creates == Creates::Application,
+            check_forms,
+            refused_check_forms,
+            needs_mark: !mark_models.is_empty(),
+            mark_models,
+            deferred_models: self.deferred_models.clone(),
+            marks_per_create: self.marks_per_create.map_or(1, Into::into),
+            notices,
+            validators: self
+                .validators
+                .clone()
+                .unwrap_or_else(|| vec!["tmch".into()]),
+            idn: self.idn,
+            operations: (self.operations.clone())
+                .unwrap_or_else(|| vec![Operation::Info, Operation::Update, Operation::Delete]),
+            pending: self.pending || creates == Creates::Application,
+            statuses: self
+                .statuses
+                .iter()
+                .map(|status| status.get_ref().clone())
+                .collect(),
+            custom_status: self.custom_status.clone(),
+            sub_status: self.sub_status.clone(),
+            implicit_phase: self.implicit_phase || phase.is_empty(),
+            create_extension: self
+                .create_extension
+                .as_ref()
+                .map(|xml| xml.get_ref().clone()),
+            claims: self.claims,
+            pvrc: self.pvrc.clone(),
+            foreign_info: self.foreign_info,
+            has_applications: self.has_applications || creates == Creates::Application,
+            moves: !self.next.is_empty(),
+            next: next.collect::<Result<_, InputError>>()?,
+            name,
+            ..Zone::default()
+        })
+    }
+
+    /// Refuses what the edition does not have.
+    fn check(&self, edition: Edition, source: &Source) -> Result<(), InputError> {
+        let one_of = |word: &Spanned<String>, what: &str, known: &[&str]| {
+            if known.contains(&word.get_ref().as_str()) {
+                return Ok(());
+            }
+            Err(source
+                .error(
+                    word.span(),
+                    format!("`{}` is not a {what} in {edition}", word.get_ref()),
+                )
+                .suggest(
+                    word.get_ref(),
+                    known.iter().copied(),
+                    format!("use one of {}", known.join(", ")),
+                ))
+        };
+        let early = edition == Edition::Draft2011;
+        let statuses: &[&str] = if early { &STATUSES_2011 } else { &STATUSES };
+        self.statuses
+            .iter()
+            .try_for_each(|status| one_of(status, "status", statuses))?;
+        if !early {
+            one_of(&self.phase, "phase", &PHASES)?;
+        }
+        if !early && self.phase.get_ref() == "custom" && self.sub_phase.is_none() {
+            return Err(source
+                .error(self.phase.span(), "a custom phase needs a name")
+                .remedy("add `sub_phase` with the phase's name"));
+        }
+        if let Some(creates) = self
+            .creates
+            .as_ref()
+            .filter(|creates| early && *creates.get_ref() == Creates::Registration)
+        {
+            return Err(source
+                .error(creates.span(), "draft-2011 has applications only")
+                .remedy("remove `creates`"));
+        }
+        if let Some(forms) = &self.check_forms
+            && forms
+                .get_ref()
+                .iter()
+                .any(|form| !check_forms(edition).contains(form))
+        {
+            return Err(source
+                .error(
+                    forms.span(),
+                    format!("{edition} does not have all of these check forms"),
+                )
+                .remedy("draft-2014 has claims and avail, and draft-2011 has none"));
+        }
+        if let Some(xml) = &self.create_extension
+            && let Err(error) =
+                Document::parse_str(&format!("<extension>{}</extension>", xml.get_ref()))
+        {
+            return Err(source
+                .error(
+                    xml.span(),
+                    format!("this is not well-formed XML: {}", error.message),
+                )
+                .remedy("give whole elements, each declaring its namespace"));
+        }
+        Ok(())
+    }
+}
+
+fn check_forms(edition: Edition) -> &'static [CheckForm] {
+    match edition {
+        Edition::Rfc8334 => &[CheckForm::Claims, CheckForm::Avail, CheckForm::Trademark],
+        Edition::Draft2014 => &[CheckForm::Claims, CheckForm::Avail],
+        Edition::Draft2011 => &[],
+    }
+}

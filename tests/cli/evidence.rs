@@ -9,7 +9,7 @@ use crate::support::{Run, Server, eppspec, finish};
 const ACCEPTED: &str = "sunrise/accepted/model/signed-mark@sunrise.example";
 const REFUSED: &str = "sunrise/trust/revoked/signed-mark@sunrise.example";
 
-/// Registers a listed name, and locks it so that the clean-up cannot free it.
+/// Registers a listed name. Where deletes stay pending, the clean-up does not free it.
 const SQUATTER: &str = r#"
 [[case]]
 name = "keep"
@@ -18,8 +18,7 @@ zone = { name = "claims.example" }
 given = ["claimed-name", "created"]
 
 [[case.step]]
-send = "domain/update"
-edit = [["</domain:update>", '<domain:add><domain:status s="clientDeleteProhibited"/></domain:add></domain:update>']]
+send = "domain/info"
 "#;
 
 fn statuses(run: &Run) -> Vec<String> {
@@ -42,7 +41,12 @@ fn a_taken_label_is_passed_over_until_none_is_left() {
     fs::create_dir(&suite).unwrap();
     fs::write(suite.join("squatter.toml"), SQUATTER).unwrap();
 
-    let server = Server::start(&["--tmch", kit.to_str().unwrap()]);
+    let server = Server::start(&[
+        "--tmch",
+        kit.to_str().unwrap(),
+        "--variant",
+        "pending-deletes",
+    ]);
     let squat = || server.run(&["--suite", suite.to_str().unwrap(), "squatter"]);
     for _ in 0..3 {
         assert_eq!(statuses(&squat()), ["pass"]);

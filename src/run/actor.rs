@@ -178,6 +178,7 @@ impl Actor {
         let mut request = self.engine.request(template, scope.clone())?;
         let mut answers = self.send(role, &[&request], &Pacing::Whole).await;
         if matches!(answers, Err(Stop::Again(_))) && !request.may_write() {
+            self.let_go().await;
             self.wary = true;
             request = self.engine.request(template, scope.clone())?;
             answers = self.send(role, &[&request], &Pacing::Whole).await;

@@ -1,5 +1,6 @@
 //! A run from its first login to its last logout.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,6 +13,7 @@ use super::case::run_case;
 use super::engine::Engine;
 use super::journal::Outstanding;
 use super::ledger::Ledger;
+use super::length::round_trips;
 use super::log::Log;
 use super::plan::Planned;
 use super::property;
@@ -25,6 +27,8 @@ const CASES_PER_SESSION: usize = 2;
 pub struct Execution {
     pub engine: Arc<Engine>,
     slots: Semaphore,
+    /// Cases that use a poll queue mostly wait for each other, and would leave connections idle.
+    queue_slots: Semaphore,
     /// Written by a case that must run alone, read by the others.
     company: RwLock<()>,
     log: std::sync::Mutex<Log>,
@@ -40,11 +44,11 @@ impl Execution {
             }
         }
         actor.let_go().await;
-        let slots =
-            Semaphore::new(usize::from(engine.target.limits.sessions.get()) * CASES_PER_SESSION);
+        let sessions = usize::from(engine.target.limits.sessions.get());
         Arc::new(Self {
             engine,
-            slots,
+            slots: Semaphore::new(sessions * CASES_PER_SESSION),
+            queue_slots: Semaphore::new(sessions),
             company: RwLock::new(()),
             log: actor.log.into(),
         })
@@ -58,7 +62,11 @@ impl Execution {
     }
 
     pub(super) async fn scenario(&self, planned: &Planned) -> CaseRecord {
-        let _slot = self.slots.acquire().await;
+        let slots = match planned.case.uses_queue {
+            true => &self.queue_slots,
+            false => &self.slots,
+        };
+        let _slot = slots.acquire().await;
         if planned.case.alone && planned.skip.is_none() {
             let _alone = self.company.write().await;
             run_case(&self.engine, planned).await
@@ -77,8 +85,11 @@ impl Execution {
         // Properties come last, so that they cannot use up what a scripted case needs.
         let (properties, scripted): (Vec<_>, Vec<_>) =
             planned.into_iter().partition(|each| each.job.is_some());
-        let (alone, together): (Vec<_>, Vec<_>) =
+        let (alone, mut together): (Vec<_>, Vec<_>) =
             scripted.into_iter().partition(|planned| planned.case.alone);
+        // Long chains start first, so that short cases keep the connections busy to the end.
+        let library = &self.engine.library;
+        together.sort_by_cached_key(|each| Reverse(round_trips(library, &each.case.steps)));
         let mut records = Vec::new();
         for batch in [together, alone, properties] {
             let mut tasks = JoinSet::new();

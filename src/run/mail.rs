@@ -18,6 +18,7 @@ use super::record::StepRecord;
 use super::request::Request;
 use super::stop::Stop;
 use crate::rules::Judgement;
+use crate::scenario::ConnectionChoice;
 use crate::target::Role;
 use crate::xml::{Document, Element, ns};
 
@@ -168,11 +169,9 @@ impl Actor {
         let is_wanted = |letter: &Letter| letter.reply.document().is_some_and(&wanted);
         loop {
             let mut letters = engine.mail.letters(role).lock().await;
-            let mut acknowledged = HashSet::new();
-            let mut has_more = true;
-            while has_more && !letters.iter().any(is_wanted) {
-                has_more = self.fetch(role, &mut letters, &mut acknowledged).await?;
-            }
+            let fetched = self.fetch_until(role, &mut letters, is_wanted).await;
+            self.let_go().await;
+            fetched?;
             if let Some(index) = letters.iter().position(is_wanted) {
                 let Letter { reply, step } = letters.remove(index);
                 return Ok(Answer {
@@ -192,6 +191,24 @@ impl Actor {
             }
             sleep(PAUSE).await;
         }
+    }
+
+    /// Keeps one connection meanwhile, since other cases wait for the queue.
+    async fn fetch_until(
+        &mut self,
+        role: Role,
+        letters: &mut Vec<Letter>,
+        is_wanted: impl Fn(&Letter) -> bool,
+    ) -> Result<(), Stop> {
+        let mut acknowledged = HashSet::new();
+        let mut has_more = true;
+        while has_more && !letters.iter().any(&is_wanted) {
+            if !self.is_connected() {
+                self.connect(role, ConnectionChoice::Own).await?;
+            }
+            has_more = self.fetch(role, letters, &mut acknowledged).await?;
+        }
+        Ok(())
     }
 
     /// Takes one message off the queue. Says whether there was one.

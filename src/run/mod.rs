@@ -13,6 +13,7 @@ pub mod goldens;
 mod greeting;
 pub mod journal;
 mod ledger;
+mod length;
 mod link;
 pub mod load;
 mod log;

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
+use futures_util::future::join_all;
 use minijinja::value::Serde;
 use rustls::ClientConfig;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
@@ -255,8 +256,13 @@ impl Pool {
 
     pub async fn close(&self, engine: &Engine, log: &mut Log) {
         let idle = std::mem::take(&mut *locked(&self.idle));
-        for link in idle {
-            self.retire(engine, link, log).await;
+        let retire = |link| async {
+            let mut own = Log::default();
+            self.retire(engine, link, &mut own).await;
+            own
+        };
+        for own in join_all(idle.into_iter().map(retire)).await {
+            log.append(own);
         }
     }
 

@@ -1,12 +1,10 @@
 //! Peak memory of a run of every property, at 10,000 messages and at 100,000. Linux only.
 
-use std::process::Stdio;
-use std::time::{Duration, Instant};
-
 use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::support::{Server, eppspec};
+use crate::usage::Usage;
 
 /// Cases for each property, and the fewest messages that they must come to.
 const SIZES: [(u32, u64); 2] = [(130, 10_000), (1300, 100_000)];
@@ -29,27 +27,15 @@ pub fn measure() {
 fn run(cases: u32) -> (u64, u64) {
     let server = Server::start(&["--plain"]);
     let out = TempDir::new().unwrap();
-    let started = Instant::now();
-    let mut process = eppspec()
-        .args(["run", "generated/", "--seed", "1", "--cases"])
-        .arg(cases.to_string())
-        .arg("--target")
-        .arg(server.target())
-        .arg("--out")
-        .arg(out.path())
-        .stdout(Stdio::null())
-        .spawn()
-        .unwrap();
-    let mut peak = 0;
-    let status = loop {
-        peak = peak_of(process.id()).unwrap_or(peak);
-        match process.try_wait().unwrap() {
-            Some(status) => break status,
-            None => std::thread::sleep(Duration::from_millis(20)),
-        }
-    };
-    assert!(status.success(), "see {}", out.keep().display());
-    assert!(peak > 0, "this measure needs /proc");
+    let usage = Usage::of(
+        eppspec()
+            .args(["run", "generated/", "--seed", "1", "--cases"])
+            .arg(cases.to_string())
+            .arg("--target")
+            .arg(server.target())
+            .arg("--out")
+            .arg(out.path()),
+    );
 
     let report = std::fs::read_to_string(out.path().join("report.json")).unwrap();
     let report: Value = serde_json::from_str(&report).unwrap();
@@ -59,17 +45,11 @@ fn run(cases: u32) -> (u64, u64) {
         counts.filter_map(Value::as_u64).sum()
     };
     println!(
-        "  {} cases, {} messages: {:.1} MiB in {:.0?}",
+        "  {} cases, {} messages: {:.1} MB in {:.0?}",
         total("cases"),
         total("exchanges"),
-        peak as f64 / 1024.0,
-        started.elapsed()
+        usage.peak_mb(),
+        usage.wall
     );
-    (total("exchanges"), peak)
-}
-
-fn peak_of(process: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find(|line| line.starts_with("VmHWM:"))?;
-    line.split_whitespace().nth(1)?.parse().ok()
+    (total("exchanges"), usage.peak_kib)
 }

@@ -6,11 +6,23 @@
     reason = "a measure fails by panicking"
 )]
 
+mod check_cpu;
 mod generated_memory;
+mod reference_run;
+mod round_trips;
+mod scale;
 #[path = "../tests/support/mod.rs"]
 mod support;
+mod usage;
 
-const MEASURES: &[(&str, fn())] = &[("generated-memory", generated_memory::measure)];
+const MEASURES: &[(&str, fn())] = &[
+    ("check-cpu", check_cpu::measure),
+    ("round-trips", round_trips::measure),
+    ("reference-run", reference_run::measure),
+    ("scale-commands", scale::commands),
+    ("scale-labels", scale::labels),
+    ("generated-memory", generated_memory::measure),
+];
 
 fn main() {
     let (flags, filters): (Vec<_>, Vec<_>) = std::env::args()

@@ -1,6 +1,6 @@
 //! `eppspec load`
 
-use std::num::{NonZeroU16, NonZeroU32, NonZeroU64};
+use std::num::{NonZeroU16, NonZeroU32, NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -103,7 +103,12 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         .keep_journal(&out.join(journal::FILE_NAME))
         .map_err(Failure::bad_input)?;
 
-    tokio::runtime::Runtime::new()?.block_on(send(&engine, &load, args.commands))?;
+    // A thread without a session of its own would only be woken for nothing.
+    let sessions = NonZeroUsize::from(engine.target.limits.sessions);
+    let threads = std::thread::available_parallelism().map_or(1, |cores| cores.min(sessions).get());
+    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    let runtime = runtime.worker_threads(threads).enable_all().build()?;
+    runtime.block_on(send(&engine, &load, args.commands))?;
     let outcome = load.outcome(setup::finish_run_info(run, &engine));
     let written = report::load::write(&outcome, &out);
     report::load::console(&outcome, written.is_ok().then_some(&out))?;

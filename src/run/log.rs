@@ -19,7 +19,9 @@ pub struct Entry(usize);
 
 impl Log {
     pub fn push(&mut self, step: StepRecord, judgement: Judgement) -> Entry {
-        self.checked.extend(judgement.checked);
+        if !judgement.checked.is_subset(&self.checked) {
+            self.checked.extend(judgement.checked);
+        }
         self.steps.push(StepRecord {
             findings: judgement.findings,
             ..step

@@ -27,6 +27,9 @@ pub fn find_forbidden(text: &str) -> Option<(usize, char)> {
 
 /// A name without a colon.
 pub fn is_ncname(name: &str) -> bool {
+    if !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+        return true;
+    }
     let mut characters = name.chars();
     characters.next().is_some_and(starts_name) && characters.all(continues_name)
 }

@@ -98,7 +98,12 @@ impl Element {
 
     /// The first descendant with this name.
     pub fn find(&self, namespace: &str, name: &str) -> Option<&Element> {
-        self.descendants().find(|found| found.is(namespace, name))
+        self.elements().find_map(|child| {
+            if child.is(namespace, name) {
+                return Some(child);
+            }
+            child.find(namespace, name)
+        })
     }
 
     pub fn attributes(&self) -> &[Attribute] {

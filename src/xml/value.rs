@@ -8,6 +8,9 @@ use super::chars::is_space;
 
 /// Trims the text and turns each run of white space into one space.
 pub fn collapse(text: &str) -> String {
+    if !text.bytes().any(|byte| is_space(byte.into())) {
+        return text.to_owned();
+    }
     let mut collapsed = String::with_capacity(text.len());
     for word in text.split(is_space).filter(|word| !word.is_empty()) {
         if !collapsed.is_empty() {

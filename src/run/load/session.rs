@@ -168,7 +168,7 @@ impl Session<'_> {
         };
         let mut tally = locked(&self.load.tally);
         tally.count(command.class, fate);
-        tally.take_in(&mut self.actor.log);
+        tally.take_steps(&mut self.actor.log);
         Ok(())
     }
 

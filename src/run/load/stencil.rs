@@ -31,6 +31,7 @@ impl Stencil {
             ("domain/check", "domain check")
         };
         let text = engine.library.templates.render(template, &scope)?;
+        let text: String = text.lines().map(str::trim).collect();
         Request::new(title, &text, Encoding::Utf8, false, &engine.judge)?;
 
         let parts = text.split_once(LABEL).and_then(|(start, rest)| {

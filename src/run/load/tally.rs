@@ -72,11 +72,13 @@ impl Tally {
         }
     }
 
-    /// Empties a log, keeping its findings and the times of its logins and logouts.
     pub fn take_in(&mut self, log: &mut Log) {
-        if !log.checked.is_subset(&self.checked) {
-            self.checked.extend(log.checked.iter().cloned());
-        }
+        self.checked.append(&mut log.checked);
+        self.take_steps(log);
+    }
+
+    /// Keeps their findings, and the times of logins and logouts.
+    pub fn take_steps(&mut self, log: &mut Log) {
         for mut step in log.steps.drain(..) {
             if matches!(step.title.as_str(), "login" | "logout") {
                 self.session

@@ -42,7 +42,7 @@ impl Held {
         let process = eppspec()
             .args([
                 "run",
-                "launch/update",
+                "launch/update/name-servers",
                 "--sessions",
                 "1",
                 "--address",

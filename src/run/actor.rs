@@ -135,7 +135,9 @@ impl Actor {
             .exchange(&engine, requests, pacing, &mut self.log)
             .await;
         for (request, answer) in requests.iter().zip(&answers) {
-            engine.patience.note(request, &answer.reply, !lease.reused);
+            engine
+                .patience
+                .note(request, &answer.reply, !lease.is_aged());
             self.observe(role, request, &answer.reply);
         }
         self.write_journal([]);
@@ -144,10 +146,10 @@ impl Actor {
             pool.over_limit(lease).await;
             return Err(Stop::Again(Setback::SessionLimit));
         }
-        let ended_with_age = lease.reused
+        let ended_with_age = lease.is_aged()
             && any(|reply| matches!(reply, Reply::Closed) || reply.code() == Some(2500));
         self.kept = Some((lease, choice));
-        if choice == ConnectionChoice::Pool {
+        if choice == ConnectionChoice::Pool || ended_with_age {
             self.let_go().await;
         }
         if ended_with_age {

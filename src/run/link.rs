@@ -26,6 +26,9 @@ pub const CLOSING: &str = "core.result.closes-connection";
 /// How long a server that has been told goodbye is given to hang up.
 const HANG_UP: Duration = Duration::from_millis(500);
 
+/// More than any scenario needs on a connection of its own.
+const YOUNG_RESPONSES: u32 = 6;
+
 /// A report keeps this much of a frame, so that a server cannot fill the memory.
 const KEPT_FRAME_BYTES: usize = 128 * 1024;
 
@@ -38,6 +41,7 @@ pub struct Link {
     pub spoiled: bool,
     /// Whether it has waited in the pool.
     pub reused: bool,
+    responses: u32,
 }
 
 impl Link {
@@ -69,6 +73,7 @@ impl Link {
             logged_in: false,
             spoiled: false,
             reused: false,
+            responses: 0,
         };
         let read = link.read(engine.target.limits.connect_timeout).await;
         let answer = link
@@ -80,6 +85,11 @@ impl Link {
 
     pub fn security(&self) -> Option<&Security> {
         self.connection.security()
+    }
+
+    /// Whether the server may have ended it for its age, as it may, rather than for a command.
+    pub fn is_aged(&self) -> bool {
+        self.reused || self.responses > YOUNG_RESPONSES
     }
 
     /// Whether a command sent now would get its own answer.
@@ -293,6 +303,7 @@ impl Link {
         if request.is_some_and(|request| request.is("logout")) && matches!(code, Some(1000..2000)) {
             self.logged_in = false;
         }
+        self.responses = self.responses.saturating_add(1);
         self.spoiled |= response.document().is_none();
         if let Some(code @ 2500..=2502) = code {
             self.expect_hang_up(engine, code, &mut judgement).await;

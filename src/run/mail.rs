@@ -16,7 +16,7 @@ use super::locked;
 use super::names::RUN_ID_DIGITS;
 use super::record::StepRecord;
 use super::request::Request;
-use super::stop::Stop;
+use super::stop::{Setback, Stop};
 use crate::rules::Judgement;
 use crate::scenario::ConnectionChoice;
 use crate::target::Role;
@@ -24,6 +24,9 @@ use crate::xml::{Document, Element, ns};
 
 /// Between two looks at a server that has not yet done what we wait for.
 pub const PAUSE: Duration = Duration::from_millis(250);
+
+/// An end to reading a queue whose server keeps hanging up.
+const MAX_INTERRUPTIONS: u32 = 100;
 
 const BLOCKED: &str = "the poll queue holds a message that is not about this run: \
     empty it, or set `poll.acknowledge_foreign = true`";
@@ -201,12 +204,21 @@ impl Actor {
         is_wanted: impl Fn(&Letter) -> bool,
     ) -> Result<(), Stop> {
         let mut acknowledged = HashSet::new();
+        let mut interruptions = 0;
         let mut has_more = true;
         while has_more && !letters.iter().any(&is_wanted) {
             if !self.is_connected() {
                 self.connect(role, ConnectionChoice::Own).await?;
             }
-            has_more = self.fetch(role, letters, &mut acknowledged).await?;
+            has_more = match self.fetch(role, letters, &mut acknowledged).await {
+                // The next request shows whether the acknowledgement arrived.
+                Err(Stop::Again(Setback::ConnectionEnded)) if interruptions < MAX_INTERRUPTIONS => {
+                    interruptions += 1;
+                    acknowledged.clear();
+                    true
+                }
+                fetched => fetched?,
+            };
         }
         Ok(())
     }

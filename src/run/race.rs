@@ -116,7 +116,9 @@ impl Actor {
             let requests = [*request];
             let read = lease.collect(&engine, &requests, since, &mut self.log);
             for answer in read.await {
-                engine.patience.note(request, &answer.reply, !lease.reused);
+                engine
+                    .patience
+                    .note(request, &answer.reply, !lease.is_aged());
                 self.observe(lease.role, request, &answer.reply);
                 answers.push(answer);
             }
@@ -124,7 +126,7 @@ impl Actor {
         self.write_journal([]);
 
         for ((lease, request), answer) in heat.iter().zip(&answers) {
-            let is_old = lease.reused && matches!(answer.reply, Reply::Closed);
+            let is_old = lease.is_aged() && matches!(answer.reply, Reply::Closed);
             if is_old || matches!(answer.reply.code(), Some(2500..=2502)) {
                 return Err(Stop::Again(Setback::ConnectionEnded));
             }

@@ -112,3 +112,18 @@ fn a_command_that_is_never_answered_costs_few_timeouts() {
     );
     assert!(run.finished.stdout.contains("has stopped answering"));
 }
+
+#[test]
+fn a_long_poll_queue_is_emptied_although_the_server_ends_sessions() {
+    let variants = [
+        "--variant",
+        "short-sessions",
+        "--variant",
+        "message-at-create",
+    ];
+    let server = Server::start(&[&["--plain"], &variants[..]].concat());
+    let run = server.run(&["--sessions", "1", "launch/security"]).exits(0);
+    assert!(run.rules().is_empty(), "{}", run.finished.stdout);
+    let next = server.run(&["core/poll/request"]).exits(0);
+    assert!(next.transcripts().contains("code=\"1300\""));
+}

@@ -261,3 +261,16 @@ fn a_vendors_folder_works_with_its_own_copies_of_our_schemas() {
         assert_eq!(["abc", "a"].map(violations), [0, 1], "{named:?}");
     }
 }
+
+#[test]
+fn a_violation_that_recurs_without_end_is_located_a_bounded_number_of_times() {
+    let children = "x<lang>en</lang>".repeat(20_000);
+    let frame = format!(
+        "<epp xmlns='{}'><greeting><svID>abc</svID><svDate>2030-01-01T00:00:00Z</svDate><svcMenu><version>1.0</version>{children}</svcMenu></greeting></epp>",
+        crate::xml::ns::EPP
+    );
+    let validation =
+        Schemas::embedded(Edition::Rfc8334).validate(&Document::parse_str(&frame).unwrap());
+    assert_eq!(validation.violations.len(), 1);
+    assert!(validation.faulty.len() <= 200);
+}

@@ -8,6 +8,8 @@ use crate::xml::{Attribute, Element, MASK, UnknownNamespace, Violation, is_secre
 
 /// Locating a violation takes time, and nobody reads more than this of one frame.
 const MAX_REPORTED: usize = 50;
+/// The same violation can recur at one element without end, as stray text between children does.
+const MAX_RECORDED: usize = 4 * MAX_REPORTED;
 const MAX_QUOTED_CHARS: usize = 120;
 
 impl Walk<'_> {
@@ -31,8 +33,8 @@ impl Walk<'_> {
         attribute: Option<&Attribute>,
         key: Option<TypeKey>,
     ) {
-        if self.runtime.sink.0.is_empty() {
-            return;
+        if self.runtime.sink.0.is_empty() || self.has_enough() {
+            return self.runtime.sink.0.clear();
         }
         let (name, text) = match attribute {
             Some(Attribute { name, value, .. }) => (
@@ -59,7 +61,7 @@ impl Walk<'_> {
         expected: Option<String>,
         actual: Option<&str>,
     ) {
-        if self.validation.violations.len() == MAX_REPORTED {
+        if self.has_enough() {
             return;
         }
         self.mark_faulty(at);
@@ -80,6 +82,11 @@ impl Walk<'_> {
         if !self.validation.violations.contains(&violation) {
             self.validation.violations.push(violation);
         }
+    }
+
+    fn has_enough(&self) -> bool {
+        let reported = self.validation.violations.len();
+        reported == MAX_REPORTED || (reported > 0 && self.validation.faulty.len() >= MAX_RECORDED)
     }
 
     pub(super) fn mark_faulty(&mut self, element: &Element) {

@@ -10,6 +10,7 @@ mod golden;
 mod harness;
 mod init;
 mod input;
+mod lock;
 mod reference;
 mod report;
 mod rules;

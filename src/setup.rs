@@ -147,10 +147,5 @@ fn digest(target: &Target, library: &Library) -> String {
         context.update(text.as_bytes());
         context.update(&[0]);
     }
-    context
-        .finish()
-        .as_ref()
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
+    hex::encode(context.finish())
 }

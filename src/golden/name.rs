@@ -30,13 +30,7 @@ pub fn file_stem(case: &str) -> String {
         .take(MAX_STEM_CHARS)
         .collect();
     let hash = digest(&SHA256, case.as_bytes());
-    let suffix: String = hash
-        .as_ref()
-        .iter()
-        .take(6)
-        .map(|byte| format!("{byte:02x}"))
-        .collect();
-    format!("{readable}~{suffix}")
+    format!("{readable}~{:.12}", hex::encode(hash))
 }
 
 fn is_plain(character: char) -> bool {

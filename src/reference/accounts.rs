@@ -1,11 +1,12 @@
 //! The registrars' credentials and session limits.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::protocol::{Code, Refusal};
+use crate::lock::locked;
 
 pub struct Accounts(BTreeMap<String, Account>);
 
@@ -35,21 +36,12 @@ impl Accounts {
 
     pub fn password(&self, id: &str) -> Option<String> {
         let account = self.0.get(id)?;
-        Some(
-            account
-                .password
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .clone(),
-        )
+        Some(locked(&account.password).clone())
     }
 
     pub fn set_password(&self, id: &str, password: String) {
         if let Some(account) = self.0.get(id) {
-            *account
-                .password
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner) = password;
+            *locked(&account.password) = password;
         }
     }
 

@@ -1,7 +1,7 @@
 //! What all sessions share, and one command as the object mappings see it.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use jiff::Timestamp;
 
@@ -13,6 +13,7 @@ use super::policy::{DataModel, HostModel, Policy};
 use super::protocol::TransactionIds;
 use super::variants::{Traffic, Variant, vendor};
 use super::zone::Zone;
+use crate::lock::locked;
 use crate::tmch::Trust;
 use crate::xml::{Document, Edition, Element, Schemas, ns};
 
@@ -97,7 +98,7 @@ impl Registry {
 
     /// One lock covers every object, which makes each command atomic.
     pub fn store(&self) -> MutexGuard<'_, Store> {
-        self.store.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.store)
     }
 
     pub fn next_transaction_id(&self) -> String {

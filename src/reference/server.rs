@@ -209,7 +209,7 @@ fn secret(bytes: usize) -> Result<String, StartError> {
     let mut random = vec![0_u8; bytes];
     aws_lc_rs::rand::fill(&mut random)
         .map_err(|error| StartError::Credentials(error.to_string()))?;
-    Ok(random.iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(hex::encode(random))
 }
 
 async fn keep_house(registry: Arc<Registry>) {

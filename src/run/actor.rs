@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::engine::Engine;
 use super::ledger::{Ledger, Made, Subject};
-use super::link::{ANSWERED, Answer, Reply, finding};
+use super::link::{ANSWERED, finding};
 use super::log::Log;
 use super::pool::{Lease, Want};
+use super::reply::{Answer, Reply};
 use super::request::Request;
 use super::stop::{INTERNAL_ERROR, MAX_INTERNAL_ERRORS, Setback, Stop};
 use crate::rules::Finding;

@@ -1,7 +1,7 @@
 //! A step's captures and expectations.
 
 use super::expect::{Examiner, Mismatch, fits};
-use super::link::{Answer, Reply};
+use super::reply::{Answer, Reply};
 use super::script::{Script, in_step};
 use super::stop::Stop;
 use crate::rules::Finding;

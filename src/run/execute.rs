@@ -18,6 +18,7 @@ use super::log::Log;
 use super::plan::Planned;
 use super::property;
 use super::record::{CaseRecord, Ending, HOUSEKEEPING};
+use crate::lock::locked;
 use crate::scenario::ConnectionChoice;
 use crate::target::Role;
 
@@ -117,7 +118,7 @@ impl Execution {
         let engine = &self.engine;
         let mut actor = Actor::new(engine.clone());
         let (log, ledger) = engine.shared.take_remains();
-        actor.log = std::mem::take(&mut *super::locked(&self.log));
+        actor.log = std::mem::take(&mut *locked(&self.log));
         actor.log.append(log);
         actor.ledger = ledger;
         actor.clean_up().await;

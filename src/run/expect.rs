@@ -5,7 +5,7 @@ use std::net::Ipv6Addr;
 use minijinja::Value;
 use minijinja::value::ValueKind as Shape;
 
-use super::link::Reply;
+use super::reply::Reply;
 use super::stop::Stop;
 use crate::scenario::{Check, CodeMatch, Predicate, Query, Scope, Templated, Templates};
 use crate::xml::{self, Edition, Location, Selected, ValueKind, XPathValue, ns};

@@ -8,8 +8,8 @@ use std::sync::Mutex;
 use serde::{Deserialize, Serialize};
 
 use super::ledger::{Kind, Made};
-use super::locked;
 use crate::input::{InputError, Source};
+use crate::lock::locked;
 use crate::target::{Role, Target};
 
 pub const FILE_NAME: &str = "journal.jsonl";

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::link::Reply;
+use super::reply::Reply;
 use super::request::Request;
 use crate::target::{Creates, Role, Target};
 use crate::xml::{Element, ns};

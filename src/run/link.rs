@@ -10,7 +10,7 @@ use super::engine::Engine;
 use super::greeting::Greeting;
 use super::log::{Entry, Log};
 use super::record::StepRecord;
-pub use super::reply::{Answer, Reply};
+use super::reply::{Answer, Reply};
 use super::request::Request;
 use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId};
 use crate::target::Registrar;

@@ -11,12 +11,12 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
 use super::actor::Actor;
-use super::link::{Answer, Reply};
-use super::locked;
 use super::names::RUN_ID_DIGITS;
 use super::record::StepRecord;
+use super::reply::{Answer, Reply};
 use super::request::Request;
 use super::stop::{Setback, Stop};
+use crate::lock::locked;
 use crate::rules::Judgement;
 use crate::scenario::ConnectionChoice;
 use crate::target::Role;

@@ -39,8 +39,6 @@ mod shared;
 mod stop;
 mod throttle;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 pub use engine::Engine;
 pub use execute::{Execution, remove_outstanding};
 pub use functions::add_functions;
@@ -48,8 +46,3 @@ pub use greeting::Greeting;
 
 /// The rules that the runner checks itself, about the connection rather than a frame.
 pub const CONNECTION_RULES: [&str; 3] = [link::FRAMING, link::ANSWERED, link::CLOSING];
-
-/// Nothing under these locks is left half-changed by a panic, and clean-up must go on after one.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}

@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, OnceLock};
 use jiff::Timestamp;
 use tokio::sync::watch;
 
-use super::locked;
 use super::shard::Shard;
 use super::stop::{Setback, Stop};
+use crate::lock::locked;
 
 pub const RUN_ID_DIGITS: usize = 5;
 const SERIAL_DIGITS: usize = 4;

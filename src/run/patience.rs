@@ -6,9 +6,9 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-use super::link::Reply;
-use super::locked;
+use super::reply::Reply;
 use super::request::Request;
+use crate::lock::locked;
 
 const FAILURES_IN_A_ROW: u8 = 2;
 

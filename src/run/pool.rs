@@ -12,11 +12,12 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use super::engine::Engine;
 use super::functions::registrar_value;
-use super::link::{Answer, Link, Reply};
-use super::locked;
+use super::link::Link;
 use super::log::Log;
 use super::probe::stranger;
+use super::reply::{Answer, Reply};
 use super::stop::Stop;
+use crate::lock::locked;
 use crate::scenario::ConnectionChoice;
 use crate::target::{Registrar, Role};
 use crate::wire::ConnectError;

@@ -2,8 +2,8 @@
 
 use super::actor::{Actor, permit};
 use super::ledger::Made;
-use super::link::{Answer, Reply};
 use super::pool::Lease;
+use super::reply::{Answer, Reply};
 use super::request::Request;
 use super::stop::{Setback, Stop};
 use crate::target::Role;

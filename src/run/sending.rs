@@ -7,8 +7,9 @@ use tokio::time::{Instant, sleep};
 
 use super::functions::ZoneValue;
 use super::ledger::Subject;
-use super::link::{Answer, Reply, finding};
+use super::link::finding;
 use super::mail::PAUSE;
+use super::reply::{Answer, Reply};
 use super::request::Request;
 use super::script::{Script, in_step};
 use super::stop::{INTERNAL_ERROR, MAX_INTERNAL_ERRORS, Setback, Stop};

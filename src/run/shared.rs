@@ -11,9 +11,9 @@ use super::case::play;
 use super::engine::Engine;
 use super::functions::SUPPLY;
 use super::ledger::Ledger;
-use super::locked;
 use super::log::Log;
 use super::stop::Stop;
+use crate::lock::locked;
 use crate::scenario::{Fixture, Library};
 
 type Variables = Vec<(String, Value)>;

@@ -4,9 +4,8 @@ use std::num::NonZeroU32;
 use std::sync::Mutex;
 use std::time::Duration;
 
+use crate::lock::locked;
 use tokio::time::{Instant, sleep_until};
-
-use super::locked;
 
 pub struct Throttle {
     interval: Option<Duration>,

@@ -60,13 +60,7 @@ pub struct Fingerprint(String);
 
 impl Fingerprint {
     pub fn of(certificate: &CertificateDer<'_>) -> Self {
-        let hash = digest(&SHA256, certificate);
-        Self(
-            hash.as_ref()
-                .iter()
-                .map(|byte| format!("{byte:02x}"))
-                .collect(),
-        )
+        Self(hex::encode(digest(&SHA256, certificate)))
     }
 }
 

@@ -1,12 +1,13 @@
 //! The variants that ration connections and commands.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, TryAcquireError};
 
 use super::Variant;
+use crate::lock::locked;
 use crate::reference::policy::Policy;
 use crate::reference::protocol::{Code, Refusal};
 use crate::reference::registry::Request;
@@ -42,7 +43,7 @@ impl Traffic {
         let Some(registrar) = registrar.filter(|_| policy.has(Variant::OneConnection)) else {
             return Ok(None);
         };
-        let mut counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut counts = locked(&self.0);
         let line = counts.lines.entry(registrar.to_owned());
         let line = line.or_insert_with(|| Arc::new(Semaphore::new(1)));
         line.clone().try_acquire_owned().map(Some)
@@ -62,7 +63,7 @@ impl Traffic {
     }
 
     fn pays(&self, cost: Duration, now: Instant) -> bool {
-        let mut counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut counts = locked(&self.0);
         let paid_until = counts.paid_until.map_or(now, |paid| paid.max(now)) + cost;
         let is_within_rate = paid_until <= now + BURST;
         if is_within_rate {
@@ -75,7 +76,7 @@ impl Traffic {
     pub(super) fn is_unlucky(&self, request: &Request<'_>) -> bool {
         let operation = request.action.attribute("op").unwrap_or_default().trim();
         let kind = format!("{} {operation}", request.object.tag());
-        let mut counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut counts = locked(&self.0);
         let key = (request.registrar.to_owned(), kind);
         let count = counts.commands.entry(key).or_default();
         *count = count.saturating_add(1);

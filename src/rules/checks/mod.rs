@@ -10,12 +10,13 @@ mod objects;
 mod queue;
 mod response_data;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::memory::Memory;
 use super::message::{Reply, Request, Verb};
 use super::review::Review;
 use super::{Clock, Exchange};
+use crate::lock::locked;
 use crate::xml::{Edition, Element, ns};
 
 /// What the server's frame is an answer to.
@@ -55,7 +56,7 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     fn memory(&self) -> MutexGuard<'_, Memory> {
-        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(self.memory)
     }
 
     fn verb(&self) -> Option<Verb> {

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::tally::{Example, Tally};
 use super::{Latency, Load, Mix};
-use crate::run::locked;
+use crate::lock::locked;
 use crate::run::outcome::{CaseResult, Excuse, Gate, RunInfo, Severity, Verdict, counted, millis};
 use crate::run::record::{CaseRecord, Ending, StepRecord};
 

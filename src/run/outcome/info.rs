@@ -81,9 +81,7 @@ pub struct Certificate {
 
 impl Certificate {
     fn new(der: &[u8]) -> Self {
-        let fingerprint = digest(&SHA256, der);
-        let bytes = fingerprint.as_ref().iter();
-        let sha256 = bytes.map(|byte| format!("{byte:02x}")).collect();
+        let sha256 = hex::encode(digest(&SHA256, der));
         let Ok((_, parsed)) = x509_parser::parse_x509_certificate(der) else {
             return Self {
                 sha256,

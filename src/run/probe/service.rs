@@ -5,7 +5,8 @@ use std::net::IpAddr;
 use minijinja::value::Serde;
 
 use super::Observation;
-use crate::run::link::{Answer, Link};
+use crate::run::link::Link;
+use crate::run::reply::Answer;
 use crate::run::script::Script;
 use crate::run::stop::Stop;
 use crate::target::Role;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use roxmltree::ParsingOptions;
 use xsd_schema::{
@@ -12,6 +12,7 @@ use xsd_schema::{
 
 use super::SchemaError;
 use crate::input::read_bytes;
+use crate::lock::locked;
 use crate::xml::{Edition, decode_saved, ns};
 
 struct Embedded {
@@ -118,7 +119,7 @@ impl Sources {
     }
 
     fn files(&self) -> MutexGuard<'_, BTreeMap<String, String>> {
-        self.files.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.files)
     }
 }
 

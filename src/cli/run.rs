@@ -146,7 +146,7 @@ async fn execute(engine: Arc<Engine>, planned: Vec<Planned>, run: RunInfo, gate:
     let execution = Execution::start(engine.clone()).await;
     let mut records = execution
         .cases(planned, |record| {
-            progress.case_finished(&CaseResult::new(record.clone(), &run, catalogue, gate))
+            progress.case_finished(&record.id, CaseResult::fails(record, &run, catalogue, gate))
         })
         .await;
     records.extend(execution.finish().await);

@@ -6,7 +6,6 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::text::line;
-use crate::run::outcome::{CaseResult, CaseStatus};
 
 const TEMPLATE: &str = "{bar:24} {pos}/{len} {elapsed} {prefix:.red}{wide_msg:.dim}";
 
@@ -40,12 +39,12 @@ impl Progress {
         }
     }
 
-    pub fn case_finished(&self, case: &CaseResult) {
-        if case.status == CaseStatus::Fail {
+    pub fn case_finished(&self, id: &str, has_failed: bool) {
+        if has_failed {
             let failed = self.failed.fetch_add(1, Ordering::Relaxed) + 1;
             self.bar.set_prefix(format!("{failed} failed  "));
         }
-        self.bar.set_message(line(&case.id));
+        self.bar.set_message(line(id));
         self.bar.inc(1);
     }
 }

@@ -9,7 +9,7 @@ use super::log::Log;
 use super::pool::{Lease, Want};
 use super::reply::{Answer, Reply};
 use super::request::Request;
-use super::stop::{INTERNAL_ERROR, MAX_INTERNAL_ERRORS, Setback, Stop};
+use super::stop::{INTERNAL_ERROR, MAX_INTERNAL_ERRORS, Stop};
 use crate::rules::Finding;
 use crate::scenario::{ConnectionChoice, Scope};
 use crate::target::{Environment, Role};
@@ -142,21 +142,12 @@ impl Actor {
             self.observe(role, request, &answer.reply);
         }
         self.write_journal([]);
-        let any = |test: fn(&Reply) -> bool| answers.iter().any(|answer| test(&answer.reply));
-        if any(|reply| reply.code() == Some(2502)) {
-            pool.over_limit(lease).await;
-            return Err(Stop::Again(Setback::SessionLimit));
-        }
-        let ended_with_age = lease.is_aged()
-            && any(|reply| matches!(reply, Reply::Closed) || reply.code() == Some(2500));
+        let setback = answers.iter().find_map(|each| lease.setback(&each.reply));
         self.kept = Some((lease, choice));
-        if choice == ConnectionChoice::Pool || ended_with_age {
+        if choice == ConnectionChoice::Pool || setback.is_some() {
             self.let_go().await;
         }
-        if ended_with_age {
-            return Err(Stop::Again(Setback::ConnectionEnded));
-        }
-        Ok(answers)
+        setback.map_or(Ok(answers), |setback| Err(Stop::Again(setback)))
     }
 
     /// Sends a built-in template outside the script, and again after a 2400, which changed nothing.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::{RwLock, Semaphore};
+use tokio::sync::{Mutex, RwLock, Semaphore};
 use tokio::task::JoinSet;
 
 use super::actor::Actor;
@@ -30,6 +30,8 @@ pub struct Execution {
     slots: Semaphore,
     /// Cases that use a poll queue mostly wait for each other, and would leave connections idle.
     queue_slots: Semaphore,
+    /// Held by the one case that may have a login refused.
+    failing_login: Mutex<()>,
     /// Written by a case that must run alone, read by the others.
     company: RwLock<()>,
     log: std::sync::Mutex<Log>,
@@ -50,6 +52,7 @@ impl Execution {
             engine,
             slots: Semaphore::new(sessions * CASES_PER_SESSION),
             queue_slots: Semaphore::new(sessions),
+            failing_login: Mutex::new(()),
             company: RwLock::new(()),
             log: actor.log.into(),
         })
@@ -63,6 +66,10 @@ impl Execution {
     }
 
     pub(super) async fn scenario(&self, planned: &Planned) -> CaseRecord {
+        let _turn = match planned.case.fails_login {
+            true => Some(self.failing_login.lock().await),
+            false => None,
+        };
         let slots = match planned.case.uses_queue {
             true => &self.queue_slots,
             false => &self.slots,
@@ -83,16 +90,19 @@ impl Execution {
         planned: Vec<Planned>,
         mut finished: impl FnMut(&CaseRecord),
     ) -> Vec<CaseRecord> {
-        // Properties come last, so that they cannot use up what a scripted case needs.
-        let (properties, scripted): (Vec<_>, Vec<_>) =
-            planned.into_iter().partition(|each| each.job.is_some());
-        let (alone, mut together): (Vec<_>, Vec<_>) =
-            scripted.into_iter().partition(|planned| planned.case.alone);
+        let (alone, planned): (Vec<_>, Vec<_>) =
+            planned.into_iter().partition(|each| each.case.alone);
+        // These come last, so that they cannot use up a label or lock an account that others need.
+        let (mut risky, mut together): (Vec<_>, Vec<_>) = planned
+            .into_iter()
+            .partition(|each| each.job.is_some() || each.case.fails_login);
         // Long chains start first, so that short cases keep the connections busy to the end.
         let library = &self.engine.library;
-        together.sort_by_cached_key(|each| Reverse(round_trips(library, &each.case.steps)));
+        for batch in [&mut together, &mut risky] {
+            batch.sort_by_cached_key(|each| Reverse(round_trips(library, &each.case.steps)));
+        }
         let mut records = Vec::new();
-        for batch in [together, alone, properties] {
+        for batch in [together, alone, risky] {
             let mut tasks = JoinSet::new();
             for planned in batch {
                 let execution = self.clone();

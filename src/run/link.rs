@@ -12,6 +12,7 @@ use super::log::{Entry, Log};
 use super::record::StepRecord;
 use super::reply::{Answer, Reply};
 use super::request::Request;
+use super::stop::Setback;
 use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId};
 use crate::target::Registrar;
 use crate::wire::{Address, ConnectError, Connection, Endpoint, Pacing, ReadError, Security};
@@ -39,6 +40,8 @@ pub struct Link {
     pub logged_in: bool,
     /// The next bytes could not be trusted to answer the next command.
     pub spoiled: bool,
+    /// The server has said that it has no room for it.
+    pub is_over_limit: bool,
     /// Whether it has waited in the pool.
     pub reused: bool,
     responses: u32,
@@ -72,6 +75,7 @@ impl Link {
             greeting: Arc::new(Greeting::read(None, edition)),
             logged_in: false,
             spoiled: false,
+            is_over_limit: false,
             reused: false,
             responses: 0,
         };
@@ -90,6 +94,15 @@ impl Link {
     /// Whether the server may have ended it for its age, as it may, rather than for a command.
     pub fn is_aged(&self) -> bool {
         self.reused || self.responses > YOUNG_RESPONSES
+    }
+
+    /// Why a case must start over after this reply, if the server ended the connection as it may.
+    pub fn setback(&self, reply: &Reply) -> Option<Setback> {
+        let has_ended = matches!(reply, Reply::Closed) || reply.code() == Some(2500);
+        match self.is_over_limit {
+            true => Some(Setback::SessionLimit),
+            false => (has_ended && self.is_aged()).then_some(Setback::ConnectionEnded),
+        }
     }
 
     /// Whether a command sent now would get its own answer.
@@ -318,6 +331,7 @@ impl Link {
 
     async fn expect_hang_up(&mut self, engine: &Engine, code: u16, judgement: &mut Judgement) {
         self.spoiled = true;
+        self.is_over_limit |= code == 2502;
         judgement.checked.insert(CLOSING.into());
         if let Err(ReadError::Silent(_)) = self
             .connection

@@ -240,19 +240,17 @@ impl Pool {
             lease.reused = true;
             locked(&self.idle).push(lease.link);
         } else {
-            self.retire(engine, lease.link, log).await;
+            self.discard(engine, lease, log).await;
         }
     }
 
-    /// Ends a connection whose session a scenario has shaped.
+    /// Ends a connection. If the server had no room for it, one fewer is opened from now on.
     pub async fn discard(&self, engine: &Engine, lease: Lease, log: &mut Log) {
+        let is_over_limit = lease.is_over_limit;
         self.retire(engine, lease.link, log).await;
-    }
-
-    /// Ends a connection that the server had no room for, and opens one fewer from now on.
-    pub async fn over_limit(&self, lease: Lease) {
-        lease.link.close().await;
-        self.shrink(lease.permit);
+        if is_over_limit {
+            self.shrink(lease.permit);
+        }
     }
 
     pub async fn close(&self, engine: &Engine, log: &mut Log) {

@@ -3,9 +3,9 @@
 use super::actor::{Actor, permit};
 use super::ledger::Made;
 use super::pool::Lease;
-use super::reply::{Answer, Reply};
+use super::reply::Answer;
 use super::request::Request;
-use super::stop::{Setback, Stop};
+use super::stop::Stop;
 use crate::target::Role;
 use crate::wire::Pacing;
 
@@ -126,9 +126,8 @@ impl Actor {
         self.write_journal([]);
 
         for ((lease, request), answer) in heat.iter().zip(&answers) {
-            let is_old = lease.is_aged() && matches!(answer.reply, Reply::Closed);
-            if is_old || matches!(answer.reply.code(), Some(2500..=2502)) {
-                return Err(Stop::Again(Setback::ConnectionEnded));
+            if let Some(setback) = lease.setback(&answer.reply) {
+                return Err(Stop::Again(setback));
             }
             self.require_answer(&request.title, answer)?;
         }

@@ -43,6 +43,7 @@ impl Shard {
         }
         let is_tied = |planned: &Planned| {
             planned.case.alone
+                || planned.case.fails_login
                 || planned.case.uses_queue
                 || (has_few_labels && takes_listed_labels(planned))
         };

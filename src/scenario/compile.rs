@@ -61,6 +61,7 @@ impl Compiler<'_> {
             zone: self.zone_filter(&file.zone, &case.zone)?,
             once: case.once.unwrap_or(file.once),
             alone: case.alone,
+            fails_login: case.fails_login,
             applies: [
                 self.conditions(&file.applies)?,
                 self.conditions(&case.applies)?,

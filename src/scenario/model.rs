@@ -50,6 +50,8 @@ pub struct Case {
     pub once: bool,
     /// Run while no other case does.
     pub alone: bool,
+    /// Run while no other such case does, so that a lock-out counter does not get past one.
+    pub fails_login: bool,
     pub applies: Vec<Condition>,
     pub needs: Vec<Condition>,
     pub rows: Vec<Row>,

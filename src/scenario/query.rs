@@ -41,7 +41,7 @@ impl Query {
                 .map(|value| value.to_string())
                 .map_err(|error| error.to_string())
         })?;
-        XPath::compile(&filled, edition).map_err(|error| error.to_string())
+        Ok(XPath::unchecked(filled, edition))
     }
 
     fn fill(&self, value_of: impl Fn(&str) -> Result<String, String>) -> Result<String, String> {

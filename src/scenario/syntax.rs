@@ -52,6 +52,8 @@ pub struct Case {
     #[serde(default)]
     pub alone: bool,
     #[serde(default)]
+    pub fails_login: bool,
+    #[serde(default)]
     pub applies: Vec<Condition>,
     #[serde(default)]
     pub needs: Vec<Condition>,

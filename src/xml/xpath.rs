@@ -9,7 +9,7 @@ use xsd_schema::{DomNavigator, DomNodeType, RoXmlNavigator, XPathContext, XPathE
 use super::schema::Kinds;
 use super::{Document, Edition, Element, Location, Schemas, ValueKind, is_secret, ns};
 
-/// A checked expression. A name without a prefix is in EPP's own namespace.
+/// An expression. A name without a prefix is in EPP's own namespace.
 #[derive(Clone, Debug)]
 pub struct XPath {
     source: String,
@@ -41,12 +41,14 @@ pub struct Selected {
 
 impl XPath {
     pub fn compile(source: &str, edition: Edition) -> Result<Self, XPathError> {
-        let xpath = Self {
-            source: source.to_owned(),
-            edition,
-        };
+        let xpath = Self::unchecked(source.to_owned(), edition);
         XPathExpr::compile(source, &xpath.context(&NameTable::new())).map_err(XPathError::new)?;
         Ok(xpath)
+    }
+
+    /// For one use, in which a mistake shows anyway.
+    pub fn unchecked(source: String, edition: Edition) -> Self {
+        Self { source, edition }
     }
 
     pub fn as_str(&self) -> &str {

@@ -127,3 +127,33 @@ fn a_long_poll_queue_is_emptied_although_the_server_ends_sessions() {
     let next = server.run(&["core/poll/request"]).exits(0);
     assert!(next.transcripts().contains("code=\"1300\""));
 }
+
+#[test]
+fn a_good_login_follows_each_failed_one() {
+    let server = Server::start(&["--plain"]);
+    let settings: toml::Table = std::fs::read_to_string(server.target())
+        .unwrap()
+        .parse()
+        .unwrap();
+    let registrars = settings["registrar"].as_array().unwrap().clone();
+    let seen = Arc::new(Mutex::new(String::new()));
+    let logins = seen.clone();
+    let relay = Relay::start(&server.address, move |_, command| {
+        if command.contains("<login>") {
+            let is_known =
+                |each: &toml::Value| command.contains(each["password"].as_str().unwrap());
+            let is_good = registrars.iter().any(is_known);
+            logins.lock().unwrap().push(if is_good { '+' } else { '-' });
+            // Time for another case to overtake this one, if it could.
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+        Verdict::Forward
+    });
+    through(
+        &relay,
+        &server,
+        &["--sessions", "8", "core/session/wrong-credentials"],
+    )
+    .exits(0);
+    assert_eq!(*seen.lock().unwrap(), "++-+-+-+");
+}

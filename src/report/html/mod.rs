@@ -18,6 +18,7 @@ const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = include_str!("report.js");
 const TEMPLATES: &[(&str, &str)] = &[
     ("macros.html", include_str!("macros.html")),
+    ("head.html", include_str!("head.html")),
     ("load.html", include_str!("load.html")),
     ("page.html", include_str!("page.html")),
     ("overview.html", include_str!("overview.html")),

@@ -155,7 +155,8 @@ pub(super) fn mark_values(
         .map_err(Stop::from)?;
     arguments.assert_all_used()?;
     let select = || -> Result<XPathValue, Box<dyn std::error::Error>> {
-        Ok(XPath::compile(xpath, Edition::default())?.evaluate(&Document::parse_str(&xml)?)?)
+        Ok(XPath::unchecked(xpath.into(), Edition::default())
+            .evaluate(&Document::parse_str(&xml)?)?)
     };
     match select().map_err(|error| Stop::Error(error.to_string()))? {
         XPathValue::Nodes(nodes) => Ok(nodes.into_iter().map(|node| node.text).collect()),

@@ -84,10 +84,7 @@ pub struct Step {
 impl CaseResult {
     /// Of `run`, only the edition, the start time and the binding are read.
     pub fn new(record: CaseRecord, run: &RunInfo, catalogue: &Catalogue, gate: &Gate) -> Self {
-        let mut findings = CaseFinding::gather(&record, run, catalogue);
-        for finding in &mut findings {
-            gate.excuse(&record.id, finding, run.started);
-        }
+        let findings = weighed_findings(&record, run, catalogue, gate);
         let binding = |mut rules: BTreeSet<RuleId>| {
             rules.retain(|rule| super::requirement::binds(rule, run, catalogue));
             rules
@@ -109,6 +106,11 @@ impl CaseResult {
         }
     }
 
+    /// Whether the case's status will be `fail`.
+    pub fn fails(record: &CaseRecord, run: &RunInfo, catalogue: &Catalogue, gate: &Gate) -> bool {
+        status(&weighed_findings(record, run, catalogue, gate), None) == CaseStatus::Fail
+    }
+
     pub fn obstacle(&self) -> Option<Obstacle> {
         self.unfinished.as_ref().map(|unfinished| unfinished.kind)
     }
@@ -117,6 +119,19 @@ impl CaseResult {
     pub fn has_evidence(&self) -> bool {
         !self.findings.is_empty() || self.status == CaseStatus::Error
     }
+}
+
+fn weighed_findings(
+    record: &CaseRecord,
+    run: &RunInfo,
+    catalogue: &Catalogue,
+    gate: &Gate,
+) -> Vec<CaseFinding> {
+    let mut findings = CaseFinding::gather(record, run, catalogue);
+    for finding in &mut findings {
+        gate.excuse(&record.id, finding, run.started);
+    }
+    findings
 }
 
 fn status(findings: &[CaseFinding], unfinished: Option<&Unfinished>) -> CaseStatus {

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::time::Instant;
 
+use futures_util::future::join_all;
+
 use super::Job;
 use super::shrink::{Bench, Shrunk, Symptom, Trial};
 use crate::generate::{SUBJECT, Sample, Samples, Space};
@@ -16,6 +18,9 @@ use crate::run::record::{CaseRecord, Ending, StepRecord};
 /// A server that fails in more ways than this has enough to mend before the next run.
 const MOST_FAILURES: usize = 10;
 const MOST_ERRORS: usize = 3;
+
+/// Not tied to the number of sessions, so that a seed gives the same cases with any.
+const SIDE_BY_SIDE: usize = 3;
 
 pub async fn search(execution: &Execution, planned: &Planned, job: Job) -> CaseRecord {
     let started = Instant::now();
@@ -83,20 +88,33 @@ impl<'a> Search<'a> {
             if self.generation.cases > 0 && job.budget.time.is_some_and(is_late) {
                 break;
             }
-            let Some(sample) = samples.find(|sample| !self.retired.contains(&sample.region)) else {
+            let wanted = job.budget.cases_of(job.property) - self.generation.cases;
+            let in_use = |sample: &Sample| !self.retired.contains(&sample.region);
+            let round = samples
+                .by_ref()
+                .filter(in_use)
+                .take(wanted.min(SIDE_BY_SIDE));
+            let round: Vec<_> = round.collect();
+            if round.is_empty() {
                 break;
-            };
-            let trial = self.bench.run(&sample).await?;
-            digest.update(trial.scenario.as_bytes());
-            self.generation.digest = format!("{:08x}", digest.clone().finalize());
-            self.generation.cases += usize::from(trial.record.ending == Ending::Judged);
-
-            // One defect may hide another, so what came with a culprit is tried again without it.
-            let mut rest = self.take_in(trial).await?;
-            while let Some(sample) = rest.filter(|_| self.causes.len() < MOST_FAILURES) {
-                let trial = self.bench.run(&sample).await?;
-                rest = self.take_in(trial).await?;
             }
+            for trial in join_all(round.iter().map(|sample| self.bench.run(sample))).await {
+                let trial = trial?;
+                digest.update(trial.scenario.as_bytes());
+                self.generation.digest = format!("{:08x}", digest.clone().finalize());
+                self.generation.cases += usize::from(trial.record.ending == Ending::Judged);
+                self.follow_up(trial).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// One defect may hide another, so what came with a culprit is tried again without it.
+    async fn follow_up(&mut self, trial: Trial) -> Result<(), String> {
+        let mut rest = self.take_in(trial).await?;
+        while let Some(sample) = rest.filter(|_| self.causes.len() < MOST_FAILURES) {
+            let trial = self.bench.run(&sample).await?;
+            rest = self.take_in(trial).await?;
         }
         Ok(())
     }

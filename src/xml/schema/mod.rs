@@ -125,11 +125,11 @@ impl Schemas {
         if verdict.violations.is_empty() {
             return verdict;
         }
-        compiled.walk(document, Detail::Full).0
+        compiled.walk(document, Detail::Violations).0
     }
 
     pub(super) fn kinds(&self, document: &Document) -> Result<Kinds, SchemaError> {
-        Ok(self.compiled()?.walk(document, Detail::Full).1)
+        Ok(self.compiled()?.walk(document, Detail::Kinds).1)
     }
 
     fn compiled(&self) -> Result<Rc<Compiled>, SchemaError> {

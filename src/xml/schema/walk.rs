@@ -18,8 +18,10 @@ use crate::xml::{Attribute, Document, Element, Node, ns, value};
 pub enum Detail {
     /// Only whether there are violations.
     Verdict,
-    /// Also the type of every value, and what was expected wherever a child is wrong.
-    Full,
+    /// Also the type of every value.
+    Kinds,
+    /// Also what was expected wherever a value or a child is wrong.
+    Violations,
 }
 
 #[derive(Default)]
@@ -251,7 +253,7 @@ impl<'a> Walk<'a> {
     }
 
     fn expected_children(&self) -> Option<String> {
-        if self.detail == Detail::Verdict {
+        if self.detail != Detail::Violations {
             return None;
         }
         let mut names: Vec<String> = (self.expected_names().into_iter())
@@ -267,7 +269,7 @@ impl<'a> Walk<'a> {
     }
 
     fn remember_kind(&mut self, element: &Element, attribute: Option<&str>, key: Option<TypeKey>) {
-        if let (Detail::Full, Some(key)) = (self.detail, key) {
+        if let (Detail::Kinds, Some(key)) = (self.detail, key) {
             let place = (element.span.start, attribute.map(str::to_owned));
             self.kinds.insert(place, ValueKind::of(self.set, key));
         }

@@ -1,5 +1,6 @@
 //! Walking the grammar to write one command. Each fork on the way is a choice.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -41,8 +42,18 @@ pub struct Message {
 pub struct Fork {
     pub key: String,
     pub taken: usize,
+    subject: Site,
     /// What taking each alternative means, and whether it is doubtful.
-    pub alternatives: Vec<(String, bool)>,
+    meanings: Vec<(Cow<'static, str>, bool)>,
+}
+
+impl Fork {
+    /// A sentence for each alternative, and whether it is doubtful. Few are ever read.
+    pub fn alternatives(&self) -> impl Iterator<Item = (String, bool)> {
+        let subject = self.subject.shown();
+        let meanings = self.meanings.iter();
+        meanings.map(move |(meaning, is_doubtful)| (format!("{subject} {meaning}"), *is_doubtful))
+    }
 }
 
 pub fn build(grammars: &Grammars, form: &Form, target: &Target, choices: &Choices) -> Message {
@@ -80,21 +91,22 @@ impl Builder<'_> {
     /// The alternative to take, and whether it is other than the plainest.
     fn choose<T>(
         &mut self,
-        key: String,
         at: Position,
         alternatives: Vec<Alternative<T>>,
-        subject: &str,
+        key_and_subject: impl FnOnce() -> (String, Site),
     ) -> Option<(T, bool)> {
         let mut taken = 0;
         if alternatives.len() > 1 && at.index == 0 {
+            let (key, subject) = key_and_subject();
             taken = self.choices.get(&key).copied().unwrap_or_default();
-            let described = alternatives
+            let meanings = alternatives
                 .iter()
-                .map(|each| (format!("{subject} {}", each.meaning), each.is_doubtful));
+                .map(|each| (each.meaning.clone(), each.is_doubtful));
             self.forks.push(Fork {
                 key,
                 taken,
-                alternatives: described.collect(),
+                subject,
+                meanings: meanings.collect(),
             });
         }
         let chosen = alternatives.into_iter().nth(taken)?;
@@ -103,11 +115,11 @@ impl Builder<'_> {
 
     fn value(
         &mut self,
-        site: &Site,
+        site: Site,
         at: Position,
         words: Vec<Alternative<Option<Word>>>,
     ) -> Option<(Text, bool)> {
-        let (word, is_varied) = self.choose(site.key(), at, words, &site.shown())?;
+        let (word, is_varied) = self.choose(at, words, || (site.key(), site))?;
         let Word { text, variable } = word?;
         let is_new = |(name, _): &(&str, String)| self.variables.iter().all(|set| set.0 != *name);
         self.variables.extend(variable.filter(is_new));
@@ -123,7 +135,7 @@ impl Builder<'_> {
         for attribute in &rule.attributes {
             let site = Site::new(&node.path, Some(&attribute.name));
             let words = self.vocabulary.attribute(&node.path, attribute, at.index);
-            let value = self.value(&site, at, words);
+            let value = self.value(site, at, words);
             node.attributes
                 .extend(value.map(|(text, _)| (attribute.name.clone(), text)));
         }
@@ -131,7 +143,7 @@ impl Builder<'_> {
             Content::Open => {}
             Content::Value(value) => {
                 let words = self.vocabulary.text(&node.path, value, at.index);
-                if let Some((text, is_varied)) = self.value(&Site::new(&node.path, None), at, words)
+                if let Some((text, is_varied)) = self.value(Site::new(&node.path, None), at, words)
                 {
                     node.body = Body::Text(text);
                     node.is_varied = is_varied;
@@ -161,8 +173,8 @@ impl Builder<'_> {
             Term::Sequence(members) => self.sequence(members, at, is_needed),
             Term::Choice(branches) => {
                 let branches = self.vocabulary.branches(at.parent, branches);
-                let subject = Site::new(at.parent, None).shown();
-                self.choose(format!("{}|", at.parent), at, branches, &subject)
+                let fork = || (format!("{}|", at.parent), Site::new(at.parent, None));
+                self.choose(at, branches, fork)
                     .map(|(branch, _)| self.particle(branch, at, is_needed))
                     .unwrap_or_default()
             }
@@ -179,10 +191,8 @@ impl Builder<'_> {
     ) -> Vec<Node> {
         let path = path_of(rule, at.parent);
         let counts = self.vocabulary.counts(&path, particle);
-        let subject = Site::new(&path, None).shown();
-        let (count, is_varied) = self
-            .choose(format!("{path}#"), at, counts, &subject)
-            .unwrap_or_default();
+        let fork = || (format!("{path}#"), Site::new(&path, None));
+        let (count, is_varied) = self.choose(at, counts, fork).unwrap_or_default();
         let standing = Standing {
             is_needed: is_needed && count == particle.min,
             is_at_limit: particle.max == Some(count),

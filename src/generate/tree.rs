@@ -205,5 +205,5 @@ impl Node {
 
 pub fn path_of(rule: &ElementRule, parent_path: &str) -> String {
     let name = ns::display_name(&rule.namespace, &rule.name);
-    format!("{parent_path}/{name}")
+    [parent_path, "/", &name].concat()
 }

@@ -75,10 +75,11 @@ pub fn explore(build: impl Fn(&Choices) -> Message) -> Vec<Variant> {
         let Message { root, forks, .. } = build(&choices);
         let inherits_doubt = twist.as_ref().is_some_and(|twist| twist.is_doubtful);
         for fork in forks {
-            if !seen.insert(fork.key.clone()) {
+            if seen.contains(&fork.key) {
                 continue;
             }
-            let others = fork.alternatives.into_iter().enumerate().skip(1);
+            seen.insert(fork.key.clone());
+            let others = fork.alternatives().enumerate().skip(1);
             for (index, (description, is_doubtful)) in others {
                 let mut choices = choices.clone();
                 choices.insert(fork.key.clone(), index);

@@ -3,9 +3,13 @@
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::XmlError;
+use super::tag::USUAL_DECLARATION;
 
 /// Decodes a frame. Bytes that do not fit the encoding, or contradict its declaration, are errors.
 pub fn decode(bytes: &[u8]) -> Result<String, XmlError> {
+    if let Some(text) = as_usual(bytes) {
+        return Ok(text.to_owned());
+    }
     let Some((encoding, body)) = sniff(bytes) else {
         return decode_as_declared(bytes);
     };
@@ -37,6 +41,13 @@ pub fn decode_lossy(bytes: &[u8]) -> String {
         None => decode_as_declared(bytes)
             .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned()),
     }
+}
+
+/// UTF-8 that says so in the usual words.
+fn as_usual(bytes: &[u8]) -> Option<&str> {
+    let rest = bytes.strip_prefix(b"<?")?;
+    rest.strip_prefix(USUAL_DECLARATION.as_bytes())?;
+    str::from_utf8(bytes).ok()
 }
 
 /// The encoding that the first bytes give away, and the bytes after any byte-order mark.

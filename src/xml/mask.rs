@@ -25,9 +25,12 @@ pub fn is_secret(name: &str) -> bool {
 
 /// The text with every secret replaced. Each line keeps its number.
 pub fn mask(text: &str) -> String {
-    // The second pass is for a server that quotes our command inside a message.
-    let masked = mask_elements(&mask_elements(text, "<"), "&lt;");
-    mask_private_keys(&masked)
+    let mut masked = mask_elements(text, "<");
+    // A server may quote our command inside a message.
+    if masked.contains("&lt;") {
+        masked = mask_elements(&masked, "&lt;");
+    }
+    mask_private_keys(masked)
 }
 
 fn mask_elements(text: &str, opening: &str) -> String {
@@ -112,14 +115,15 @@ impl<'a> Tag<'a> {
 /// What follows the `>` of a tag, unless another tag starts first.
 fn after_closing<'a>(text: &'a str, opening: &str) -> Option<&'a str> {
     let mut quote = None;
-    for (offset, character) in text.char_indices() {
+    let is_markup = |(_, byte): &(usize, u8)| matches!(byte, b'<' | b'>' | b'&' | b'"' | b'\'');
+    for (offset, byte) in text.bytes().enumerate().filter(is_markup) {
         let here = text.get(offset..)?;
-        match (quote, character) {
+        match (quote, byte) {
             _ if here.starts_with(opening) => return None,
-            (None, '>') => return here.strip_prefix('>'),
-            (None, '&') if here.starts_with("&gt;") => return here.strip_prefix("&gt;"),
-            (None, '"' | '\'') => quote = Some(character),
-            (Some(open), _) if open == character => quote = None,
+            (None, b'>') => return here.strip_prefix('>'),
+            (None, b'&') if here.starts_with("&gt;") => return here.strip_prefix("&gt;"),
+            (None, b'"' | b'\'') => quote = Some(byte),
+            (Some(open), _) if open == byte => quote = None,
             _ => {}
         }
     }
@@ -127,7 +131,9 @@ fn after_closing<'a>(text: &'a str, opening: &str) -> Option<&'a str> {
 }
 
 fn next_tag<'a>(text: &'a str, opening: &str) -> Option<(&'a str, Tag<'a>)> {
-    text.match_indices(opening).find_map(|(offset, _)| {
+    // A search for one character needs no preparation.
+    let first = opening.chars().next()?;
+    text.match_indices(first).find_map(|(offset, _)| {
         let (before, here) = text.split_at(offset);
         Some((before, Tag::read(here, opening)?))
     })
@@ -151,10 +157,13 @@ fn split_at_end_tag<'a>(text: &'a str, name: &str, opening: &str) -> (&'a str, &
     (text, "", "")
 }
 
-fn mask_private_keys(text: &str) -> String {
+fn mask_private_keys(text: String) -> String {
     const LABEL_END: &str = "PRIVATE KEY-----";
+    if !text.contains(LABEL_END) {
+        return text;
+    }
     let mut masked = String::with_capacity(text.len());
-    let mut rest = text;
+    let mut rest = text.as_str();
     while let Some((before, after)) = rest.split_once(LABEL_END) {
         let (key, tail) = after.split_at(after.find("-----END").unwrap_or(after.len()));
         masked.extend([before, LABEL_END]);

@@ -47,7 +47,7 @@ pub fn prefix(namespace: &str) -> Option<&'static str> {
 pub fn display_name(namespace: &str, name: &str) -> String {
     match prefix(namespace) {
         Some("epp") => name.to_owned(),
-        Some(prefix) => format!("{prefix}:{name}"),
+        Some(prefix) => [prefix, ":", name].concat(),
         None => format!("{{{namespace}}}{name}"),
     }
 }

@@ -23,7 +23,7 @@ pub fn read(text: &str) -> Result<Element, XmlError> {
 
     let mut reader = Reader::from_str(text);
     reader.config_mut().check_comments = true;
-    let mut tree = Tree::default();
+    let mut tree = Tree::new();
     let mut start = 0;
     loop {
         let event = reader.read_event();
@@ -57,14 +57,25 @@ fn describe(error: &Error) -> String {
     }
 }
 
-#[derive(Default)]
 struct Tree {
     /// The elements whose end tag is still to come, the innermost last.
     open: Vec<Element>,
+    /// Their content so far, and where each one's starts. One list saves growing many.
+    content: Vec<Node>,
+    starts: Vec<usize>,
     root: Option<Element>,
 }
 
 impl Tree {
+    fn new() -> Self {
+        Self {
+            open: Vec::with_capacity(8),
+            content: Vec::with_capacity(16),
+            starts: Vec::with_capacity(8),
+            root: None,
+        }
+    }
+
     fn accept(&mut self, event: &Event, source: &str, span: Range<usize>) -> Result<(), String> {
         let between = |opening: &str, closing: &str| {
             let inside = opening.len()..source.len().saturating_sub(closing.len());
@@ -116,6 +127,7 @@ impl Tree {
             span: offset..offset,
         };
         self.open.push(element);
+        self.starts.push(self.content.len());
         Ok(())
     }
 
@@ -154,13 +166,14 @@ impl Tree {
     }
 
     fn end(&mut self, offset: usize) {
-        let Some(mut element) = self.open.pop() else {
+        let Some((mut element, start)) = self.open.pop().zip(self.starts.pop()) else {
             return;
         };
         element.span.end = offset;
-        match self.open.last_mut() {
-            Some(parent) => parent.content.push(Node::Element(element)),
-            None => self.root = Some(element),
+        element.content = self.content.split_off(start);
+        match self.open.is_empty() {
+            true => self.root = Some(element),
+            false => self.content.push(Node::Element(element)),
         }
     }
 
@@ -172,11 +185,11 @@ impl Tree {
     }
 
     fn text(&mut self, text: &str) -> Result<(), String> {
-        let parent = self.open.last_mut();
-        let parent = parent.ok_or("there is text outside the root element")?;
-        match parent.content.last_mut() {
+        let start = self.starts.last();
+        let start = start.ok_or("there is text outside the root element")?;
+        match self.content.get_mut(*start..).and_then(<[Node]>::last_mut) {
             Some(Node::Text(earlier)) => earlier.push_str(text),
-            _ => parent.content.push(Node::Text(text.to_owned())),
+            _ => self.content.push(Node::Text(text.to_owned())),
         }
         Ok(())
     }

@@ -7,6 +7,9 @@ use super::chars::{is_char, is_ncname, is_space};
 /// The most attributes, namespace declarations included, that one tag may have.
 const MAX_ATTRIBUTES: usize = 128;
 
+/// What nearly every frame has between `<?` and `?>`, and so is worth a short cut.
+pub const USUAL_DECLARATION: &str = r#"xml version="1.0" encoding="UTF-8""#;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct QName<'a> {
     /// Empty when there is none.
@@ -16,7 +19,7 @@ pub struct QName<'a> {
 
 impl<'a> QName<'a> {
     fn parse(name: &'a str) -> Result<Self, String> {
-        match name.split_once(':') {
+        match split_at_byte(name, b':') {
             None if is_ncname(name) => Ok(Self {
                 prefix: "",
                 local: name,
@@ -39,7 +42,8 @@ pub struct Tag<'a> {
 impl<'a> Tag<'a> {
     /// Reads what stands between a tag's delimiters.
     pub fn parse(inside: &'a str) -> Result<Self, String> {
-        let (name, mut rest) = inside.split_at(inside.find(is_space).unwrap_or(inside.len()));
+        let name_end = inside.bytes().position(|byte| is_space(byte.into()));
+        let (name, mut rest) = inside.split_at(name_end.unwrap_or(inside.len()));
         let mut tag = Self {
             name: QName::parse(name)?,
             attributes: Vec::new(),
@@ -64,11 +68,18 @@ impl<'a> Tag<'a> {
 }
 
 fn split_attribute(text: &str) -> Option<(&str, &str, &str)> {
-    let (key, rest) = text.strip_prefix(is_space)?.split_once('=')?;
-    let mut rest = rest.trim_start_matches(is_space).chars();
-    let quote = rest.next().filter(|quote| matches!(quote, '"' | '\''))?;
-    let (value, after) = rest.as_str().split_once(quote)?;
+    let (key, rest) = split_at_byte(text.strip_prefix(is_space)?, b'=')?;
+    let rest = rest.trim_start_matches(is_space);
+    let quote = rest.bytes().next();
+    let quote = quote.filter(|quote| matches!(quote, b'"' | b'\''))?;
+    let (value, after) = split_at_byte(rest.get(1..)?, quote)?;
     Some((key.trim_matches(is_space), value, after))
+}
+
+/// On text as short as a tag's, a plain loop is several times faster than `split_once`.
+fn split_at_byte(text: &str, separator: u8) -> Option<(&str, &str)> {
+    let at = text.bytes().position(|byte| byte == separator)?;
+    Some((text.get(..at)?, text.get(at + 1..)?))
 }
 
 /// The value of an attribute as an application sees it (XML 1.0 §3.3.3).
@@ -116,6 +127,9 @@ pub fn reference(name: &str) -> Result<char, String> {
 
 /// Checks what stands between `<?` and `?>` in the XML declaration.
 pub fn check_declaration(inside: &str) -> Result<(), String> {
+    if inside == USUAL_DECLARATION {
+        return Ok(());
+    }
     let tag = Tag::parse(inside)?;
     let mut parts = tag.attributes.iter().peekable();
     let mut take = |local| {

@@ -23,10 +23,11 @@ fn optional_if(is_possible: bool) -> Counts {
 
 impl Vocabulary<'_> {
     pub fn counts(&self, path: &str, particle: &Particle) -> Vec<Alternative<u32>> {
+        let place = parent_and_name(path);
         let Counts(usual, doubtful) = self
-            .envelope_counts(path)
-            .or_else(|| self.domain_counts(path))
-            .or_else(|| self.launch_counts(path))
+            .envelope_counts(place)
+            .or_else(|| self.domain_counts(place))
+            .or_else(|| self.launch_counts(place))
             .unwrap_or_else(|| by_schema(particle));
         let usual = usual.into_iter().map(described);
         let doubtful = doubtful.into_iter().map(|each| described(each).doubtful());
@@ -60,8 +61,8 @@ impl Vocabulary<'_> {
         branches.iter().filter_map(suited).collect()
     }
 
-    fn envelope_counts(&self, path: &str) -> Option<Counts> {
-        Some(match parent_and_name(path) {
+    fn envelope_counts(&self, place: (&str, &str)) -> Option<Counts> {
+        Some(match place {
             ("epp", name) => exactly(name == "command"),
             ("command", "extension") => {
                 exactly(self.form.has_extension() || self.has_vendor_extension())
@@ -72,15 +73,14 @@ impl Vocabulary<'_> {
         })
     }
 
-    fn domain_counts(&self, path: &str) -> Option<Counts> {
+    fn domain_counts(&self, place: (&str, &str)) -> Option<Counts> {
         let objects = &self.target.objects;
         let has_contacts = !objects.contacts.is_empty();
-        let roles = u32::try_from(self.contact_roles().len()).unwrap_or_default();
         let servers = |model| match objects.hosts == model {
             true => Counts(vec![2], vec![1]),
             false => exactly(false),
         };
-        Some(match parent_and_name(path) {
+        Some(match place {
             ("domain:check", "domain:name") => {
                 let most = self.target.limits.names_per_check.get().min(MOST_NAMES);
                 Counts(vec![1, most.min(2).into(), most.into()], Vec::new())
@@ -91,6 +91,7 @@ impl Vocabulary<'_> {
             }
             ("domain:create", "domain:registrant") => Counts(vec![0], vec![has_contacts.into()]),
             ("domain:create", "domain:contact") if has_contacts => {
+                let roles = u32::try_from(self.contact_roles().len()).unwrap_or_default();
                 Counts(vec![roles], vec![0, (roles + 1).min(3)])
             }
             ("domain:update", "domain:add") => {
@@ -115,13 +116,13 @@ impl Vocabulary<'_> {
         })
     }
 
-    fn launch_counts(&self, path: &str) -> Option<Counts> {
+    fn launch_counts(&self, place: (&str, &str)) -> Option<Counts> {
         use MarkModel::{Code, CodeWithMark, EncodedSignedMark, Mark, SignedMark};
         let zone = &self.form.zone;
         let with = |models: &[MarkModel]| {
             exactly(self.mark_model().is_some_and(|own| models.contains(&own)))
         };
-        Some(match parent_and_name(path) {
+        Some(match place {
             ("launch:check", "launch:phase") => {
                 exactly(self.form.shape != Shape::Check(Some(CheckForm::Trademark)))
             }
@@ -154,10 +155,9 @@ fn by_schema(particle: &Particle) -> Counts {
 }
 
 fn described(count: u32) -> Alternative<u32> {
-    let meaning = match count {
-        0 => "is left out".to_owned(),
-        1 => "occurs once".to_owned(),
-        _ => format!("occurs {count} times"),
-    };
-    Alternative::new(count, meaning)
+    match count {
+        0 => Alternative::new(count, "is left out"),
+        1 => Alternative::new(count, "occurs once"),
+        _ => Alternative::new(count, format!("occurs {count} times")),
+    }
 }

@@ -6,6 +6,8 @@
 mod counts;
 mod values;
 
+use std::borrow::Cow;
+
 use super::form::{Form, Shape, Verb};
 use super::tree::Text;
 use crate::target::{MarkModel, Target};
@@ -18,13 +20,13 @@ pub struct Vocabulary<'a> {
 pub struct Alternative<T> {
     pub value: T,
     /// Ends a sentence that starts with the element's name.
-    pub meaning: String,
+    pub meaning: Cow<'static, str>,
     /// It would hide whatever was sent with it: policy may refuse it, or it takes a part away.
     pub is_doubtful: bool,
 }
 
 impl<T> Alternative<T> {
-    fn new(value: T, meaning: impl Into<String>) -> Self {
+    fn new(value: T, meaning: impl Into<Cow<'static, str>>) -> Self {
         Self {
             value,
             meaning: meaning.into(),

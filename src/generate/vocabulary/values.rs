@@ -1,5 +1,7 @@
 //! The values of elements and attributes.
 
+use std::borrow::Cow;
+
 use super::{Alternative, Vocabulary, Word, parent_and_name};
 use crate::generate::form::{Shape, Verb};
 use crate::generate::tree::Text;
@@ -30,12 +32,15 @@ fn fixed(text: impl ToString) -> Alternative<Option<Word>> {
     Alternative::new(word(Text::Fixed(text), None), meaning)
 }
 
-fn computed(expression: impl Into<String>, meaning: &str) -> Alternative<Option<Word>> {
+fn computed(
+    expression: impl Into<String>,
+    meaning: impl Into<Cow<'static, str>>,
+) -> Alternative<Option<Word>> {
     Alternative::new(word(Text::Computed(expression.into()), None), meaning)
 }
 
 /// A value that later steps need again, and so comes from a variable.
-fn kept(name: &'static str, expression: &str, meaning: &str) -> Alternative<Option<Word>> {
+fn kept(name: &'static str, expression: &str, meaning: &'static str) -> Alternative<Option<Word>> {
     let variable = Some((name, expression.to_owned()));
     Alternative::new(word(Text::Computed(name.into()), variable), meaning)
 }
@@ -216,7 +221,7 @@ fn transaction_ids(rule: &ValueRule) -> Words {
     let longest = rule.max_length.map(|length| {
         computed(
             format!("(trid ~ '-' * {length})[:{length}]"),
-            &format!("has {length} characters"),
+            format!("has {length} characters"),
         )
     });
     let usual = [

@@ -106,7 +106,10 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     // A thread without a session of its own would only be woken for nothing.
     let sessions = NonZeroUsize::from(engine.target.limits.sessions);
     let threads = std::thread::available_parallelism().map_or(1, |cores| cores.min(sessions).get());
-    let mut runtime = tokio::runtime::Builder::new_multi_thread();
+    let mut runtime = match threads {
+        1 => tokio::runtime::Builder::new_current_thread(),
+        _ => tokio::runtime::Builder::new_multi_thread(),
+    };
     let runtime = runtime.worker_threads(threads).enable_all().build()?;
     runtime.block_on(send(&engine, &load, args.commands))?;
     let outcome = load.outcome(setup::finish_run_info(run, &engine));

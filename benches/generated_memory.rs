@@ -18,12 +18,12 @@ pub fn measure() {
         assert!(messages >= least, "only {messages} messages");
         (messages, peak)
     });
-    let growth = high.saturating_sub(low) * 1024 / (many - few);
+    let growth = high.saturating_sub(low) / (many - few);
     println!("  {growth} bytes more for each message");
     assert!(growth <= MOST_BYTES_PER_MESSAGE, "memory is not flat");
 }
 
-/// The messages sent, and the peak resident size in KiB. The registry is another process.
+/// The messages sent, and the peak resident size in bytes. The registry is another process.
 fn run(cases: u32) -> (u64, u64) {
     let server = Server::start(&["--plain"]);
     let out = TempDir::new().unwrap();
@@ -48,8 +48,8 @@ fn run(cases: u32) -> (u64, u64) {
         "  {} cases, {} messages: {:.1} MB in {:.0?}",
         total("cases"),
         total("exchanges"),
-        usage.peak_mb(),
+        usage.peak_mb,
         usage.wall
     );
-    (total("exchanges"), usage.peak_kib)
+    (total("exchanges"), (usage.peak_mb * 1e6) as u64)
 }

@@ -22,12 +22,12 @@ pub fn commands() {
             "  {count} checks: {:.1?}, {:.1?} of CPU each, {:.1} MB",
             usage.wall,
             usage.cpu / count,
-            usage.peak_mb()
+            usage.peak_mb
         );
         usage
     });
     compare("time ratio", many.wall.div_duration_f64(few.wall), LINEAR);
-    compare("MB", many.peak_mb(), MOST_MB);
+    compare("MB", many.peak_mb, MOST_MB);
 }
 
 pub fn labels() {
@@ -39,10 +39,7 @@ pub fn labels() {
         let load = Usage::of_eppspec("load --commands 10000", &server.target());
         println!(
             "  {count} labels: run {:.2?}, {:.1} MB; load {:.2?}, {:.1} MB",
-            run.wall,
-            run.peak_mb(),
-            load.wall,
-            load.peak_mb()
+            run.wall, run.peak_mb, load.wall, load.peak_mb
         );
         (run, load)
     });
@@ -51,7 +48,7 @@ pub fn labels() {
         many.wall.div_duration_f64(few.wall),
         LINEAR,
     );
-    compare("MB of load", load.peak_mb(), MOST_MB);
+    compare("MB of load", load.peak_mb, MOST_MB);
 }
 
 fn dnl(labels: u32) -> String {

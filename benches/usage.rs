@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 use crate::support::eppspec;
+use crate::support::memory::wait_watching_memory;
 
 /// The unit of the times in `/proc`, on every architecture that Rust's Linux targets have.
 const TICK: Duration = Duration::from_millis(10);
@@ -15,7 +16,7 @@ pub struct Usage {
     pub wall: Duration,
     /// User and system time of all its threads.
     pub cpu: Duration,
-    pub peak_kib: u64,
+    pub peak_mb: f64,
 }
 
 impl Usage {
@@ -23,19 +24,12 @@ impl Usage {
     pub fn of(command: &mut Command) -> Self {
         let (started, earlier) = (Instant::now(), cpu_of_children());
         let mut process = command.stdout(Stdio::null()).spawn().unwrap();
-        let mut peak_kib = 0;
-        let status = loop {
-            peak_kib = peak_of(process.id()).unwrap_or(peak_kib);
-            match process.try_wait().unwrap() {
-                Some(status) => break status,
-                None => std::thread::sleep(Duration::from_millis(5)),
-            }
-        };
+        let (status, peak_mb) = wait_watching_memory(&mut process);
         assert!(status.success(), "{command:?} failed");
         Self {
             wall: started.elapsed(),
             cpu: cpu_of_children() - earlier,
-            peak_kib,
+            peak_mb: peak_mb.unwrap_or_default(),
         }
     }
 
@@ -49,10 +43,6 @@ impl Usage {
             .arg(target);
         Self::of(command.arg("--out").arg(out.path()))
     }
-
-    pub fn peak_mb(&self) -> f64 {
-        self.peak_kib as f64 * 1024.0 / 1e6
-    }
 }
 
 fn cpu_of_children() -> Duration {
@@ -62,12 +52,6 @@ fn cpu_of_children() -> Duration {
     TICK * times
         .map(|ticks| ticks.parse::<u32>().unwrap())
         .sum::<u32>()
-}
-
-fn peak_of(process: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find(|line| line.starts_with("VmHWM:"))?;
-    line.split_whitespace().nth(1)?.parse().ok()
 }
 
 pub fn median(mut values: Vec<f64>) -> f64 {

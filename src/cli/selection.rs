@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use tokio::task::spawn_blocking;
+
 use super::Failure;
 use crate::reference::{self, Fault, Policy, Variant};
 use crate::run::plan::{Planned, plan, select};
@@ -83,8 +85,12 @@ pub struct Selected {
 
 impl Selection {
     pub async fn open(&self) -> Result<Selected, Failure> {
-        let library = setup::library(&self.suites)?;
-        let (mut target, lab) = self.subject()?.open().await?;
+        // Loaded while the reference registry makes its keys.
+        let suites = self.suites.clone();
+        let library = spawn_blocking(move || setup::library(&suites));
+        let opened = async { Ok::<_, Failure>(self.subject()?.open().await?) }.await;
+        let library = library.await.map_err(Failure::incomplete)??;
+        let (mut target, lab) = opened?;
         if self.server.read_only {
             target.environment = Environment::Production;
         }

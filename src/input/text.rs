@@ -78,7 +78,11 @@ fn decode_part(bytes: &[u8], is_whole: bool) -> Result<String, String> {
 
 /// Spells out the characters that a terminal would obey. Line feeds and tabs stay.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    if !text.chars().any(is_directive) {
+    // Without a branch the scan is vectorised.
+    let is_plain = text.bytes().fold(true, |is_plain, byte| {
+        is_plain & (matches!(byte, b' '..=b'~') | (byte == b'\n'))
+    });
+    if is_plain || !text.chars().any(is_directive) {
         return Cow::Borrowed(text);
     }
     let mut shown = String::with_capacity(text.len());

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Read};
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use super::{generated, html, json, junit, markdown, transcript};
 use crate::golden::Staging;
@@ -43,24 +45,36 @@ fn write_with(
         fs::create_dir_all(&folder)?;
         let mut staging = Staging::new(directory)?;
         let mut current = BTreeSet::new();
-        for (name, text) in transcripts {
-            staging.add(folder.join(&name), &text)?;
-            current.insert(folder.join(name));
-        }
+        let pages = thread::scope(|scope| {
+            let pages = scope.spawn(|| render_pages(outcome));
+            for (name, text) in transcripts {
+                staging.add(folder.join(&name), &text)?;
+                current.insert(folder.join(name));
+            }
+            pages.join().unwrap_or_else(|panic| resume_unwind(panic))
+        })?;
         for failure in generated::failures(outcome) {
             let file = directory.join(failure.file);
             file.parent().map(fs::create_dir_all).transpose()?;
             staging.add(file, failure.scenario)?;
         }
-        staging.add(directory.join("junit.xml"), &junit::render(outcome)?)?;
-        staging.add(directory.join("summary.md"), &markdown::render(outcome))?;
-        staging.add(directory.join("report.html"), &html::render(outcome)?)?;
-        // Last, so that a folder with a new `report.json` has everything else too.
-        staging.add(directory.join(json::FILE), &json::render(outcome)?)?;
+        for (name, text) in pages {
+            staging.add(directory.join(name), &text)?;
+        }
         staging.commit()?;
         remove_earlier_transcripts(&folder, &current)
     };
     write().map_err(|error| unwritable(directory, &error))
+}
+
+/// The JSON comes last, so that a folder with a new `report.json` has everything else too.
+fn render_pages(outcome: &Outcome) -> io::Result<[(&'static str, String); 4]> {
+    Ok([
+        ("junit.xml", junit::render(outcome)?),
+        ("summary.md", markdown::render(outcome)),
+        ("report.html", html::render(outcome)?),
+        (json::FILE, json::render(outcome)?),
+    ])
 }
 
 pub(super) fn unwritable(directory: &Path, error: &io::Error) -> io::Error {

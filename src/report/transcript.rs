@@ -29,9 +29,9 @@ pub fn render(case: &CaseResult) -> String {
             index + 1,
             step_title(step)
         ));
-        for (side, frame) in [("C", &step.command), ("S", &step.response)] {
+        for (side, frame) in [("C: ", &step.command), ("S: ", &step.response)] {
             let frame = printable(frame.as_deref().unwrap_or_default());
-            lines.extend(frame.lines().map(|row| format!("{side}: {row}")));
+            lines.extend(frame.lines().map(|row| [side, row].concat()));
         }
         lines.extend(
             step.remark

@@ -7,9 +7,10 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 
 use super::evidence::open_clearinghouse;
+use super::excerpt::Excerpts;
 use super::functions::target_value;
 use super::journal::Journal;
-use super::link::{Link, shown};
+use super::link::Link;
 use super::mail::Mail;
 use super::names::Names;
 use super::patience::Patience;
@@ -35,6 +36,7 @@ pub struct Engine {
     pub names: Arc<Names>,
     pub throttle: Throttle,
     pub patience: Patience,
+    pub excerpts: Excerpts,
     pub mail: Mail,
     pub shared: Shared,
     pub clearinghouse: Option<Clearinghouse>,
@@ -70,6 +72,7 @@ impl Engine {
             judge: Judge::new(target.edition, target.schemas.clone()),
             throttle: Throttle::new(target.limits.commands_per_second),
             patience: Patience::default(),
+            excerpts: Excerpts::default(),
             mail: Mail::new(names.stem(), target.poll.acknowledge_foreign),
             shared: Shared::new(&library),
             clearinghouse: open_clearinghouse(&target)?,
@@ -143,7 +146,7 @@ impl Engine {
             greeting: answer
                 .reply
                 .frame()
-                .map(|frame| shown(frame.bytes()))
+                .map(|frame| self.excerpts.of_response(frame.bytes()))
                 .unwrap_or_default(),
             security: link.security().cloned(),
             offer: Serde(&*link.greeting).into(),

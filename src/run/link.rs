@@ -16,7 +16,7 @@ use super::stop::Setback;
 use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId};
 use crate::target::Registrar;
 use crate::wire::{Address, ConnectError, Connection, Endpoint, Pacing, ReadError, Security};
-use crate::xml::{self, Element, ns};
+use crate::xml::{Element, ns};
 
 pub const FRAMING: &str = "tcp.frame.length";
 pub const ANSWERED: &str = "core.command.answered";
@@ -29,9 +29,6 @@ const HANG_UP: Duration = Duration::from_millis(500);
 
 /// More than any scenario needs on a connection of its own.
 const YOUNG_RESPONSES: u32 = 6;
-
-/// A report keeps this much of a frame, so that a server cannot fill the memory.
-const KEPT_FRAME_BYTES: usize = 128 * 1024;
 
 pub struct Link {
     connection: Connection,
@@ -261,12 +258,13 @@ impl Link {
             Err(error) => {
                 self.spoiled = true;
                 step.remark = Some(error.to_string());
-                step.response = self.connection.unread().get(4..).map(shown);
+                let part = self.connection.unread().get(4..);
+                step.response = part.map(|part| engine.excerpts.of_response(part));
                 unanswered(&error)
             }
         };
         if !log.omits_sound_frames || reply.frame().is_none() || !judgement.findings.is_empty() {
-            show_frames(&mut step, request, &reply);
+            engine.excerpts.add_to(&mut step, request, &reply);
         }
         let trouble = step.remark.clone();
         Answer {
@@ -433,23 +431,4 @@ pub fn finding(
         actual: Some(actual.to_string()),
         location: None,
     }
-}
-
-pub fn show_frames(step: &mut StepRecord, request: Option<&Request>, reply: &Reply) {
-    step.command = request.map(|request| shown(&request.without_secret()));
-    if let Some(frame) = reply.frame() {
-        step.response = Some(shown(frame.bytes()));
-    }
-}
-
-pub fn shown(frame: &[u8]) -> String {
-    let mut text = xml::mask(&xml::decode_lossy(frame));
-    if text.len() > KEPT_FRAME_BYTES {
-        text = format!(
-            "{}\n[{} bytes in all]",
-            text.split_at(text.floor_char_boundary(KEPT_FRAME_BYTES)).0,
-            frame.len()
-        );
-    }
-    text
 }

@@ -6,6 +6,7 @@ mod case;
 mod cleanup;
 mod engine;
 mod evidence;
+mod excerpt;
 mod execute;
 mod expect;
 mod functions;

@@ -46,6 +46,8 @@ pub struct StepRecord {
     pub title: String,
     pub purpose: Purpose,
     pub registrar: Option<String>,
+    /// Such as `domain:create`, for a well-formed command that was answered.
+    pub operation: Option<String>,
     pub command: Option<String>,
     pub response: Option<String>,
     /// What happened in place of a response, or what a hook did.

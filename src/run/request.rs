@@ -121,6 +121,21 @@ impl Request {
         self.verb().is_some_and(|element| element.is(ns::EPP, verb))
     }
 
+    /// Its name in the table of latencies, such as `domain:create`.
+    pub fn operation(&self) -> Option<String> {
+        if self.frame.body("hello").is_some() {
+            return Some("hello".to_owned());
+        }
+        let verb = self.verb()?;
+        let name = verb.name();
+        if matches!(name, "login" | "logout" | "poll") {
+            return Some(name.to_owned());
+        }
+        let object = verb.elements().find(|object| object.name() == name)?;
+        matches!(object.namespace(), ns::DOMAIN | ns::CONTACT | ns::HOST)
+            .then(|| ns::display_name(object.namespace(), name))
+    }
+
     /// Whether the server might change something on reading this. What we cannot read, it might.
     pub fn may_write(&self) -> bool {
         let Some(document) = self.frame.document() else {

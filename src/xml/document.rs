@@ -14,6 +14,8 @@ use super::{Element, chars, decode, escape, ns, reader};
 pub const MAX_BYTES: usize = 16 * 1024 * 1024;
 /// The deepest nesting that is read. A signed mark in a create reaches 11.
 pub const MAX_DEPTH: usize = 64;
+/// The most elements and attributes that are read. Each takes far more memory than its source.
+pub const MAX_PARTS: usize = 100_000;
 
 #[derive(Clone, Debug)]
 pub struct Document {

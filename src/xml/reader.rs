@@ -7,6 +7,7 @@ use quick_xml::Reader;
 use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::events::Event;
 
+use super::document::MAX_PARTS;
 use super::element::Binding;
 use super::tag::{self, QName, Tag};
 use super::{Attribute, Element, MAX_DEPTH, Node, XmlError, chars, is_secret, ns};
@@ -63,6 +64,7 @@ struct Tree {
     /// Their content so far, and where each one's starts. One list saves growing many.
     content: Vec<Node>,
     starts: Vec<usize>,
+    parts: usize,
     root: Option<Element>,
 }
 
@@ -72,6 +74,7 @@ impl Tree {
             open: Vec::with_capacity(8),
             content: Vec::with_capacity(16),
             starts: Vec::with_capacity(8),
+            parts: 0,
             root: None,
         }
     }
@@ -117,6 +120,12 @@ impl Tree {
             return Err(format!("elements nest beyond the limit of {MAX_DEPTH}"));
         }
         let tag = Tag::parse(inside)?;
+        self.parts += 1 + tag.attributes.len();
+        if self.parts > MAX_PARTS {
+            return Err(format!(
+                "the frame is over the limit of {MAX_PARTS} elements and attributes"
+            ));
+        }
         let bindings = bindings(&tag)?;
         let element = Element {
             namespace: self.resolve(&bindings, tag.name.prefix)?,

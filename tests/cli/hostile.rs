@@ -2,15 +2,20 @@
 
 use std::io::{self, Read, Write};
 use std::net::{TcpListener, TcpStream};
+use std::process::Stdio;
 use std::thread;
 use std::time::Duration;
 
-use crate::support::{Run, Server};
+use tempfile::TempDir;
+
+use crate::support::memory::wait_watching_memory;
+use crate::support::{Run, Server, eppspec};
 
 type Behaviour = fn(&mut TcpStream) -> io::Result<()>;
+type Choice = fn(&str) -> bool;
 
-/// Relays to a real server, but answers every check in its own way.
-fn answer_checks(server: &str, behaviour: Behaviour) -> String {
+/// Relays to a real server, but answers the chosen commands in its own way.
+fn answer(server: &str, is_chosen: Choice, behaviour: Behaviour) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let (address, server) = (
         listener.local_addr().unwrap().to_string(),
@@ -19,17 +24,22 @@ fn answer_checks(server: &str, behaviour: Behaviour) -> String {
     thread::spawn(move || {
         for client in listener.incoming().map_while(Result::ok) {
             let server = TcpStream::connect(&server).unwrap();
-            thread::spawn(move || relay(client, server, behaviour));
+            thread::spawn(move || relay(client, server, is_chosen, behaviour));
         }
     });
     address
 }
 
-fn relay(mut client: TcpStream, mut server: TcpStream, behaviour: Behaviour) -> io::Result<()> {
+fn relay(
+    mut client: TcpStream,
+    mut server: TcpStream,
+    is_chosen: Choice,
+    behaviour: Behaviour,
+) -> io::Result<()> {
     client.write_all(&read_unit(&mut server)?)?;
     loop {
         let command = read_unit(&mut client)?;
-        if String::from_utf8_lossy(&command).contains("<check>") {
+        if is_chosen(&String::from_utf8_lossy(&command)) {
             behaviour(&mut client)?;
         } else {
             server.write_all(&command)?;
@@ -75,14 +85,28 @@ fn entities(stream: &mut TcpStream) -> io::Result<()> {
     )
 }
 
+fn endless(stream: &mut TcpStream) -> io::Result<()> {
+    stream.write_all(&[0xff; 4])?;
+    io::copy(&mut io::repeat(b' ').take(u32::MAX.into()), stream).map(drop)
+}
+
+fn deep(stream: &mut TcpStream) -> io::Result<()> {
+    send(stream, &"<a>".repeat(100_000))
+}
+
+fn wide(stream: &mut TcpStream) -> io::Result<()> {
+    send(stream, &format!("<epp>{}</epp>", "<a/>".repeat(1_000_000)))
+}
+
+fn is_check(command: &str) -> bool {
+    command.contains("<check>")
+}
+
 #[test]
 fn each_misbehaviour_is_named() {
-    let behaviours: [(Behaviour, &str, &str); 8] = [
-        (
-            |stream| stream.write_all(&[0xff; 4]),
-            "tcp.frame.length",
-            "announces 4294967295 bytes",
-        ),
+    let behaviours: [(Behaviour, &str, &str); 9] = [
+        (wide, "xml.well-formed", "limit of 100000 elements"),
+        (endless, "tcp.frame.length", "announces 4294967295 bytes"),
         (
             |stream| stream.write_all(&[0, 0, 0, 3]),
             "tcp.frame.length",
@@ -94,11 +118,7 @@ fn each_misbehaviour_is_named() {
             "web server",
         ),
         (drip, "tcp.frame.length", "of the 1024 announced"),
-        (
-            |stream| send(stream, &"<a>".repeat(100_000)),
-            "xml.well-formed",
-            "nest beyond",
-        ),
+        (deep, "xml.well-formed", "nest beyond"),
         (entities, "xml.well-formed", "DOCTYPE"),
         (|_| Ok(()), "core.command.answered", "nothing arrived"),
         (
@@ -116,7 +136,7 @@ fn each_misbehaviour_is_named() {
     });
     thread::scope(|scope| {
         for (behaviour, rule, words) in behaviours {
-            let (address, target) = (answer_checks(&server.address, behaviour), &target);
+            let (address, target) = (answer(&server.address, is_check, behaviour), &target);
             scope.spawn(move || {
                 let run = Run::against(
                     target,
@@ -139,6 +159,26 @@ fn each_misbehaviour_is_named() {
             });
         }
     });
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it reads /proc")]
+fn a_server_that_misbehaves_in_every_answer_costs_under_200_mb() {
+    let server = Server::start(&["--plain"]);
+    let is_in_session =
+        |command: &str| !command.contains("<login>") && !command.contains("<logout");
+    for behaviour in [endless, deep, entities] {
+        let address = answer(&server.address, is_in_session, behaviour);
+        let out = TempDir::new().unwrap();
+        let mut run = eppspec();
+        run.args(["run", "--address", &address, "--target"])
+            .arg(server.target());
+        run.arg("--out").arg(out.path()).stdout(Stdio::null());
+        let (status, peak_mb) = wait_watching_memory(&mut run.spawn().unwrap());
+        assert_eq!(status.code(), Some(1));
+        assert!(out.path().join("report.html").is_file());
+        assert!(peak_mb.unwrap() < 200.0, "{peak_mb:?} MB");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Running the built program.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod memory;
 mod relay;
 
 use std::collections::{BTreeMap, BTreeSet};

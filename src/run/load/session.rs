@@ -14,7 +14,7 @@ use crate::lock::locked;
 use crate::rules::RuleId;
 use crate::run::actor::Actor;
 use crate::run::ledger::{Kind, Made};
-use crate::run::link::{finding, show_frames};
+use crate::run::link::finding;
 use crate::run::reply::{Answer, Reply};
 use crate::run::request::Request;
 use crate::run::stop::Stop;
@@ -207,7 +207,7 @@ impl Session<'_> {
             let mut wrong = finding(rule, message, is_listed, exists);
             wrong.location = Some(response.locate(name));
             log.add_finding(answer.entry, wrong);
-            show_frames(
+            self.load.engine.excerpts.add_to(
                 log.step(answer.entry)?,
                 Some(&command.request),
                 &answer.reply,

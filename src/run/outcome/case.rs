@@ -9,7 +9,6 @@ use super::{CaseFinding, Gate, Generation, RunInfo, Severity};
 use crate::golden::ReferenceAnswer;
 use crate::rules::{Catalogue, RuleId};
 use crate::run::record::{CaseRecord, Ending, Purpose, StepRecord};
-use crate::xml::{Document, ns};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CaseResult {
@@ -164,12 +163,11 @@ impl Unfinished {
 
 impl From<StepRecord> for Step {
     fn from(record: StepRecord) -> Self {
-        let answered = record.response.as_ref().and(record.command.as_deref());
         Self {
             title: record.title,
             scripted: record.purpose == Purpose::Scripted,
             registrar: record.registrar,
-            operation: answered.and_then(operation),
+            operation: record.operation,
             elapsed: record.elapsed,
             command: record.command,
             response: record.response,
@@ -177,25 +175,4 @@ impl From<StepRecord> for Step {
             reference: None,
         }
     }
-}
-
-fn operation(command: &str) -> Option<String> {
-    let document = Document::parse_str(command).ok()?;
-    let root = document.root();
-    if root.child(ns::EPP, "hello").is_some() {
-        return Some("hello".to_owned());
-    }
-    let verb = root.child(ns::EPP, "command")?.elements().next()?;
-    let name = verb.name();
-    if matches!(name, "login" | "logout" | "poll") {
-        return Some(name.to_owned());
-    }
-    let object = verb.elements().find(|object| object.name() == name)?;
-    let prefix = match object.namespace() {
-        ns::DOMAIN => "domain",
-        ns::CONTACT => "contact",
-        ns::HOST => "host",
-        _ => return None,
-    };
-    Some(format!("{prefix}:{name}"))
 }

@@ -54,6 +54,7 @@ pub fn passing(id: &str, rule: &str) -> CaseRecord {
     let step = StepRecord {
         title: "Say hello".to_owned(),
         purpose: Purpose::Scripted,
+        operation: Some("hello".to_owned()),
         command: Some(format!("<epp xmlns='{}'><hello/></epp>", ns::EPP)),
         response: Some("<epp>\n<greeting/>\n</epp>".to_owned()),
         ..StepRecord::default()

@@ -1,4 +1,4 @@
-use crate::xml::document::MAX_BYTES;
+use crate::xml::document::{MAX_BYTES, MAX_PARTS};
 use crate::xml::{Document, MAX_DEPTH, decode_lossy, mask};
 
 #[test]
@@ -80,6 +80,10 @@ fn limits_are_stated() {
     assert!(Document::parse_str(&nested(MAX_DEPTH)).is_ok());
     let deep = Document::parse_str(&nested(MAX_DEPTH + 1)).unwrap_err();
     assert!(deep.message.contains("limit of 64"));
+    let wide = |pairs| format!("<a k=''>{}</a>", "<b k=''/>".repeat(pairs));
+    assert!(Document::parse_str(&wide(MAX_PARTS / 2 - 1)).is_ok());
+    let crowded = Document::parse_str(&wide(MAX_PARTS / 2)).unwrap_err();
+    assert!(crowded.message.contains("limit of 100000"));
     let large = Document::parse(&vec![b' '; MAX_BYTES + 1]).unwrap_err();
     assert!(large.message.contains("limit of 16 MiB"));
 }

@@ -2,6 +2,7 @@
 
 pub mod grammar;
 mod kind;
+mod running;
 mod sources;
 mod violation;
 mod walk;
@@ -18,8 +19,9 @@ use xsd_schema::validation::{SchemaValidator, ValidationFlags};
 
 use super::{Document, Edition, Element, Location};
 pub use kind::ValueKind;
+use running::Running;
 use sources::Sources;
-use walk::{Detail, Walk};
+use walk::{Detail, Errors, Walk};
 
 /// The embedded schemas of one edition, and a vendor's. Each thread compiles them when it first
 /// needs them, since a compiled set cannot be shared between threads.
@@ -84,7 +86,7 @@ self_cell::self_cell!(
 );
 
 thread_local! {
-    static COMPILED: RefCell<Vec<(Weak<Sources>, Rc<Compiled>)>> = RefCell::default();
+    static COMPILED: RefCell<Vec<(Weak<Sources>, Running)>> = RefCell::default();
 }
 
 impl Schemas {
@@ -116,8 +118,11 @@ impl Schemas {
     }
 
     pub fn validate(&self, document: &Document) -> Validation {
-        let compiled = match self.compiled() {
-            Ok(compiled) => compiled,
+        let unless_valid =
+            |running: &mut Running| (!running.finds_valid(document)).then(|| running.compiled());
+        let compiled = match self.on_this_thread(unless_valid) {
+            Ok(Some(compiled)) => compiled,
+            Ok(None) => return Validation::default(),
             Err(error) => return Validation::of_whole(document, not_validated(&error)),
         };
         // Most frames are valid, and what makes a violation readable is slow to collect.
@@ -133,24 +138,32 @@ impl Schemas {
     }
 
     fn compiled(&self) -> Result<Rc<Compiled>, SchemaError> {
+        self.on_this_thread(|running| running.compiled())
+    }
+
+    fn on_this_thread<T>(&self, work: impl FnOnce(&mut Running) -> T) -> Result<T, SchemaError> {
         COMPILED.with_borrow_mut(|cache| {
             let is_ours = |sources: &Weak<Sources>| sources.as_ptr() == Arc::as_ptr(&self.0);
-            if let Some((_, compiled)) = cache.iter().find(|(sources, _)| is_ours(sources)) {
-                return Ok(Rc::clone(compiled));
+            if let Some((_, running)) = cache.iter_mut().find(|(sources, _)| is_ours(sources)) {
+                return Ok(work(running));
             }
             let flags = ValidationFlags::default() & !ValidationFlags::BUILD_PSVI_TYPED_VALUES;
             let compiled = Compiled::new(self.0.compile()?, |set| SchemaValidator::new(set, flags));
-            let compiled = Rc::new(compiled);
+            let mut running = Running::new(Rc::new(compiled));
+            let result = work(&mut running);
             cache.retain(|(sources, _)| sources.strong_count() > 0);
-            cache.push((Arc::downgrade(&self.0), Rc::clone(&compiled)));
-            Ok(compiled)
+            cache.push((Arc::downgrade(&self.0), running));
+            Ok(result)
         })
     }
 }
 
 impl Compiled {
     fn walk(&self, document: &Document, detail: Detail) -> (Validation, Kinds) {
-        self.with_dependent(|set, validator| Walk::new(set, validator, document, detail).run())
+        self.with_dependent(|set, validator| {
+            let mut runtime = validator.start_run(Errors::default());
+            Walk::new(set, &mut runtime, document, detail).run()
+        })
     }
 }
 

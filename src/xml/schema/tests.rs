@@ -274,3 +274,32 @@ fn a_violation_that_recurs_without_end_is_located_a_bounded_number_of_times() {
     assert_eq!(validation.violations.len(), 1);
     assert!(validation.faulty.len() <= 200);
 }
+
+#[test]
+fn a_verdict_owes_nothing_to_earlier_frames() {
+    let checked = |cd: &str| extended(&format!("<domain:chkData>{cd}</domain:chkData>"));
+    let typed = |name: &str| {
+        frame(&format!(
+            "<hello xmlns:xs='{}' xsi:type='xs:{name}'>a</hello>",
+            kind::XS
+        ))
+    };
+    let good = "<domain:cd><domain:name avail='1'>a</domain:name></domain:cd>";
+    let frames = [
+        (checked(good), true),
+        (checked(""), false),
+        (checked(&good.replace("'1'", "'yes'")), false),
+        (checked(&good.replace(" avail='1'", "")), false),
+        (checked(&format!("{good}<domain:name/>")), false),
+        (frame("<hello/><hello/>"), false),
+        (typed("ID"), true),
+        (typed("IDREF"), false),
+    ];
+    let is_valid = |document| validate(document).violations.is_empty();
+    for (earlier, _) in &frames {
+        for (document, expected) in &frames {
+            is_valid(earlier);
+            assert_eq!(is_valid(document), *expected, "{}", document.text());
+        }
+    }
+}

@@ -4,7 +4,7 @@ mod findings;
 
 use xsd_schema::namespace::context::NamespaceContextSnapshot;
 use xsd_schema::validation::{
-    SchemaValidator, ValidationError, ValidationRuntime, ValidationSink, ValidationWarning,
+    ValidationError, ValidationRuntime, ValidationSink, ValidationWarning,
 };
 use xsd_schema::{SchemaSet, TypeKey};
 
@@ -24,8 +24,10 @@ pub enum Detail {
     Violations,
 }
 
+pub type Runtime<'a> = ValidationRuntime<'a, Errors>;
+
 #[derive(Default)]
-struct Errors(Vec<ValidationError>);
+pub struct Errors(Vec<ValidationError>);
 
 impl ValidationSink for Errors {
     fn on_error(&mut self, error: ValidationError) {
@@ -45,9 +47,9 @@ struct Parent<'a> {
     derailed: bool,
 }
 
-pub struct Walk<'a> {
+pub struct Walk<'a, 'run> {
     set: &'a SchemaSet,
-    runtime: ValidationRuntime<'a, Errors>,
+    runtime: &'a mut Runtime<'run>,
     document: &'a Document,
     detail: Detail,
     scope: NamespaceContextSnapshot,
@@ -55,16 +57,16 @@ pub struct Walk<'a> {
     kinds: Kinds,
 }
 
-impl<'a> Walk<'a> {
+impl<'a, 'run> Walk<'a, 'run> {
     pub fn new(
         set: &'a SchemaSet,
-        validator: &'a SchemaValidator<'_>,
+        runtime: &'a mut Runtime<'run>,
         document: &'a Document,
         detail: Detail,
     ) -> Self {
         Self {
             set,
-            runtime: validator.start_run(Errors::default()),
+            runtime,
             document,
             detail,
             scope: NamespaceContextSnapshot::default(),
@@ -81,6 +83,15 @@ impl<'a> Walk<'a> {
         }
         self.report(root, None, None);
         (self.validation, self.kinds)
+    }
+
+    /// Leaves the run open for a further document.
+    pub fn finds_nothing(mut self) -> bool {
+        self.element(self.document.root(), None);
+        self.validation.violations.is_empty()
+            && self.validation.unknown_namespaces.is_empty()
+            && self.runtime.sink.0.is_empty()
+            && self.runtime.operational_failure().is_none()
     }
 
     fn element(&mut self, element: &Element, parent: Option<&mut Parent>) {

@@ -12,7 +12,7 @@ const MAX_REPORTED: usize = 50;
 const MAX_RECORDED: usize = 4 * MAX_REPORTED;
 const MAX_QUOTED_CHARS: usize = 120;
 
-impl Walk<'_> {
+impl Walk<'_, '_> {
     pub(super) fn note_unknown(&mut self, element: &Element) {
         let noted = &mut self.validation.unknown_namespaces;
         let is_new = noted

@@ -267,14 +267,15 @@ pub(super) fn permit(engine: &Engine, role: Role, request: &Request) -> Result<(
     }
     if request.may_write() && engine.target.environment != Environment::Test {
         return Err(Stop::NotTested(
-            "it could change the registry: set `environment = \"test\"`".into(),
+            "it could change the registry, so it needs `environment = \"test\"` and no --read-only"
+                .into(),
         ));
     }
     if request.is("login") && engine.target.environment != Environment::Test {
         let registrar = engine.pool(role)?.registrar();
         if request.invalid || !request.logs_in_as(&registrar.id, &registrar.password) {
             return Err(Stop::NotTested(
-                "failed logins could lock the account: set `environment = \"test\"`".into(),
+                "failed logins could lock the account, so it needs `environment = \"test\"` and no --read-only".into(),
             ));
         }
     }

@@ -144,7 +144,8 @@ impl Actor {
         let hook = engine.hook(name)?;
         if engine.target.environment != Environment::Test {
             return Err(Stop::NotTested(
-                "it changes the registry: set `environment = \"test\"`".into(),
+                "it changes the registry, so it needs `environment = \"test\"` and no --read-only"
+                    .into(),
             ));
         }
         // A person may take minutes, and other cases can use the connection meanwhile.

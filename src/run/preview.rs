@@ -22,7 +22,7 @@ On top come logins, retries, the clean-up of what was created, and the hook find
 if the server returns no id. Nothing was sent.";
 
 const HELD_BACK: &str =
-    "it could change the registry, which needs `environment = \"test\"` and no --read-only";
+    "it could change the registry, so it needs `environment = \"test\"` and no --read-only";
 
 /// One thing that a case does.
 struct Deed {

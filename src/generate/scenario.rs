@@ -67,8 +67,7 @@ impl Draft<'_> {
         let subject = subject.expect(Expect::any_result());
         let same_result = Expect::xpath("//epp:result[1]/@code")
             .compared("equals", "outcome")
-            .rule(rule)
-            .message("the result depends on the spelling");
+            .rule(rule);
 
         let mut script = self.prelude();
         if matches!(self.form.verb(), Verb::Check | Verb::Info) {
@@ -80,6 +79,7 @@ impl Draft<'_> {
                 expect.when("result == outcome").rule(rule)
             };
             script.push(FACTS.into_iter().fold(self.control(), capture));
+            let same_result = same_result.message("the result depends on the spelling");
             let subject = subject.set("outcome", "result").expect(same_result);
             script.push(subject.expect_all(FACTS.map(same)));
             return script;
@@ -87,6 +87,8 @@ impl Draft<'_> {
         // A transform can work only once, so the usual spelling follows only a refusal.
         script.push(subject);
         script.push(Step::default().set("outcome", "result"));
+        let same_result = same_result
+            .message("the generated spelling is refused, and this usual one gets another result");
         script.push(self.control().when("outcome >= 2000").expect(same_result));
         script.extend(read_back(self.form, &self.message.root));
         script

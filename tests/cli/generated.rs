@@ -65,7 +65,7 @@ fn a_failure_is_shrunk_saved_and_replayed() {
     assert_eq!(run.rules(), ["core.xml.any-prefix", "core.xml.equivalent"]);
     let page = std::fs::read_to_string(run.out.path().join("report.html")).unwrap();
     for shown in [&run.finished.stdout, &page] {
-        assert!(shown.contains("fails only when the command holds a processing instruction"));
+        assert!(shown.contains("fails when the command holds a processing instruction"));
         assert!(shown.contains("variations of the grammar"));
     }
 

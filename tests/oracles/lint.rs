@@ -261,7 +261,6 @@ fn transcript(server: &str) -> String {
 /// The expected rules are model-labelled from the frames, so a new one is a finding to be read.
 fn judges_recorded_exchanges() {
     let namingo = [
-        "data.expiry",                  // An application ends at the instant that it is made.
         "launch.check.mirrors-phase",   // A sunrise check is answered with "claims".
         "launch.check.trademark-phase", // So is a trademark check.
         "response.cltrid",              // It is not found when EPP's elements have a prefix.

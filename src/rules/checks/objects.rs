@@ -20,7 +20,7 @@ pub fn check(review: &mut Review, context: &Context, reply: &Reply) {
         match data.namespace() {
             ns::CONTACT => postal_info(review, data),
             _ => {
-                expiry(review, reply, data);
+                expiry(review, context, reply, data);
                 addresses(review, data);
             }
         }
@@ -86,14 +86,20 @@ fn authorization(review: &mut Review, context: &Context, data: &Element) {
     );
 }
 
-fn expiry(review: &mut Review, reply: &Reply, data: &Element) {
+fn expiry(review: &mut Review, context: &Context, reply: &Reply, data: &Element) {
     let date = |name| own_child(data, name).and_then(with_instant);
     let (Some((_, created)), Some((element, expires))) = (date("crDate"), date("exDate")) else {
         return;
     };
     // The period of a domain that is not yet allocated need not have begun.
     let is_pending = reply.code == Some(1001) || statuses(data).any(|s| s == "pendingCreate");
-    let holds = expires > created || (is_pending && expires == created);
+    // An application may get 1000, and only its id tells it from a registration.
+    let launch_data = reply.extension.into_iter().flat_map(Element::elements);
+    let may_be_application = context.launch_command(Verb::Create).is_some()
+        || launch_data
+            .filter(|data| data.namespace() == context.launch_namespace())
+            .any(|data| own_child(data, "applicationID").is_some());
+    let holds = expires > created || ((is_pending || may_be_application) && expires == created);
     review.check(ids::DATA_EXPIRY, element, holds, || {
         fault("<domain:exDate> is not after <domain:crDate>")
             .expected(format!("after {created}"))

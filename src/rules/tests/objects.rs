@@ -154,6 +154,26 @@ fn a_registration_ends_after_it_begins() {
 }
 
 #[test]
+fn an_application_that_gets_1000_need_have_no_period() {
+    let phase = "<l:phase>landrush</l:phase>";
+    let id = extended(&format!(
+        "<l:creData>{phase}<l:applicationID>1</l:applicationID></l:creData>"
+    ));
+    let application = case(
+        &domain_command(
+            "create",
+            AUTH_INFO,
+            &format!("<l:create>{phase}</l:create>"),
+        ),
+        &response(1000, &format!("{DOMAIN_CREATED}{id}")),
+    );
+    application
+        .with("2031-06-01T12:00:00Z", "2030-06-01T12:00:00.5Z")
+        .is_legal();
+    application.with("2031", "2029").breaks(DATA_EXPIRY);
+}
+
+#[test]
 fn an_address_is_of_its_version() {
     host_info().keeps(DATA_ADDRESS);
     host_info().with(" ip='v6'", "").breaks(DATA_ADDRESS);

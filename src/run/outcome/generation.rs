@@ -64,7 +64,7 @@ impl Counterexample {
         };
         match self.repetition {
             Repetition::Repeats if self.matters.is_empty() => format!("fails even {when}"),
-            Repetition::Repeats if self.is_minimal => format!("fails only {when}"),
+            Repetition::Repeats if self.is_minimal => format!("fails {when}"),
             Repetition::Repeats => format!("fails {when}, and could not be shrunk to the end"),
             Repetition::DoesNotRepeat => format!("failed once {when}, and did not repeat"),
             Repetition::Untried => format!("failed once {when}, and could not be tried again"),

@@ -261,9 +261,9 @@ fn transcript(server: &str) -> String {
 /// The expected rules are model-labelled from the frames, so a new one is a finding to be read.
 fn judges_recorded_exchanges() {
     let namingo = [
-        "launch.check.mirrors-phase",   // A sunrise check is answered with "claims".
+        "launch.check.mirrors-phase", // A sunrise check is answered with "claims".
         "launch.check.trademark-phase", // So is a trademark check.
-        "response.cltrid",              // It is not found when EPP's elements have a prefix.
+        "response.cltrid",            // It is not found when EPP's elements have a prefix.
     ];
     let verisign = [
         "data.roid",                    // Every domain has the same one.
@@ -273,8 +273,8 @@ fn judges_recorded_exchanges() {
     ];
     let folder = tempfile::tempdir().unwrap();
     for (server, edition, expected) in [
-        ("namingo", "rfc8334", namingo),
-        ("verisign", "draft-2014", verisign),
+        ("namingo", "rfc8334", namingo.as_slice()),
+        ("verisign", "draft-2014", verisign.as_slice()),
     ] {
         let path = folder.path().join(server);
         fs::write(&path, transcript(server)).unwrap();

@@ -67,9 +67,7 @@ impl Property {
             return Err(Unfit::NotApplicable(reason.into()));
         }
         if self.may_write() && target.environment != Environment::Test {
-            return not_tested(
-                "it could change the registry, so it needs `environment = \"test\"` and no --read-only",
-            );
+            return not_tested(Environment::HELD_BACK);
         }
         if matches!(self, Self::Sequence(_)) && target.other.is_none() {
             return not_tested("it needs a second `[[registrar]]`");

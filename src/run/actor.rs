@@ -266,10 +266,7 @@ pub(super) fn permit(engine: &Engine, role: Role, request: &Request) -> Result<(
         return Err(Stop::Error("eppspec never changes a password".into()));
     }
     if request.may_write() && engine.target.environment != Environment::Test {
-        return Err(Stop::NotTested(
-            "it could change the registry, so it needs `environment = \"test\"` and no --read-only"
-                .into(),
-        ));
+        return Err(Stop::NotTested(Environment::HELD_BACK.into()));
     }
     if request.is("login") && engine.target.environment != Environment::Test {
         let registrar = engine.pool(role)?.registrar();

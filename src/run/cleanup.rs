@@ -2,13 +2,12 @@
 
 use super::actor::Actor;
 use super::ledger::{Kind, Ledger, Made};
-use super::stop::Stop;
+use super::stop::{INTERNAL_ERROR, Stop};
 use crate::scenario::Scope;
 use crate::target::Role;
 use crate::xml::Element;
 
 const DOES_NOT_EXIST: u16 = 2303;
-const FAILED: u16 = 2400;
 const NOT_AUTHORISED: u16 = 2201;
 
 impl Actor {
@@ -104,7 +103,7 @@ impl Actor {
         // Concurrent deletes can deadlock in a server's database, and a 2400 may be transient.
         if answer
             .as_ref()
-            .is_ok_and(|answer| answer.reply.code() == Some(FAILED))
+            .is_ok_and(|answer| answer.reply.code() == Some(INTERNAL_ERROR))
         {
             answer = self.ask(sponsor, template, &scope).await;
         }

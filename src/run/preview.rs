@@ -21,9 +21,6 @@ A property counts as one step, whatever its --cases.
 On top come logins, retries, the clean-up of what was created, and the hook find_application
 if the server returns no id. Nothing was sent.";
 
-const HELD_BACK: &str =
-    "it could change the registry, so it needs `environment = \"test\"` and no --read-only";
-
 /// One thing that a case does.
 struct Deed {
     name: String,
@@ -95,7 +92,7 @@ fn reason_to_skip(case: &Planned, walk: &Walk) -> Option<String> {
         Some(Ending::Error(cause)) => Some(format!("error: {cause}")),
         Some(Ending::Judged) | None => walk
             .is_held_back
-            .then(|| format!("not tested: {HELD_BACK}")),
+            .then(|| format!("not tested: {}", Environment::HELD_BACK)),
     }
 }
 

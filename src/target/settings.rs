@@ -19,6 +19,12 @@ pub enum Environment {
     Test,
 }
 
+impl Environment {
+    /// Why a case that writes is not run in production.
+    pub const HELD_BACK: &str =
+        "it could change the registry, so it needs `environment = \"test\"` and no --read-only";
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {

@@ -7,7 +7,7 @@ use super::chars::{is_char, is_ncname, is_space};
 /// The most attributes, namespace declarations included, that one tag may have.
 const MAX_ATTRIBUTES: usize = 128;
 
-/// What nearly every frame has between `<?` and `?>`, and so is worth a short cut.
+/// How nearly every frame goes on after `<?`, which is worth a short cut.
 pub const USUAL_DECLARATION: &str = r#"xml version="1.0" encoding="UTF-8""#;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +76,7 @@ fn split_attribute(text: &str) -> Option<(&str, &str, &str)> {
     Some((key.trim_matches(is_space), value, after))
 }
 
-/// On text as short as a tag's, a plain loop is several times faster than `split_once`.
+/// On text as short as a tag's, `split_once` spends most of its time setting up a search.
 fn split_at_byte(text: &str, separator: u8) -> Option<(&str, &str)> {
     let at = text.bytes().position(|byte| byte == separator)?;
     Some((text.get(..at)?, text.get(at + 1..)?))

@@ -8,10 +8,10 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use tokio::runtime::Runtime;
 
 use crate::cli::{Exit, Failure};
+use crate::outcome::record::{CaseRecord, Ending};
+use crate::outcome::{CaseResult, CaseStatus, Gate, RunInfo};
 use crate::report::case_text;
-use crate::run::outcome::{CaseResult, CaseStatus, Gate, RunInfo};
 use crate::run::plan::{Planned, plan};
-use crate::run::record::{CaseRecord, Ending};
 use crate::run::{Engine, Execution};
 use crate::scenario::Profile;
 use crate::setup::{self, Subject};

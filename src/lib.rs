@@ -1,25 +1,26 @@
 //! A conformance and interoperability harness for EPP servers during a TLD launch.
 
 mod cli;
-#[cfg(test)]
-mod fault_matrix;
-#[cfg(test)]
-mod fuzz;
 mod generate;
 mod golden;
 mod harness;
 mod init;
 mod input;
+mod load;
 mod lock;
+mod outcome;
+mod probe;
 mod reference;
 mod report;
 mod rules;
 mod run;
 mod scenario;
-#[cfg(test)]
-mod schema_tests;
+mod script;
+mod session;
 mod setup;
 mod target;
+#[cfg(test)]
+mod tests;
 mod tmch;
 mod wire;
 mod xml;

@@ -8,8 +8,8 @@ use jiff::Timestamp;
 use tempfile::TempDir;
 
 use crate::input::InputError;
+use crate::outcome::{Binding, RunInfo, Tls};
 use crate::reference::{self, Operator, OperatorError, Server, StartError};
-use crate::run::outcome::{Binding, RunInfo, Tls};
 use crate::run::{Engine, add_functions};
 use crate::scenario::{Library, Profile};
 use crate::target::{Hook, HookCall, HookOutcome, Target};

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::report::Strictness;
 use super::{Exit, Failure};
+use crate::outcome::RequirementStatus;
 use crate::report::{Changes, Saved};
-use crate::run::outcome::RequirementStatus;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use crate::input::{InputError, printable};
-use crate::run::outcome::Verdict;
+use crate::outcome::Verdict;
 use crate::setup::SetupError;
 
 /// The exit statuses that pipelines depend on.

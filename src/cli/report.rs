@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Exit, Failure};
 use crate::input::InputError;
+use crate::outcome::{Merge, Outcome};
 use crate::report::{self, Saved};
-use crate::run::outcome::{Merge, Outcome};
 
 #[derive(clap::Args)]
 pub struct Args {

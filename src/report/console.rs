@@ -8,7 +8,7 @@ use super::evidence::{self, field};
 use super::text::{self, BOLD, DIM, GREEN, RED, YELLOW, line, paint};
 use super::{generated, rehearsal, summary};
 use crate::golden::{ChangeKind, Comparison};
-use crate::run::outcome::{
+use crate::outcome::{
     Compliance, Obstacle, Outcome, RequirementStatus, Severity, Sighting, Verdict, counted,
     sightings,
 };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::run::outcome::{Outcome, RequirementResult, RequirementStatus};
+use crate::outcome::{Outcome, RequirementResult, RequirementStatus};
 
 #[derive(Debug, Serialize)]
 pub struct Chapter<'a> {

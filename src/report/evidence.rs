@@ -2,7 +2,7 @@
 
 use super::frame::excerpt;
 use super::text::{self, BOLD, DIM, GREEN, RED, line, paint};
-use crate::run::outcome::{CaseFinding, CaseResult, RunInfo, Severity, Step};
+use crate::outcome::{CaseFinding, CaseResult, RunInfo, Severity, Step};
 use crate::xml::Location;
 
 const FRAME_ROWS: usize = 30;

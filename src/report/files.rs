@@ -9,7 +9,7 @@ use std::thread;
 
 use super::{generated, html, json, junit, markdown, transcript};
 use crate::golden::Staging;
-use crate::run::outcome::Outcome;
+use crate::outcome::Outcome;
 
 /// Writes every report. An earlier one in the folder is replaced only once all are on disk.
 pub fn write(outcome: &Outcome, directory: &Path) -> io::Result<()> {

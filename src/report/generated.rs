@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::run::outcome::{Counterexample, Generation, Outcome, counted};
+use crate::outcome::{Counterexample, Generation, Outcome, counted};
 
 /// A property that ran.
 #[derive(Serialize)]

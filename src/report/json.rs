@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use crate::input::{InputError, read_text};
-use crate::run::outcome::{FORMAT, Outcome};
+use crate::outcome::{FORMAT, Outcome};
 
 pub const FILE: &str = "report.json";
 

@@ -9,7 +9,7 @@ use super::evidence::case_text;
 use super::summary;
 use super::text::line;
 use crate::input::printable;
-use crate::run::outcome::{CaseResult, CaseStatus, Outcome, Severity, Verdict};
+use crate::outcome::{CaseResult, CaseStatus, Outcome, Severity, Verdict};
 
 pub fn render(outcome: &Outcome) -> io::Result<String> {
     let mut files: BTreeMap<&str, Vec<TestCase>> = BTreeMap::new();

@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::text;
-use crate::run::outcome::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(Debug, PartialEq, Serialize)]
 pub struct Latency<'a> {

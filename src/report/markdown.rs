@@ -2,7 +2,7 @@
 
 use super::summary::{self, Stopped};
 use super::text::{self, clip, line};
-use crate::run::outcome::{Obstacle, Outcome, RequirementStatus, Sighting, counted, sightings};
+use crate::outcome::{Obstacle, Outcome, RequirementStatus, Sighting, counted, sightings};
 
 const MAX_LISTED: usize = 15;
 const MAX_VALUE_CHARS: usize = 240;

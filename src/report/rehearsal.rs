@@ -1,7 +1,7 @@
 //! The console's view of a run in ICANN's order.
 
 use super::text::{BOLD, DIM, GREEN, RED, YELLOW, line, paint};
-use crate::run::outcome::{Rehearsal, RehearsedCase, RehearsedStatus, counted};
+use crate::outcome::{Rehearsal, RehearsedCase, RehearsedStatus, counted};
 
 const TITLE_WIDTH: usize = 54;
 const MAX_REASONS: usize = 4;

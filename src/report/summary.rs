@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::contents::tally;
 use crate::golden::ChangeKind::{Drift, Missing, Stale};
 use crate::golden::Comparison;
-use crate::run::outcome::{
+use crate::outcome::{
     CaseStatus, Compliance, Obstacle, Outcome, RequirementStatus, Sighting, Verdict, counted,
 };
 

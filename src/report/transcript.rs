@@ -4,7 +4,7 @@ use super::evidence::step_title;
 use super::text::{self, line};
 use crate::golden::file_stem;
 use crate::input::printable;
-use crate::run::outcome::CaseResult;
+use crate::outcome::CaseResult;
 
 pub const FOLDER: &str = "transcripts";
 

@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::actor::Actor;
-use super::engine::Engine;
-use super::functions::Supply;
-use super::plan::Planned;
-use super::record::{CaseRecord, Ending};
-use super::script::{InternalErrors, Script};
-use super::stop::{Setback, Stop};
+use crate::outcome::record::{CaseRecord, Ending};
 use crate::rules::RuleId;
+use crate::run::plan::Planned;
 use crate::scenario::{Binding, Profile, Scope, Step};
+use crate::script::functions::Supply;
+use crate::script::steps::{InternalErrors, Script};
+use crate::session::client::Actor;
+use crate::session::context::Engine;
+use crate::session::stop::{Setback, Stop};
 use crate::target::{Role, Zone};
 
 /// More than ICANN's files have labels, and an end to a server that calls every name taken.

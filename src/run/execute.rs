@@ -8,18 +8,18 @@ use std::time::Duration;
 use tokio::sync::{Mutex, RwLock, Semaphore};
 use tokio::task::JoinSet;
 
-use super::actor::Actor;
-use super::case::run_case;
-use super::engine::Engine;
-use super::journal::Outstanding;
-use super::ledger::Ledger;
-use super::length::round_trips;
-use super::log::Log;
-use super::plan::Planned;
-use super::property;
-use super::record::{CaseRecord, Ending, HOUSEKEEPING};
 use crate::lock::locked;
+use crate::outcome::record::{CaseRecord, Ending, HOUSEKEEPING};
+use crate::run::case::run_case;
+use crate::run::length::round_trips;
+use crate::run::plan::Planned;
+use crate::run::property;
 use crate::scenario::ConnectionChoice;
+use crate::session::client::Actor;
+use crate::session::context::Engine;
+use crate::session::journal::Outstanding;
+use crate::session::ledger::Ledger;
+use crate::session::log::Log;
 use crate::target::Role;
 
 /// Enough to keep every connection busy, and few enough to keep few objects alive at once.
@@ -65,7 +65,7 @@ impl Execution {
         }
     }
 
-    pub(super) async fn scenario(&self, planned: &Planned) -> CaseRecord {
+    pub(crate) async fn scenario(&self, planned: &Planned) -> CaseRecord {
         let _turn = match planned.case.fails_login {
             true => Some(self.failing_login.lock().await),
             false => None,
@@ -124,7 +124,7 @@ impl Execution {
     }
 
     /// Removes the shared fixtures and our poll messages, and logs out.
-    pub(super) async fn wind_up(&self) -> Log {
+    pub(crate) async fn wind_up(&self) -> Log {
         let engine = &self.engine;
         let mut actor = Actor::new(engine.clone());
         let (log, ledger) = engine.shared.take_remains();

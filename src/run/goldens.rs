@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::outcome::{CaseResult, CaseStatus, Obstacle, Outcome, Step};
 use crate::golden::{Baseline, Exchange, Normaliser, Observation, ReferenceBaseline, Snapshot};
+use crate::outcome::{CaseResult, CaseStatus, Obstacle, Outcome, Step};
 use crate::xml::Edition;
 
 /// Gives each step with a finding the reference registry's answer to the same step.

@@ -1,49 +1,21 @@
-//! Planning a run, executing it, and cleaning up.
+//! Planning a run and executing it.
 
-mod actor;
-mod assess;
-mod case;
-mod cleanup;
-mod engine;
-mod evidence;
-mod excerpt;
-mod execute;
-mod expect;
-mod functions;
+pub mod case;
+pub mod execute;
 pub mod goldens;
-mod greeting;
-pub mod journal;
-mod ledger;
-mod length;
-mod link;
-pub mod load;
-mod log;
-mod mail;
-mod names;
-mod operator;
-pub mod outcome;
-mod patience;
+pub mod length;
 pub mod plan;
-mod pool;
 pub mod preview;
-mod probe;
 pub mod property;
-mod race;
-pub mod record;
-mod release;
-mod reply;
-mod request;
-mod script;
-mod sending;
 pub mod shard;
-mod shared;
-mod stop;
-mod throttle;
 
-pub use engine::Engine;
+pub use crate::script::functions::add_functions;
+pub use crate::session::context::Engine;
+pub use crate::session::greeting::Greeting;
+pub use crate::session::journal;
 pub use execute::{Execution, remove_outstanding};
-pub use functions::add_functions;
-pub use greeting::Greeting;
+
+use crate::session::connection::{ANSWERED, CLOSING, FRAMING};
 
 /// The rules that the runner checks itself, about the connection rather than a frame.
-pub const CONNECTION_RULES: [&str; 3] = [link::FRAMING, link::ANSWERED, link::CLOSING];
+pub const CONNECTION_RULES: [&str; 3] = [FRAMING, ANSWERED, CLOSING];

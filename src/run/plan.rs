@@ -6,11 +6,11 @@ use std::time::Duration;
 use minijinja::Value;
 use minijinja::value::{Serde, ValueKind};
 
-use super::functions::{ZoneValue, target_value};
-use super::log::Log;
-use super::property::{self, Job};
-use super::record::{CaseRecord, Ending};
+use crate::outcome::record::{CaseRecord, Ending};
+use crate::run::property::{self, Job};
 use crate::scenario::{Action, Case, Condition, HookName, Library, Profile, Row, Scope, Step};
+use crate::script::functions::{ZoneValue, target_value};
+use crate::session::log::Log;
 use crate::target::{Role, Target};
 
 /// One case with one of its rows in one zone.

@@ -7,11 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use minijinja::value::Serde;
 
 use self::effect::Effect;
-use super::functions::target_value;
-use super::outcome::counted;
-use super::plan::Planned;
-use super::record::Ending;
+use crate::outcome::counted;
+use crate::outcome::record::Ending;
+use crate::run::plan::Planned;
 use crate::scenario::{Action, HookName, Library, Scope, Step};
+use crate::script::functions::target_value;
 use crate::target::{Environment, Target};
 
 const LEGEND: &str = "\

@@ -6,9 +6,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Engine;
-use super::functions::ZoneValue;
-use super::plan::Planned;
+use crate::run::Engine;
+use crate::run::plan::Planned;
+use crate::script::functions::ZoneValue;
 use crate::tmch::is_kit;
 
 /// The fewest labels of one kind that a shard can work with.
@@ -71,7 +71,7 @@ impl Shard {
     }
 
     /// The stretch of a list that no other shard uses, if the list is long enough to divide.
-    pub(super) fn share_of<T>(self, labels: &[T]) -> &[T] {
+    pub(crate) fn share_of<T>(self, labels: &[T]) -> &[T] {
         match labels.len() / usize::from(self.count) {
             ..MIN_LABELS => labels,
             size => labels

@@ -109,7 +109,7 @@ fn identifiers() {
     assert_eq!(listed.collect::<Vec<_>>(), theirs);
 
     let yaml = published(&["epp-errors.yaml", "minimum-rpms-errors.yaml"]);
-    let table = ours("src/run/outcome/rehearsal.toml");
+    let table = ours("src/outcome/rehearsal.toml");
     for (key, severity) in [
         ("warnings", "Severity: WARNING"),
         ("critical", "Severity: CRITICAL"),
@@ -158,7 +158,7 @@ fn row_cases() -> BTreeMap<&'static str, Vec<String>> {
 
 fn data_rows() {
     let mut count = 0;
-    let defaults = ours("src/run/outcome/rehearsal.toml");
+    let defaults = ours("src/outcome/rehearsal.toml");
     let mut files = BTreeMap::new();
     for (table, cases) in row_cases() {
         let text = published(&[&format!("tables/{table}-data.csv")]);

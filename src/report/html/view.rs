@@ -6,15 +6,15 @@ use serde::Serialize;
 use strum::IntoEnumIterator;
 
 use crate::golden::{self, Comparison, Pair};
+use crate::outcome::{
+    CaseFinding, CaseResult, CaseStatus, Compliance, Obstacle, Outcome, Rehearsal,
+    RequirementStatus, RunInfo, Sighting, Unfinished, Verdict, counted, sightings,
+};
 use crate::report::contents::{self, Chapter};
 use crate::report::frame::{Row, excerpt};
 use crate::report::latency::{self, Latency};
 use crate::report::summary::{self, Stopped};
 use crate::report::{evidence, generated, text, transcript};
-use crate::run::outcome::{
-    CaseFinding, CaseResult, CaseStatus, Compliance, Obstacle, Outcome, Rehearsal,
-    RequirementStatus, RunInfo, Sighting, Unfinished, Verdict, counted, sightings,
-};
 
 const FRAME_ROWS: usize = 120;
 const MAX_OTHER_CASES: usize = 20;

@@ -4,11 +4,11 @@ use std::io;
 use std::path::Path;
 
 use super::view::{Bar, ClassView, Page};
+use crate::load::LoadOutcome;
+use crate::outcome::{Severity, Verdict, counted};
 use crate::report::console::{listed, print};
 use crate::report::evidence::{self, field};
 use crate::report::text::{BOLD, GREEN, RED, YELLOW, line, paint};
-use crate::run::load::LoadOutcome;
-use crate::run::outcome::{Severity, Verdict, counted};
 
 const BAR_WIDTH: f64 = 40.0;
 

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use crate::load::{Band, Class, Latency, LoadOutcome};
+use crate::outcome::{CaseFinding, CaseResult, RequirementStatus, Verdict, counted};
 use crate::report::frame::{Row, excerpt};
 use crate::report::text;
-use crate::run::load::{Band, Class, Latency, LoadOutcome};
-use crate::run::outcome::{CaseFinding, CaseResult, RequirementStatus, Verdict, counted};
 
 const FRAME_ROWS: usize = 80;
 

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use minijinja::{Environment, Error, Value};
 
-use crate::run::stop::Stop;
+use crate::session::stop::Stop;
 use crate::xml::{Document, ns};
 
 pub fn add_functions(environment: &mut Environment<'static>) {

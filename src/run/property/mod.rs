@@ -10,9 +10,9 @@ use std::time::Duration;
 pub use functions::add_functions;
 pub use search::search;
 
-use super::plan::Planned;
-use super::record::Ending;
 use crate::generate::{PROPERTIES, Property, Unfit};
+use crate::outcome::record::Ending;
+use crate::run::plan::Planned;
 use crate::scenario::{Case, Profile};
 use crate::target::Target;
 

@@ -8,12 +8,12 @@ use futures_util::future::join_all;
 use super::Job;
 use super::shrink::{Bench, Shrunk, Symptom, Trial};
 use crate::generate::{SUBJECT, Sample, Samples, Space};
+use crate::outcome::record::{CaseRecord, Ending, StepRecord};
+use crate::outcome::{Counterexample, Generation};
 use crate::rules::{Finding, Level};
 use crate::run::Execution;
-use crate::run::log::Log;
-use crate::run::outcome::{Counterexample, Generation};
 use crate::run::plan::Planned;
-use crate::run::record::{CaseRecord, Ending, StepRecord};
+use crate::session::log::Log;
 
 /// A server that fails in more ways than this has enough to mend before the next run.
 const MOST_FAILURES: usize = 10;

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use crate::generate::{Sample, Shrinker, Space, is_spelling_rule};
 use crate::input::Source;
+use crate::outcome::Repetition;
+use crate::outcome::record::{CaseRecord, Ending};
 use crate::rules::{Finding, Level};
 use crate::run::Execution;
-use crate::run::functions::ZoneValue;
-use crate::run::outcome::Repetition;
 use crate::run::plan::Planned;
-use crate::run::record::{CaseRecord, Ending};
+use crate::script::functions::ZoneValue;
 
 /// What may be spent on shrinking one failure.
 const MOST_EXCHANGES: usize = 300;

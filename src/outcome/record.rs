@@ -1,0 +1,68 @@
+//! What happened in one case. Everything here is already masked.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use crate::outcome::Generation;
+use crate::rules::{Finding, RuleId};
+
+/// The case that holds findings from outside any scenario. A report has it only when there are some.
+pub const HOUSEKEEPING: &str = "run/housekeeping";
+
+/// A case as it ran, before levels and known failures turn it into a status.
+#[derive(Clone, Debug)]
+pub struct CaseRecord {
+    /// `file/case[/row][@zone]`, the same from run to run.
+    pub id: String,
+    pub title: String,
+    /// ICANN's ids for the cases that this one rehearses.
+    pub rst: Vec<String>,
+    pub ending: Ending,
+    /// The requirements that the case is written to test.
+    pub covers: BTreeSet<RuleId>,
+    /// The requirements that were really judged, the rules for every exchange among them.
+    pub checked: BTreeSet<RuleId>,
+    pub steps: Vec<StepRecord>,
+    pub duration: Duration,
+    /// Set for a property that ran.
+    pub generation: Option<Generation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// It ran to its end, or to a finding after which the rest had no meaning.
+    Judged,
+    /// The target does not offer what the case is about.
+    NotApplicable(String),
+    /// A hook, file or permission is missing; the reason names the setting.
+    NotTested(String),
+    /// It could not be judged.
+    Error(String),
+}
+
+/// One exchange, or one call of a hook.
+#[derive(Clone, Debug, Default)]
+pub struct StepRecord {
+    pub title: String,
+    pub purpose: Purpose,
+    pub registrar: Option<String>,
+    /// Such as `domain:create`, for a well-formed command that was answered.
+    pub operation: Option<String>,
+    pub command: Option<String>,
+    pub response: Option<String>,
+    /// What happened in place of a response, or what a hook did.
+    pub remark: Option<String>,
+    pub elapsed: Duration,
+    pub findings: Vec<Finding>,
+    /// The error codes of ICANN's that a scenario gave to findings, by their place above.
+    pub rst_labels: BTreeMap<usize, Vec<String>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// A step of the scenario or of one of its fixtures: the same ones in every run.
+    Scripted,
+    /// Logins, retries, waiting and clean-up, which depend on timing.
+    #[default]
+    Housekeeping,
+}

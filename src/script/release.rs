@@ -1,0 +1,85 @@
+//! Undoing what keeps one of the run's own objects from being deleted.
+
+use minijinja::Value;
+
+use crate::session::client::Actor;
+use crate::session::ledger::{Kind, Made};
+use crate::target::Role;
+use crate::xml::{Element, ns};
+
+const UPDATE_PROHIBITED: &str = "clientUpdateProhibited";
+
+impl Actor {
+    /// Rejects a pending transfer, lifts the client's prohibitions, and frees a domain of its
+    /// subordinate hosts. Whether the server took any of that, so that a delete is worth a new try.
+    pub async fn release(&mut self, role: Role, made: &Made) -> bool {
+        let (object, namespace) = match made.kind {
+            Kind::Domain => ("domain", ns::DOMAIN),
+            Kind::Host => ("host", ns::HOST),
+            Kind::Contact => ("contact", ns::CONTACT),
+            Kind::Application { .. } => return false,
+        };
+        let mut scope = self.engine.scope();
+        scope.set("name", made.name.as_str());
+        scope.set("object", object);
+        let Ok(answer) = self.ask(role, &format!("{object}/info"), &scope).await else {
+            return false;
+        };
+        let document = answer.reply.document();
+        let Some(data) = document.and_then(|found| found.root().find(namespace, "infData")) else {
+            return false;
+        };
+
+        let mut has_changed = false;
+        for (template, variables) in remedies(data, &made.name) {
+            let mut scope = scope.clone();
+            for (name, value) in variables {
+                scope.set(name, value);
+            }
+            let answer = self.ask(role, template, &scope).await;
+            has_changed |= answer.is_ok_and(|answer| answer.reply.succeeded());
+        }
+        has_changed
+    }
+}
+
+/// A template, and the variables that it needs.
+type Remedy = (&'static str, Vec<(&'static str, Value)>);
+
+fn remedies(data: &Element, name: &str) -> Vec<Remedy> {
+    let statuses = data.children(data.namespace(), "status");
+    let statuses: Vec<_> = statuses
+        .filter_map(|status| status.attribute("s"))
+        .collect();
+    let mut remedies = Vec::new();
+    if statuses.contains(&"pendingTransfer") && data.namespace() == ns::DOMAIN {
+        remedies.push(("domain/transfer", vec![("op", "reject".into())]));
+    }
+    // While updates are prohibited, a server may take no other change beside lifting that.
+    for status in [UPDATE_PROHIBITED, "clientDeleteProhibited"] {
+        if statuses.contains(&status) {
+            let variables = vec![("action", "rem".into()), ("status", status.into())];
+            remedies.push(("status", variables));
+        }
+    }
+
+    let subordinates = data.children(ns::DOMAIN, "host").map(Element::token);
+    let subordinates: Vec<_> = subordinates.collect();
+    let delegated = data
+        .descendants()
+        .filter(|each| each.is(ns::DOMAIN, "hostObj"));
+    let own_servers: Vec<_> = delegated
+        .map(Element::token)
+        .filter(|server| subordinates.contains(server))
+        .collect();
+    if !own_servers.is_empty() {
+        remedies.push(("domain/update", vec![("remove", own_servers.into())]));
+    }
+    // Whatever the server lists here, only hosts under the run's own domain are touched.
+    let suffix = format!(".{name}");
+    let own_hosts = subordinates
+        .into_iter()
+        .filter(|host| host.ends_with(&suffix));
+    remedies.extend(own_hosts.map(|host| ("host/delete", vec![("name", host.into())])));
+    remedies
+}

@@ -1,0 +1,258 @@
+//! The objects that a case has made, learnt from its exchanges whether or not it meant to.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::session::reply::Reply;
+use crate::session::request::Request;
+use crate::target::{Creates, Role, Target};
+use crate::xml::{Element, ns};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Made {
+    pub role: Role,
+    pub name: String,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Kind {
+    /// `id` is `None` while the server has not told it.
+    Application {
+        id: Option<String>,
+        phase: String,
+        sub_phase: Option<String>,
+    },
+    Domain,
+    Host,
+    Contact,
+}
+
+impl Made {
+    /// What a server says that it made of a create which we cannot read ourselves.
+    fn as_told(role: Role, reply: &Reply, target: &Target) -> Option<Self> {
+        let response = reply.document().filter(|_| reply.succeeded())?.root();
+        let name = response
+            .find(ns::DOMAIN, "creData")?
+            .child(ns::DOMAIN, "name")?;
+        let name = Some(name.token().to_ascii_lowercase()).filter(|name| name.contains('.'))?;
+        let launch = target.edition.launch_namespace();
+        let phase = response.find(launch, "phase");
+        let application = |id: &Element| Kind::Application {
+            id: Some(id.token()),
+            phase: phase.map(Element::token).unwrap_or_default(),
+            sub_phase: phase
+                .and_then(|phase| phase.attribute("name"))
+                .map(str::to_owned),
+        };
+        Some(Self {
+            role,
+            name,
+            kind: response
+                .find(launch, "applicationID")
+                .map_or(Kind::Domain, application),
+        })
+    }
+
+    /// What a create that has no answer may have made. Not a listed name, which may be someone's.
+    pub fn perhaps(role: Role, request: &Request, target: &Target, stem: &str) -> Option<Self> {
+        let subject = request
+            .is("create")
+            .then(|| Subject::of(request, target))??;
+        let kind = subject.created_kind(None, target);
+        subject.name.contains(stem).then_some(Self {
+            role,
+            name: subject.name,
+            kind,
+        })
+    }
+}
+
+impl fmt::Display for Made {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.kind {
+            Kind::Application { id: Some(id), .. } => {
+                write!(f, "application {id} for {}", self.name)
+            }
+            Kind::Application { id: None, .. } => write!(f, "application for {}", self.name),
+            Kind::Domain => write!(f, "domain {}", self.name),
+            Kind::Host => write!(f, "host {}", self.name),
+            Kind::Contact => write!(f, "contact {}", self.name),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    pub made: Vec<Made>,
+    /// `made` as the journal last heard of it.
+    pub journaled: Vec<Made>,
+}
+
+impl Ledger {
+    /// `stem` starts the names that only this run can have made.
+    pub fn observe(
+        &mut self,
+        role: Role,
+        request: &Request,
+        reply: &Reply,
+        target: &Target,
+        stem: &str,
+    ) {
+        let Some(subject) = Subject::of(request, target) else {
+            // The server's word alone must not get a name deleted.
+            let was_sent = |made: &Made| {
+                request.invalid
+                    && String::from_utf8_lossy(&request.bytes).contains(&format!(">{}", made.name))
+            };
+            self.made
+                .extend(Made::as_told(role, reply, target).filter(was_sent));
+            return;
+        };
+        let launch = target.edition.launch_namespace();
+        let told_id = reply
+            .document()
+            .and_then(|document| document.root().find(launch, "applicationID"));
+        let told_id = told_id.map(Element::token).filter(|id| !id.is_empty());
+
+        match subject.object.name() {
+            "create" if reply.code().is_none() => {
+                self.made.extend(Made::perhaps(role, request, target, stem))
+            }
+            "create" if reply.succeeded() => {
+                let kind = subject.created_kind(told_id, target);
+                self.made.push(Made {
+                    role,
+                    name: subject.name,
+                    kind,
+                });
+            }
+            _ if !reply.succeeded() => {}
+            "delete" => self.made.retain(|made| !subject.is(made)),
+            "info" if told_id.is_some() => self.learn_id(role, &subject.name, told_id),
+            "update" => self.follow_rename(&subject),
+            _ => {}
+        }
+    }
+
+    pub fn merge(&mut self, other: Ledger) {
+        self.made.extend(other.made);
+        self.journaled.extend(other.journaled);
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.made.iter().any(|made| made.name == name)
+    }
+
+    pub fn learn_id(&mut self, role: Role, name: &str, told: Option<String>) {
+        let is_known = self
+            .made
+            .iter()
+            .any(|made| matches!(&made.kind, Kind::Application { id, .. } if *id == told));
+        let mut ours = self
+            .made
+            .iter_mut()
+            .filter(|made| !is_known && made.role == role && made.name == name);
+        let unknown = ours.find_map(|made| match &mut made.kind {
+            Kind::Application { id: id @ None, .. } => Some(id),
+            _ => None,
+        });
+        if let Some(id) = unknown {
+            *id = told;
+        }
+    }
+
+    fn follow_rename(&mut self, subject: &Subject) {
+        let renamed = subject
+            .object
+            .child(ns::HOST, "chg")
+            .and_then(|change| change.child(ns::HOST, "name"));
+        if let Some((made, renamed)) = self
+            .made
+            .iter_mut()
+            .find(|made| subject.is(made))
+            .zip(renamed)
+        {
+            made.name = renamed.token().to_ascii_lowercase();
+        }
+    }
+}
+
+/// The object that a command is about.
+pub struct Subject<'a> {
+    object: &'a Element,
+    launch: Option<&'a Element>,
+    pub name: String,
+}
+
+impl<'a> Subject<'a> {
+    pub fn of(request: &'a Request, target: &Target) -> Option<Self> {
+        let object = request.verb()?.elements().next()?;
+        let name = match object.namespace() {
+            ns::CONTACT => object.child(ns::CONTACT, "id")?.token(),
+            namespace @ (ns::DOMAIN | ns::HOST) => object
+                .child(namespace, "name")?
+                .token()
+                .to_ascii_lowercase(),
+            _ => return None,
+        };
+        let extension = request.command()?.child(ns::EPP, "extension");
+        let launch = extension.and_then(|extension| {
+            extension.child(target.edition.launch_namespace(), object.name())
+        });
+        Some(Self {
+            object,
+            launch,
+            name,
+        })
+    }
+
+    fn launch_child(&self, name: &str) -> Option<&Element> {
+        self.launch
+            .and_then(|launch| launch.child(launch.namespace(), name))
+    }
+
+    fn created_kind(&self, id: Option<String>, target: &Target) -> Kind {
+        let phase = self.launch_child("phase");
+        let sub_phase = phase
+            .and_then(|phase| phase.attribute("name"))
+            .map(str::to_owned);
+        let phase = phase.map(Element::token).unwrap_or_default();
+        let tld = self.name.split_once('.').map(|(_, tld)| tld);
+        let stages = target
+            .zones
+            .iter()
+            .flat_map(|zone| std::iter::once(zone).chain(&zone.next));
+        let mut stages = stages.filter(|zone| Some(zone.name.as_str()) == tld);
+        let zone = stages
+            .clone()
+            .find(|zone| zone.phase == phase && zone.sub_phase == sub_phase)
+            .or_else(|| stages.next());
+        let takes_applications = zone.is_some_and(|zone| zone.creates == Creates::Application);
+        match self.object.namespace() {
+            ns::CONTACT => Kind::Contact,
+            ns::HOST => Kind::Host,
+            _ if takes_applications && (id.is_some() || self.launch.is_some()) => {
+                Kind::Application {
+                    id,
+                    phase,
+                    sub_phase,
+                }
+            }
+            _ => Kind::Domain,
+        }
+    }
+
+    fn is(&self, made: &Made) -> bool {
+        let asked_id = self.launch_child("applicationID").map(Element::token);
+        let same_kind = match (&made.kind, self.object.namespace()) {
+            (Kind::Application { id, .. }, ns::DOMAIN) => asked_id.is_some() && *id == asked_id,
+            (Kind::Domain, ns::DOMAIN) => asked_id.is_none(),
+            (Kind::Host, ns::HOST) | (Kind::Contact, ns::CONTACT) => true,
+            _ => false,
+        };
+        same_kind && made.name == self.name
+    }
+}

@@ -1,0 +1,84 @@
+//! The exchanges and findings of one case, as they happen.
+
+use std::collections::BTreeSet;
+
+use crate::outcome::record::{Purpose, StepRecord};
+use crate::rules::{Finding, Judgement, RuleId};
+
+#[derive(Default)]
+pub struct Log {
+    pub steps: Vec<StepRecord>,
+    pub checked: BTreeSet<RuleId>,
+    /// For a load, which keeps only the frames of findings.
+    pub omits_sound_frames: bool,
+}
+
+/// A step's place in its log.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry(usize);
+
+impl Log {
+    pub fn push(&mut self, step: StepRecord, judgement: Judgement) -> Entry {
+        if !judgement.checked.is_subset(&self.checked) {
+            self.checked.extend(judgement.checked);
+        }
+        self.steps.push(StepRecord {
+            findings: judgement.findings,
+            ..step
+        });
+        Entry(self.steps.len() - 1)
+    }
+
+    pub fn remark(&mut self, title: &str, remark: impl ToString) -> Entry {
+        let step = StepRecord {
+            title: title.to_owned(),
+            remark: Some(remark.to_string()),
+            ..StepRecord::default()
+        };
+        self.push(step, Judgement::default())
+    }
+
+    pub fn last(&self) -> Option<Entry> {
+        self.steps.len().checked_sub(1).map(Entry)
+    }
+
+    pub fn step(&mut self, entry: Entry) -> Option<&mut StepRecord> {
+        self.steps.get_mut(entry.0)
+    }
+
+    pub fn add_finding(&mut self, entry: Entry, finding: Finding) {
+        self.checked.insert(finding.rule.clone());
+        if let Some(step) = self.step(entry) {
+            step.findings.push(finding);
+        }
+    }
+
+    /// Gives ICANN's error codes to the step's latest finding.
+    pub fn label_finding(&mut self, entry: Entry, codes: Vec<String>) {
+        if let Some(step) = self.step(entry)
+            && let Some(latest) = step.findings.len().checked_sub(1)
+        {
+            step.rst_labels.insert(latest, codes);
+        }
+    }
+
+    /// Makes an exchange the scenario's step of this title.
+    pub fn promote(&mut self, entry: Entry, title: &str) {
+        if let Some(step) = self.step(entry) {
+            step.title = title.to_owned();
+            step.purpose = Purpose::Scripted;
+        }
+    }
+
+    /// Keeps what has happened so far, but not as the scenario's steps.
+    pub fn demote(&mut self) {
+        for step in &mut self.steps {
+            step.purpose = Purpose::Housekeeping;
+        }
+    }
+
+    pub fn append(&mut self, other: Log) {
+        self.steps.extend(other.steps);
+        self.checked.extend(other.checked);
+    }
+}

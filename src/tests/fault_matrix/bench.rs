@@ -1,0 +1,188 @@
+//! Running a few cases against a new reference registry, with what every such run can share.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use jiff::Timestamp;
+use tempfile::TempDir;
+use tokio::sync::OnceCell;
+
+use crate::input::Source;
+use crate::outcome::record::CaseRecord;
+use crate::outcome::{Gate, Outcome};
+use crate::reference::{Fault, Options, Policy, Variant};
+use crate::run::plan::{Planned, plan, select};
+use crate::run::{Engine, Execution};
+use crate::scenario::{Library, Profile};
+use crate::setup::{self, Lab, Subject};
+use crate::target::Target;
+use crate::target::rst::ContactElement;
+use crate::tmch::create_kit;
+use crate::xml::Edition;
+
+/// Each registry and each run reads the lists, so they are short.
+const KIT_LABELS: u32 = 100;
+
+/// How long a faulty registry's silence is waited out.
+const SILENCE: Duration = Duration::from_secs(5);
+
+pub struct Bench {
+    kit: TempDir,
+    library: Arc<Library>,
+    plans: BTreeMap<Edition, Vec<Planned>>,
+}
+
+impl Bench {
+    pub async fn shared() -> &'static Self {
+        static BENCH: OnceCell<Bench> = OnceCell::const_new();
+        BENCH.get_or_init(Self::new).await
+    }
+
+    async fn new() -> Self {
+        let mut bench = Self {
+            kit: TempDir::new().unwrap(),
+            library: setup::library(&[]).unwrap(),
+            plans: BTreeMap::new(),
+        };
+        create_kit(bench.kit.path(), KIT_LABELS, Timestamp::now()).unwrap();
+        for edition in Edition::ALL {
+            let (target, _lab) = bench.start(edition, &[]).await;
+            bench
+                .plans
+                .insert(edition, plan(&bench.library, &target, Profile::Launch));
+        }
+        bench
+    }
+
+    async fn start(&self, edition: Edition, faults: &[Fault]) -> (Target, Option<Lab>) {
+        self.start_as(edition, faults, &[]).await
+    }
+
+    async fn start_as(
+        &self,
+        edition: Edition,
+        faults: &[Fault],
+        variants: &[Variant],
+    ) -> (Target, Option<Lab>) {
+        let options = Options {
+            faults: faults.to_vec(),
+            ..self.options(edition, variants)
+        };
+        Subject::Reference(Box::new(options)).open().await.unwrap()
+    }
+
+    pub fn options(&self, edition: Edition, variants: &[Variant]) -> Options {
+        Options {
+            edition,
+            tmch: Some(self.kit.path().to_owned()),
+            policy: Policy::with(variants),
+            ..Options::new("")
+        }
+    }
+
+    /// A run of some cases of the profile `launch` against a correct registry.
+    pub async fn vary(
+        &self,
+        edition: Edition,
+        variants: &[Variant],
+        choose: impl FnOnce(Vec<Planned>) -> Vec<Planned>,
+    ) -> Outcome {
+        let (target, _lab) = self.start_as(edition, &[], variants).await;
+        let planned = choose(plan(&self.library, &target, Profile::Launch));
+        self.outcome(target, Profile::Launch, planned).await
+    }
+
+    /// A run of the profile `rst`, as its report has it. No filter means every case.
+    pub async fn rehearse(
+        &self,
+        variants: &[Variant],
+        fault: Option<Fault>,
+        cases: &[&str],
+    ) -> Result<Outcome, String> {
+        let (mut target, _lab) = self
+            .start_as(Edition::default(), fault.as_slice(), variants)
+            .await;
+        // The registry refuses an empty fax number, which is asked only where one is required.
+        target.rst.required_contact_elements = vec![ContactElement::Fax];
+        let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
+        let planned = select(plan(&self.library, &target, Profile::Rst), &filters)?;
+        Ok(self.outcome(target, Profile::Rst, planned).await)
+    }
+
+    async fn outcome(&self, target: Target, profile: Profile, planned: Vec<Planned>) -> Outcome {
+        let run = setup::run_info(&target, &self.library, profile);
+        let engine = Engine::new(target, self.library.clone()).unwrap();
+        let execution = Execution::start(engine.clone()).await;
+        let mut records = execution.cases(planned, |_| {}).await;
+        records.extend(execution.finish().await);
+        let run = setup::finish_run_info(run, &engine);
+        Outcome::new(run, records, &self.library.catalogue, &Gate::default())
+    }
+
+    /// `cases` are filters, as `eppspec run` takes them.
+    pub async fn run(
+        &self,
+        edition: Edition,
+        fault: Option<Fault>,
+        cases: &[&str],
+    ) -> Result<Vec<CaseRecord>, String> {
+        let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
+        let planned = select(self.plan(edition), &filters)?;
+        let (mut target, _lab) = self.start(edition, fault.as_slice()).await;
+        if fault.is_some() {
+            target.limits.response_timeout = SILENCE;
+        }
+        Ok(self.execute_on(target, planned).await)
+    }
+
+    pub fn plan(&self, edition: Edition) -> Vec<Planned> {
+        self.plans[&edition].clone()
+    }
+
+    /// Runs the text of a scenario file in the zone that it names.
+    pub async fn replay(&self, scenario: &str, faults: &[Fault]) -> Vec<CaseRecord> {
+        let edition = Edition::default();
+        let case = self
+            .library
+            .lone_case(&Source::new("saved", scenario).into())
+            .unwrap();
+        let mut planned = self.plan(edition);
+        let (_, zones) = &case.zone.as_ref().unwrap()[0];
+        let suffix = format!("@{}", zones[0].as_str().unwrap());
+        planned.retain(|each| each.id.ends_with(&suffix));
+        let saved = Planned {
+            case: case.into(),
+            row: None,
+            skip: None,
+            ..planned.remove(0)
+        };
+        self.execute(edition, faults, vec![saved]).await
+    }
+
+    pub async fn execute(
+        &self,
+        edition: Edition,
+        faults: &[Fault],
+        planned: Vec<Planned>,
+    ) -> Vec<CaseRecord> {
+        let (target, _lab) = self.start(edition, faults).await;
+        self.execute_on(target, planned).await
+    }
+
+    async fn execute_on(&self, target: Target, planned: Vec<Planned>) -> Vec<CaseRecord> {
+        let execution = Execution::start(Engine::new(target, self.library.clone()).unwrap()).await;
+        let mut records = execution.cases(planned, |_| {}).await;
+        records.extend(execution.finish().await);
+        records
+    }
+}
+
+/// The requirements that were found broken.
+pub fn findings(records: &[CaseRecord]) -> BTreeSet<&str> {
+    let steps = records.iter().flat_map(|record| &record.steps);
+    steps
+        .flat_map(|step| &step.findings)
+        .map(|finding| finding.rule.as_str())
+        .collect()
+}

@@ -8,8 +8,7 @@ use libtest_mimic::{Arguments, Failed, Trial};
 use tokio::runtime::Runtime;
 
 use crate::cli::{Exit, Failure};
-use crate::outcome::record::{CaseRecord, Ending};
-use crate::outcome::{CaseResult, CaseStatus, Gate, RunInfo};
+use crate::outcome::{CaseRecord, CaseResult, CaseStatus, Ending, Gate, RunInfo};
 use crate::report::case_text;
 use crate::run::plan::{Planned, plan};
 use crate::run::{Engine, Execution};

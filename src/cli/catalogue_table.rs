@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::generate::{PROPERTIES, Property};
-use crate::rules::{Citation, EXCHANGE_RULES, Requirement, Source};
-use crate::run::CONNECTION_RULES;
+use crate::rules::{Citation, Requirement, Source, ids};
 use crate::scenario::Library;
 use crate::xml::Edition;
 
@@ -98,7 +97,7 @@ fn tested_by(requirement: &Requirement, library: &Library) -> String {
 
 pub fn is_for_every_exchange(requirement: &Requirement) -> bool {
     let id = requirement.id.as_str();
-    EXCHANGE_RULES.contains(&id) || CONNECTION_RULES.contains(&id)
+    ids::for_every_exchange().any(|rule| rule == id)
 }
 
 /// The ids of the cases that are written to test a requirement.
@@ -137,9 +136,6 @@ mod tests {
             wrong.map(|each| each.id.as_str()).collect::<Vec<_>>(),
             [""; 0]
         );
-        for id in CONNECTION_RULES {
-            assert!(library.catalogue.get(&id.into()).is_some(), "{id}");
-        }
     }
 
     #[test]

@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use super::Failure;
 use super::report::Strictness;
 use crate::golden::{Baseline, Masks, Normaliser};
-use crate::outcome::{Excuse, Gate, Outcome};
+use crate::outcome::{Excuse, Gate, Outcome, Shard};
 use crate::run::goldens::{add_reference_answers, apply_baseline};
 use crate::run::plan::{Planned, plan};
-use crate::run::shard::Shard;
 use crate::scenario::{Library, Profile};
 use crate::target::Target;
 
@@ -60,6 +59,7 @@ impl GatingArgs {
         let left_out: Vec<_> = every_case
             .iter()
             .filter(|case| !is_selected(case))
+            .map(|case| (case.id.as_str(), &case.case.covers))
             .collect();
         let known_failures = target.known_failures.iter();
         Ok(Gating {

@@ -6,7 +6,7 @@ use super::output::stdout;
 use super::selection::Selection;
 use super::{Exit, Failure, catalogue_table};
 use crate::input::printable;
-use crate::outcome::record::Ending;
+use crate::outcome::Ending;
 use crate::setup;
 
 #[derive(clap::Args)]

@@ -107,7 +107,7 @@ async fn run_suites(
     let gating = gating.prepare(&target, &library, &planned)?;
     let engine = Engine::new(target, library)?;
     let planned = match run.shard {
-        Some(shard) => shard.take_part(planned, &engine),
+        Some(shard) => crate::run::shard::take_part(shard, planned, &engine),
         None => planned,
     };
     for warning in engine

@@ -3,22 +3,11 @@
 use std::time::Duration;
 
 use hdrhistogram::Histogram;
-use serde::Serialize;
 
-use crate::outcome::millis;
+use crate::outcome::load::{Band, Class, Latency};
 
 const SIGNIFICANT_DIGITS: u8 = 3;
 const LONGEST_MICROS: u64 = 24 * 60 * 60 * 1_000_000;
-
-/// As the gTLD registry agreement sorts commands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum Class {
-    Session,
-    Query,
-    Transform,
-}
 
 /// `percent` of the commands of each class must succeed within its time.
 #[derive(Clone, Copy, Debug)]
@@ -37,36 +26,6 @@ pub struct Timings {
     /// Counted exactly, since the histogram rounds.
     within_limit: u64,
     micros: Histogram<u64>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Latency {
-    pub class: Class,
-    pub commands: u64,
-    /// The percentiles and the bands are of these alone.
-    pub succeeded: u64,
-    pub within_limit: u64,
-    #[serde(rename = "limit_ms", with = "millis")]
-    pub limit: Duration,
-    pub required_percent: u8,
-    pub meets_limit: bool,
-    #[serde(rename = "p50_ms", with = "millis")]
-    pub p50: Duration,
-    #[serde(rename = "p90_ms", with = "millis")]
-    pub p90: Duration,
-    #[serde(rename = "p99_ms", with = "millis")]
-    pub p99: Duration,
-    #[serde(rename = "max_ms", with = "millis")]
-    pub max: Duration,
-    pub bands: Vec<Band>,
-}
-
-/// The commands that took longer than the band before allows, and no longer than `up_to`.
-#[derive(Debug, Serialize)]
-pub struct Band {
-    #[serde(rename = "up_to_ms", with = "millis")]
-    pub up_to: Duration,
-    pub count: u64,
 }
 
 impl Timings {
@@ -135,13 +94,6 @@ impl Timings {
             counted = so_far;
         }
         bands
-    }
-}
-
-impl Latency {
-    /// Rounded down, so that a miss never reads as the required share.
-    pub fn percent_within(&self) -> f64 {
-        (self.within_limit as f64 * 1000.0 / self.commands as f64).floor() / 10.0
     }
 }
 

@@ -13,10 +13,10 @@ use std::time::Duration;
 
 use tokio::task::JoinSet;
 
-pub use latency::{Band, Class, Latency, Limits};
-pub use outcome::LoadOutcome;
+use crate::outcome::load::Mix;
+pub use latency::Limits;
 pub use schedule::Extent;
-pub use workload::{Mix, Workload};
+pub use workload::Workload;
 
 use crate::lock::locked;
 use crate::run::case::play;

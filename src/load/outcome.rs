@@ -1,48 +1,19 @@
 //! The one result of a load. It is its `report.json`.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::num::NonZeroU32;
-use std::time::Duration;
+use std::collections::BTreeSet;
 
-use serde::Serialize;
-
+use super::Load;
 use super::tally::{Example, Tally};
-use super::{Latency, Load, Mix};
 use crate::lock::locked;
-use crate::outcome::record::{CaseRecord, Ending, StepRecord};
-use crate::outcome::{CaseResult, Excuse, Gate, RunInfo, Severity, Verdict, counted, millis};
+use crate::outcome::load::{Latency, LoadOutcome};
+use crate::outcome::{
+    CaseRecord, CaseResult, Ending, Excuse, Gate, RunInfo, Severity, StepRecord, Verdict, counted,
+};
 
 const FORMAT: u32 = 1;
 
 /// The id under which `[[known_failure]]` can name a load.
 const CASE: &str = "load";
-
-#[derive(Debug, Serialize)]
-pub struct LoadOutcome {
-    pub format: u32,
-    /// Tells this report from a run's.
-    pub kind: &'static str,
-    pub verdict: Verdict,
-    /// Why the verdict is not `pass`.
-    pub reasons: Vec<String>,
-    pub run: RunInfo,
-    pub mix: Mix,
-    pub workload: String,
-    /// As many as the server allowed.
-    pub sessions: usize,
-    pub rate: Option<NonZeroU32>,
-    /// Without the logins before and the clean-up after.
-    #[serde(rename = "elapsed_ms", with = "millis")]
-    pub elapsed: Duration,
-    pub commands: u64,
-    pub commands_per_second: f64,
-    /// By result code.
-    pub refused: BTreeMap<u16, u64>,
-    pub lost: u64,
-    pub latency: Vec<Latency>,
-    /// The findings, as a run's report has them. The steps are their first examples.
-    pub cases: [CaseResult; 1],
-}
 
 impl Load {
     /// `run` has the engine's problems and leftovers.

@@ -5,12 +5,12 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep_until};
 
 use super::Load;
-use super::latency::Class;
 use super::schedule::{Schedule, Turn};
 use super::stencil::Stencil;
 use super::tally::Fate;
 use super::workload::Verb;
 use crate::lock::locked;
+use crate::outcome::load::Class;
 use crate::rules::RuleId;
 use crate::scenario::{ConnectionChoice, Scope};
 use crate::session::client::Actor;
@@ -74,7 +74,10 @@ struct Command {
 
 impl Session<'_> {
     async fn send_all(mut self, schedule: &Schedule) -> Result<(), Stop> {
-        for verb in self.load.workload.mix.round().iter().cycle() {
+        for verb in super::workload::round(self.load.workload.mix)
+            .iter()
+            .cycle()
+        {
             if !self.actor.is_connected() && self.load.engine.halted().is_none() {
                 self.actor.wary = true;
                 self.actor

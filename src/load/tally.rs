@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::latency::{Class, Latency, Limits, Timings};
-use crate::outcome::record::StepRecord;
+use super::latency::{Limits, Timings};
+use crate::outcome::StepRecord;
+use crate::outcome::load::{Class, Latency};
 use crate::rules::{Finding, RuleId};
 use crate::session::log::Log;
 

@@ -1,23 +1,13 @@
 //! Which commands a load sends, and to which zones.
 
 use jiff::Timestamp;
-use serde::Serialize;
 
+use crate::outcome::load::Mix;
 use crate::run::Engine;
 use crate::scenario::Scope;
 use crate::script::functions::{ZoneValue, registrar_value};
 use crate::target::{CheckForm, Creates, Operation, Role, Target, Zone};
 use crate::tmch::sample_listed;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub enum Mix {
-    /// Claims checks of one name each
-    #[default]
-    Checks,
-    /// Six checks, one create, two infos and one delete in every ten commands
-    Launch,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verb {
@@ -27,16 +17,14 @@ pub enum Verb {
     Delete,
 }
 
-impl Mix {
-    /// What each session sends, over and over. It holds one object at a time.
-    pub(super) fn round(self) -> &'static [Verb] {
-        use Verb::{Check, Create, Delete, Info};
-        match self {
-            Self::Checks => &[Check],
-            Self::Launch => &[
-                Check, Create, Check, Info, Check, Check, Info, Check, Delete, Check,
-            ],
-        }
+/// What each session sends, over and over. It holds one object at a time.
+pub(super) fn round(mix: Mix) -> &'static [Verb] {
+    use Verb::{Check, Create, Delete, Info};
+    match mix {
+        Mix::Checks => &[Check],
+        Mix::Launch => &[
+            Check, Create, Check, Info, Check, Check, Info, Check, Delete, Check,
+        ],
     }
 }
 

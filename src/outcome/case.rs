@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::{CaseFinding, Gate, Generation, RunInfo, Severity};
+use super::{CaseRecord, Ending, Purpose, StepRecord};
 use crate::golden::ReferenceAnswer;
-use crate::outcome::record::{CaseRecord, Ending, Purpose, StepRecord};
 use crate::rules::{Catalogue, RuleId};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ pub struct CaseResult {
     pub checked: BTreeSet<RuleId>,
     #[serde(rename = "duration_ms", with = "super::millis")]
     pub duration: Duration,
-    pub steps: Vec<Step>,
+    pub steps: Vec<StepResult>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub generation: Option<Generation>,
 }
@@ -59,7 +59,7 @@ pub enum Obstacle {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Step {
+pub struct StepResult {
     pub title: String,
     /// False for logins, retries, waiting and clean-up.
     pub scripted: bool,
@@ -101,7 +101,7 @@ impl CaseResult {
             checked,
             duration: record.duration,
             generation: record.generation,
-            steps: record.steps.into_iter().map(Step::from).collect(),
+            steps: record.steps.into_iter().map(StepResult::from).collect(),
         }
     }
 
@@ -161,7 +161,7 @@ impl Unfinished {
     }
 }
 
-impl From<StepRecord> for Step {
+impl From<StepRecord> for StepResult {
     fn from(record: StepRecord) -> Self {
         Self {
             title: record.title,

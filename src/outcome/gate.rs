@@ -1,12 +1,13 @@
 //! What fails a build, beyond a broken requirement, and what is excused.
 
+use std::collections::BTreeSet;
+
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
-use super::requirement::general_rules;
-use super::{CaseFinding, CaseResult, CaseStatus, RunInfo, Severity};
-use crate::run::plan::Planned;
+use super::{CaseFinding, Severity};
+use crate::rules::{RuleId, ids};
 use crate::target::KnownFailure;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -56,12 +57,6 @@ impl Gate {
             finding.known = Some(excuse.entry.reason.clone());
         }
     }
-
-    pub(super) fn settle(&mut self, run: &RunInfo, cases: &[CaseResult]) {
-        for excuse in &mut self.known_failures {
-            excuse.state = excuse.decide(run, cases);
-        }
-    }
 }
 
 impl Excuse {
@@ -73,71 +68,26 @@ impl Excuse {
         }
     }
 
-    /// `left_out` are the cases that this run's filters and profile do not select.
-    pub fn among(entry: &KnownFailure, left_out: &[&Planned]) -> Self {
-        let is_general = entry.rule.is_none() || general_rules().any(|rule| entry.names_rule(rule));
-        let may_match = |planned: &&Planned| {
-            let mut covered = planned.case.covers.iter();
-            entry.names_case(&planned.id)
-                && (is_general || covered.any(|rule| entry.names_rule(rule.as_str())))
+    /// `left_out` are the cases that this run's filters and profile do not select, each with
+    /// the requirements that it covers.
+    pub fn among(entry: &KnownFailure, left_out: &[(&str, &BTreeSet<RuleId>)]) -> Self {
+        let is_general =
+            entry.rule.is_none() || ids::for_every_exchange().any(|rule| entry.names_rule(rule));
+        let may_match = |(case, covers): &(&str, &BTreeSet<RuleId>)| {
+            entry.names_case(case)
+                && (is_general || covers.iter().any(|rule| entry.names_rule(rule.as_str())))
         };
         Self::new(entry.clone(), left_out.iter().any(may_match))
     }
 
-    fn is_expired(&self, now: Timestamp) -> bool {
+    pub(super) fn is_expired(&self, now: Timestamp) -> bool {
         let today = TimeZone::UTC.to_datetime(now).date();
         self.entry.expires.is_some_and(|last_day| last_day < today)
     }
 
-    fn fits(&self, case: &str, finding: &CaseFinding) -> bool {
+    pub(super) fn fits(&self, case: &str, finding: &CaseFinding) -> bool {
         finding.severity != Severity::Note
             && self.entry.names_case(case)
             && self.entry.names_rule(finding.rule.as_str())
-    }
-
-    fn decide(&self, run: &RunInfo, cases: &[CaseResult]) -> ExcuseState {
-        if self.is_expired(run.started) {
-            return ExcuseState::Expired;
-        }
-        let fails = |case: &CaseResult| {
-            case.findings
-                .iter()
-                .any(|finding| self.fits(&case.id, finding))
-        };
-        if cases.iter().any(fails) {
-            return ExcuseState::Failing;
-        }
-        let named: Vec<_> = cases
-            .iter()
-            .filter(|case| self.entry.names_case(&case.id))
-            .collect();
-        let cut_short = named.iter().any(|case| case.status == CaseStatus::Error);
-        let is_partial = self.beyond_selection || run.shard.is_some() || !run.problems.is_empty();
-        if is_partial || cut_short {
-            return ExcuseState::Undecided;
-        }
-        if named.iter().any(|case| self.was_judged_in(case)) {
-            return ExcuseState::Passes;
-        }
-        let covers = |case: &&CaseResult| {
-            case.covers
-                .iter()
-                .any(|rule| self.entry.names_rule(rule.as_str()))
-        };
-        if named.iter().any(covers) {
-            ExcuseState::Undecided
-        } else {
-            ExcuseState::Unmatched
-        }
-    }
-
-    fn was_judged_in(&self, case: &CaseResult) -> bool {
-        match self.entry.rule {
-            Some(_) => case
-                .checked
-                .iter()
-                .any(|rule| self.entry.names_rule(rule.as_str())),
-            None => case.unfinished.is_none(),
-        }
     }
 }

@@ -7,7 +7,7 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use x509_parser::time::ASN1Time;
 
-use crate::run::shard::Shard;
+use super::Shard;
 use crate::wire::Security;
 use crate::xml::Edition;
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::HOUSEKEEPING;
 use super::{Outcome, RunInfo};
 use crate::golden::Comparison;
-use crate::outcome::record::HOUSEKEEPING;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum MergeError {

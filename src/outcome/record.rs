@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use crate::outcome::Generation;
+use super::Generation;
 use crate::rules::{Finding, RuleId};
 
 /// The case that holds findings from outside any scenario. A report has it only when there are some.

@@ -2,9 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseResult, Obstacle, RunInfo, Severity, Specification};
-use crate::rules::{Catalogue, EXCHANGE_RULES, Level, RuleId, Source};
-use crate::run::CONNECTION_RULES;
+use super::{RunInfo, Specification};
+use crate::rules::{Catalogue, Level, RuleId, Source};
+
+/// What a finding means for this target, worst first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Failure,
+    /// A failure or warning that the target file excuses.
+    Known,
+    Warning,
+    Note,
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RequirementResult {
@@ -81,11 +91,6 @@ impl From<Severity> for RequirementStatus {
     }
 }
 
-/// The rules that any exchange of any case may break.
-pub(super) fn general_rules() -> impl Iterator<Item = &'static str> {
-    EXCHANGE_RULES.iter().copied().chain(CONNECTION_RULES)
-}
-
 /// A rule that the catalogue lacks counts, so that such a mistake cannot pass a server.
 pub(super) fn binds(rule: &RuleId, run: &RunInfo, catalogue: &Catalogue) -> bool {
     catalogue
@@ -94,23 +99,6 @@ pub(super) fn binds(rule: &RuleId, run: &RunInfo, catalogue: &Catalogue) -> bool
 }
 
 impl RequirementResult {
-    pub(super) fn all(cases: &[CaseResult], run: &RunInfo, catalogue: &Catalogue) -> Vec<Self> {
-        let found = cases
-            .iter()
-            .flat_map(|case| &case.findings)
-            .map(|finding| &finding.rule);
-        let mut ids: Vec<_> = catalogue
-            .iter()
-            .map(|known| &known.id)
-            .chain(found)
-            .collect();
-        ids.sort();
-        ids.dedup();
-        ids.into_iter()
-            .filter_map(|id| Self::of(id, run, catalogue))
-            .collect()
-    }
-
     /// `None` for a requirement of another edition.
     pub(super) fn of(id: &RuleId, run: &RunInfo, catalogue: &Catalogue) -> Option<Self> {
         let unlisted = Self {
@@ -148,57 +136,6 @@ impl RequirementResult {
             ..unlisted
         })
     }
-
-    /// `is_exhaustive`: every launch case that applies to the target ran to its end.
-    pub(super) fn settle(&mut self, cases: &[CaseResult], is_exhaustive: bool) {
-        let findings = cases.iter().flat_map(|case| &case.findings);
-        let own = findings.filter(|finding| finding.rule == self.id);
-        let worst = own.map(|finding| finding.severity).min();
-        self.checked = cases
-            .iter()
-            .filter(|case| case.checked.contains(&self.id))
-            .count();
-        let missed: Vec<_> = cases
-            .iter()
-            .filter(|case| case.covers.contains(&self.id) && !case.checked.contains(&self.id))
-            .collect();
-        let (inapplicable, gaps): (Vec<&CaseResult>, _) = missed
-            .iter()
-            .partition(|case| case.obstacle() == Some(Obstacle::NotApplicable));
-        let said = |reason: &str| vec![reason.to_owned()];
-        (self.status, self.reasons) = if let Some(severity) = worst {
-            (severity.into(), Vec::new())
-        } else if self.checked > 0 {
-            let unfinished = gaps.into_iter().filter(|case| case.unfinished.is_some());
-            (RequirementStatus::Pass, reasons(unfinished))
-        } else if let Some(reason) = &self.unobservable {
-            (RequirementStatus::Unobservable, said(reason))
-        } else if !gaps.is_empty() {
-            (RequirementStatus::NotTested, reasons(gaps))
-        } else if !inapplicable.is_empty() {
-            (RequirementStatus::NotApplicable, reasons(inapplicable))
-        } else if is_exhaustive && general_rules().any(|rule| rule == self.id.as_str()) {
-            (
-                RequirementStatus::NotApplicable,
-                said("the server sent nothing that it is about"),
-            )
-        } else if self.level == Level::Policy && self.severity == Severity::Note {
-            (
-                RequirementStatus::NotApplicable,
-                said("it binds only with --profile rst"),
-            )
-        } else if let Some(profile) = &self.other_profile {
-            (
-                RequirementStatus::NotApplicable,
-                said(&format!("its cases are in --profile {profile}")),
-            )
-        } else {
-            (
-                RequirementStatus::NotTested,
-                said("no case of this run checks it"),
-            )
-        };
-    }
 }
 
 fn severity(id: &RuleId, level: Level, document: Source, run: &RunInfo) -> Severity {
@@ -214,18 +151,4 @@ fn severity(id: &RuleId, level: Level, document: Source, run: &RunInfo) -> Sever
         (Level::Policy, _) if run.binding.clearinghouse => Severity::Failure,
         (Level::Policy, _) => Severity::Warning,
     }
-}
-
-fn reasons<'a>(cases: impl IntoIterator<Item = &'a CaseResult>) -> Vec<String> {
-    let reason = |case: &CaseResult| match &case.unfinished {
-        Some(unfinished) if unfinished.kind == Obstacle::Error => {
-            "its case could not be judged".to_owned()
-        }
-        Some(unfinished) => unfinished.reason.clone(),
-        None => "its case ended without reaching the check".to_owned(),
-    };
-    let mut reasons: Vec<_> = cases.into_iter().map(reason).collect();
-    reasons.sort();
-    reasons.dedup();
-    reasons
 }

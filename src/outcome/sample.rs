@@ -1,7 +1,7 @@
 //! Small outcomes for tests.
 
+use super::{CaseRecord, Ending, Purpose, StepRecord};
 use super::{Gate, Outcome, RunInfo};
-use crate::outcome::record::{CaseRecord, Ending, Purpose, StepRecord};
 use crate::rules::{Catalogue, Finding, RuleId};
 use crate::xml::{Location, ns};
 

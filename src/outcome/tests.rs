@@ -1,8 +1,9 @@
+use super::Ending;
 use super::gate::ExcuseState;
 use super::merge::MergeError;
 use super::sample::{catalogue, failing, finding, outcome, passing, run, stopped};
 use super::*;
-use crate::outcome::record::Ending;
+use crate::rules::Catalogue;
 use crate::target::KnownFailure;
 
 fn status(outcome: &Outcome, rule: &str) -> Option<RequirementStatus> {
@@ -117,7 +118,7 @@ fn the_four_kinds_of_coverage_are_kept_apart() {
 
 #[test]
 fn a_general_rule_without_occasion_is_not_applicable_only_after_a_whole_run() {
-    let rule = crate::run::CONNECTION_RULES[2];
+    let rule = crate::rules::ids::CORE_RESULT_CLOSES_CONNECTION;
     let status_after = |filters: &[&str], last: Ending| {
         let filters = filters.iter().map(|filter| (*filter).to_owned()).collect();
         let run = RunInfo {

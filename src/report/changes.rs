@@ -6,8 +6,9 @@ use std::io;
 use super::console::print;
 use super::summary;
 use super::text::{self, BOLD, line, paint};
-use crate::outcome::record::HOUSEKEEPING;
-use crate::outcome::{CaseResult, Outcome, RequirementResult, RequirementStatus, counted};
+use crate::outcome::{
+    CaseResult, HOUSEKEEPING, Outcome, RequirementResult, RequirementStatus, counted,
+};
 use crate::rules::RuleId;
 
 const MAX_NAMED_CASES: usize = 5;

@@ -2,7 +2,7 @@
 
 use super::frame::excerpt;
 use super::text::{self, BOLD, DIM, GREEN, RED, line, paint};
-use crate::outcome::{CaseFinding, CaseResult, RunInfo, Severity, Step};
+use crate::outcome::{CaseFinding, CaseResult, RunInfo, Severity, StepResult};
 use crate::xml::Location;
 
 const FRAME_ROWS: usize = 30;
@@ -101,7 +101,7 @@ pub fn exchange(case: &CaseResult, finding: &CaseFinding) -> Vec<String> {
     lines
 }
 
-pub fn step_title(step: &Step) -> String {
+pub fn step_title(step: &StepResult) -> String {
     match &step.registrar {
         Some(registrar) => line(&format!("{}, as {registrar}", step.title)),
         None => line(&step.title),

@@ -3,9 +3,8 @@ use std::path::Path;
 
 use super::*;
 use crate::golden::{Comparison, ReferenceAnswer};
-use crate::outcome::record::Ending;
 use crate::outcome::sample::{self, failing, outcome, passing, stopped};
-use crate::outcome::{Outcome, RequirementStatus};
+use crate::outcome::{Ending, Outcome, RequirementStatus};
 use crate::xml::Document;
 
 const HOSTILE: &str = "</pre><script>alert(1)</script>\"'><img src=x>]]> `|\n::error::x\r\n\

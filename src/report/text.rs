@@ -5,8 +5,7 @@ use std::time::Duration;
 use anstyle::{AnsiColor, Style};
 
 use crate::input::printable;
-use crate::outcome::record::HOUSEKEEPING;
-use crate::outcome::{RequirementStatus, RunInfo};
+use crate::outcome::{HOUSEKEEPING, RequirementStatus, RunInfo};
 
 /// A message may quote a whole value, which a server can make as long as it likes.
 const MAX_LINE_CHARS: usize = 600;

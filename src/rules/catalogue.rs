@@ -117,7 +117,7 @@ impl Requirement {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rules::{EXCHANGE_RULES, Level};
+    use crate::rules::Level;
 
     const ENTRY: &str = "[[requirement]]\nid = 'a.b'\ntext = 'Do.'\ncite = [\
         { document = 'rfc8334', section = '3.1', level = 'must' },\
@@ -129,15 +129,6 @@ mod tests {
         loaded
             .map(|()| catalogue)
             .map_err(|error| error.to_string())
-    }
-
-    #[test]
-    fn every_rule_in_code_is_in_the_catalogue() {
-        let catalogue = Catalogue::embedded().unwrap();
-        for id in EXCHANGE_RULES {
-            let requirement = catalogue.get(&RuleId::from(*id)).expect(id);
-            assert_eq!(requirement.unobservable, None, "{id}");
-        }
     }
 
     #[test]

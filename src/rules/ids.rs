@@ -1,15 +1,17 @@
 //! The requirements that code checks. Their texts and citations are in `suites/requirements`.
 
 macro_rules! rules {
-    ($($name:ident = $id:literal,)*) => {
+    ($(#[$attribute:meta])* $list:ident: $($name:ident = $id:literal,)*) => {
         $(pub const $name: &str = $id;)*
 
-        /// The id of every requirement that is checked on each exchange.
-        pub const EXCHANGE_RULES: &[&str] = &[$($id),*];
+        $(#[$attribute])*
+        pub const $list: &[&str] = &[$($id),*];
     };
 }
 
 rules! {
+    /// Checked on the frames of each exchange.
+    EXCHANGE_RULES:
     XML_WELL_FORMED = "xml.well-formed",
     XML_SCHEMA = "xml.schema",
     XML_UNKNOWN_NAMESPACE = "xml.unknown-namespace",
@@ -66,4 +68,76 @@ rules! {
     LAUNCH_CLAIM_HAS_PVRC = "launch.claim.has-pvrc",
     MARK_HAS_RIGHT = "mark.has-right",
     MARK_HOLDER_NAMED = "mark.holder-named",
+}
+
+rules! {
+    /// Checked on the connection in each exchange.
+    CONNECTION_RULES:
+    TCP_FRAME_LENGTH = "tcp.frame.length",
+    CORE_COMMAND_ANSWERED = "core.command.answered",
+    CORE_RESULT_CLOSES_CONNECTION = "core.result.closes-connection",
+}
+
+rules! {
+    /// Checked by probes, by `load` and by generated cases.
+    #[cfg(test)]
+    OTHER_RULES:
+    CLAIMS_CHECK_LISTED = "claims.check.listed",
+    CORE_ATOMIC = "core.atomic",
+    CORE_COMMAND_VALID = "core.command.valid",
+    CORE_CREATE_STORED = "core.create.stored",
+    CORE_GREETING_ON_CONNECT = "core.greeting.on-connect",
+    CORE_RESULT_EXISTS = "core.result.exists",
+    CORE_RESULT_SYNTAX_ERROR = "core.result.syntax-error",
+    CORE_SESSION_PERSISTS = "core.session.persists",
+    CORE_TRANSFORM_AUTHORISED = "core.transform.authorised",
+    CORE_XML_ANY_PREFIX = "core.xml.any-prefix",
+    CORE_XML_BYTE_ORDER_MARK = "core.xml.byte-order-mark",
+    CORE_XML_EQUIVALENT = "core.xml.equivalent",
+    LAUNCH_APPLICATION_QUALIFIED = "launch.application.qualified",
+    LAUNCH_CHECK_NO_MATCH = "launch.check.no-match",
+    LAUNCH_CLAIM_STORED = "launch.claim.stored",
+    LAUNCH_DELETE_WITHDRAWS = "launch.delete.withdraws",
+    LAUNCH_SECURITY_SPONSOR_ONLY = "launch.security.sponsor-only",
+    LAUNCH_UPDATE_APPLIES = "launch.update.applies",
+    RST_COMMAND_NO_INTERNAL_ERROR = "rst.command.no-internal-error",
+    RST_DNS_IPV6 = "rst.dns.ipv6",
+    RST_DNS_RECORDS = "rst.dns.records",
+    RST_PORT_CONSISTENT = "rst.port.consistent",
+    RST_PORT_REACHABLE = "rst.port.reachable",
+    RST_PORT_STANDARD = "rst.port.standard",
+    RST_SESSION_LOGIN = "rst.session.login",
+    RST_SESSION_REACHABLE = "rst.session.reachable",
+    RST_TLS_CHAIN = "rst.tls.chain",
+    RST_TLS_CIPHERS = "rst.tls.ciphers",
+    RST_TLS_HANDSHAKE = "rst.tls.handshake",
+    RST_TLS_IN_DATE = "rst.tls.in-date",
+    RST_TLS_NAME = "rst.tls.name",
+    RST_TLS_OLD_VERSIONS = "rst.tls.old-versions",
+    RST_TLS_PUBLIC_CA = "rst.tls.public-ca",
+    RST_TLS_REQUIRED_VERSION = "rst.tls.required-version",
+    SUNRISE_INFO_MARK_INTACT = "sunrise.info.mark-intact",
+    TCP_FRAME_REASSEMBLED = "tcp.frame.reassembled",
+    TCP_PIPELINING = "tcp.pipelining",
+    TLS_NO_WEAK_MODE = "tls.no-weak-mode",
+    TLS_REQUIRED = "tls.required",
+}
+
+/// The rules that any exchange of any case may break.
+pub fn for_every_exchange() -> impl Iterator<Item = &'static str> {
+    EXCHANGE_RULES.iter().chain(CONNECTION_RULES).copied()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_rule_in_code_is_in_the_catalogue() {
+        let catalogue = crate::rules::Catalogue::embedded().unwrap();
+        for id in [EXCHANGE_RULES, CONNECTION_RULES, OTHER_RULES].concat() {
+            let requirement = catalogue.get(&id.into()).expect(id);
+            assert_eq!(requirement.unobservable, None, "{id}");
+        }
+    }
 }

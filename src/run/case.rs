@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::outcome::record::{CaseRecord, Ending};
+use crate::outcome::{CaseRecord, Ending};
 use crate::rules::RuleId;
 use crate::run::plan::Planned;
 use crate::scenario::{Binding, Profile, Scope, Step};

@@ -9,7 +9,7 @@ use tokio::sync::{Mutex, RwLock, Semaphore};
 use tokio::task::JoinSet;
 
 use crate::lock::locked;
-use crate::outcome::record::{CaseRecord, Ending, HOUSEKEEPING};
+use crate::outcome::{CaseRecord, Ending, HOUSEKEEPING};
 use crate::run::case::run_case;
 use crate::run::length::round_trips;
 use crate::run::plan::Planned;

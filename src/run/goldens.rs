@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::golden::{Baseline, Exchange, Normaliser, Observation, ReferenceBaseline, Snapshot};
-use crate::outcome::{CaseResult, CaseStatus, Obstacle, Outcome, Step};
+use crate::outcome::{CaseResult, CaseStatus, Obstacle, Outcome, StepResult};
 use crate::xml::Edition;
 
 /// Gives each step with a finding the reference registry's answer to the same step.
@@ -76,7 +76,7 @@ fn observe(case: &CaseResult, normaliser: &Normaliser) -> Option<Observation> {
     }
 }
 
-fn is_recorded(step: &Step) -> bool {
+fn is_recorded(step: &StepResult) -> bool {
     step.scripted && (step.command.is_some() || step.response.is_some())
 }
 

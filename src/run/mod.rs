@@ -14,8 +14,3 @@ pub use crate::session::context::Engine;
 pub use crate::session::greeting::Greeting;
 pub use crate::session::journal;
 pub use execute::{Execution, remove_outstanding};
-
-use crate::session::connection::{ANSWERED, CLOSING, FRAMING};
-
-/// The rules that the runner checks itself, about the connection rather than a frame.
-pub const CONNECTION_RULES: [&str; 3] = [FRAMING, ANSWERED, CLOSING];

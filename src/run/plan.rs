@@ -6,7 +6,7 @@ use std::time::Duration;
 use minijinja::Value;
 use minijinja::value::{Serde, ValueKind};
 
-use crate::outcome::record::{CaseRecord, Ending};
+use crate::outcome::{CaseRecord, Ending};
 use crate::run::property::{self, Job};
 use crate::scenario::{Action, Case, Condition, HookName, Library, Profile, Row, Scope, Step};
 use crate::script::functions::{ZoneValue, target_value};

@@ -7,8 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use minijinja::value::Serde;
 
 use self::effect::Effect;
-use crate::outcome::counted;
-use crate::outcome::record::Ending;
+use crate::outcome::{Ending, counted};
 use crate::run::plan::Planned;
 use crate::scenario::{Action, HookName, Library, Scope, Step};
 use crate::script::functions::target_value;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 
-use crate::outcome::record::StepRecord;
+use crate::outcome::StepRecord;
 use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId};
 use crate::session::context::Engine;
 use crate::session::greeting::Greeting;

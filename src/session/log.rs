@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::outcome::record::{Purpose, StepRecord};
+use crate::outcome::{Purpose, StepRecord};
 use crate::rules::{Finding, Judgement, RuleId};
 
 #[derive(Default)]

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use tokio::sync::watch;
 
 use crate::lock::locked;
-use crate::run::shard::Shard;
+use crate::outcome::Shard;
 use crate::session::stop::{Setback, Stop};
 
 pub const RUN_ID_DIGITS: usize = 5;

@@ -11,7 +11,7 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep};
 
 use crate::lock::locked;
-use crate::outcome::record::StepRecord;
+use crate::outcome::StepRecord;
 use crate::rules::Judgement;
 use crate::scenario::ConnectionChoice;
 use crate::session::client::Actor;

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use crate::outcome::record::StepRecord;
+use crate::outcome::StepRecord;
 use crate::session::reply::Reply;
 use crate::session::request::Request;
 use crate::xml;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::outcome::record::Purpose;
+use crate::outcome::Purpose;
 use crate::rules::{Frame, Judge};
 use crate::scenario::Encoding;
 use crate::session::stop::Stop;

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::view::{Bar, ClassView, Page};
-use crate::load::LoadOutcome;
+use crate::outcome::load::LoadOutcome;
 use crate::outcome::{Severity, Verdict, counted};
 use crate::report::console::{listed, print};
 use crate::report::evidence::{self, field};

@@ -16,7 +16,7 @@ pub use console::console;
 
 use super::{files, html, json};
 use crate::golden::Staging;
-use crate::load::LoadOutcome;
+use crate::outcome::load::LoadOutcome;
 
 /// An earlier report in the folder is replaced only once both files are on disk.
 pub fn write(outcome: &LoadOutcome, directory: &Path) -> io::Result<()> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::load::{Band, Class, Latency, LoadOutcome};
+use crate::outcome::load::{Band, Class, Latency, LoadOutcome};
 use crate::outcome::{CaseFinding, CaseResult, RequirementStatus, Verdict, counted};
 use crate::report::frame::{Row, excerpt};
 use crate::report::text;

@@ -11,7 +11,7 @@ pub use functions::add_functions;
 pub use search::search;
 
 use crate::generate::{PROPERTIES, Property, Unfit};
-use crate::outcome::record::Ending;
+use crate::outcome::Ending;
 use crate::run::plan::Planned;
 use crate::scenario::{Case, Profile};
 use crate::target::Target;

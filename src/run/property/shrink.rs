@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 
 use crate::generate::{Sample, Shrinker, Space, is_spelling_rule};
 use crate::input::Source;
-use crate::outcome::Repetition;
-use crate::outcome::record::{CaseRecord, Ending};
+use crate::outcome::{CaseRecord, Ending, Repetition};
 use crate::rules::{Finding, Level};
 use crate::run::Execution;
 use crate::run::plan::Planned;

@@ -9,8 +9,7 @@ use tempfile::TempDir;
 use tokio::sync::OnceCell;
 
 use crate::input::Source;
-use crate::outcome::record::CaseRecord;
-use crate::outcome::{Gate, Outcome};
+use crate::outcome::{CaseRecord, Gate, Outcome};
 use crate::reference::{Fault, Options, Policy, Variant};
 use crate::run::plan::{Planned, plan, select};
 use crate::run::{Engine, Execution};

@@ -5,8 +5,7 @@ use futures_util::{StreamExt, stream};
 
 use super::bench::{Bench, findings};
 use super::table::{Row, rows};
-use crate::outcome::Repetition;
-use crate::outcome::record::Ending;
+use crate::outcome::{Ending, Repetition};
 use crate::reference::Fault;
 use crate::run::property::{Budget, fund};
 use crate::xml::Edition;

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 use futures_util::{StreamExt, stream};
 
-use crate::outcome::record::Ending;
+use crate::outcome::Ending;
 use crate::reference::Fault;
 use crate::setup;
 use crate::xml::Edition;

@@ -1,0 +1,98 @@
+//! What the cases of a run show about each requirement.
+
+use super::{CaseResult, Obstacle, RequirementResult, RequirementStatus, RunInfo, Severity};
+use crate::rules::{Catalogue, Level, ids};
+
+pub(super) fn requirements(
+    cases: &[CaseResult],
+    run: &RunInfo,
+    catalogue: &Catalogue,
+) -> Vec<RequirementResult> {
+    let found = cases
+        .iter()
+        .flat_map(|case| &case.findings)
+        .map(|finding| &finding.rule);
+    let mut rules: Vec<_> = catalogue
+        .iter()
+        .map(|known| &known.id)
+        .chain(found)
+        .collect();
+    rules.sort();
+    rules.dedup();
+    rules
+        .into_iter()
+        .filter_map(|id| RequirementResult::of(id, run, catalogue))
+        .collect()
+}
+
+/// `is_exhaustive`: every launch case that applies to the target ran to its end.
+pub(super) fn settle(
+    requirement: &mut RequirementResult,
+    cases: &[CaseResult],
+    is_exhaustive: bool,
+) {
+    let findings = cases.iter().flat_map(|case| &case.findings);
+    let own = findings.filter(|finding| finding.rule == requirement.id);
+    let worst = own.map(|finding| finding.severity).min();
+    requirement.checked = cases
+        .iter()
+        .filter(|case| case.checked.contains(&requirement.id))
+        .count();
+    let missed: Vec<_> = cases
+        .iter()
+        .filter(|case| {
+            case.covers.contains(&requirement.id) && !case.checked.contains(&requirement.id)
+        })
+        .collect();
+    let (inapplicable, gaps): (Vec<&CaseResult>, _) = missed
+        .iter()
+        .partition(|case| case.obstacle() == Some(Obstacle::NotApplicable));
+    let said = |reason: &str| vec![reason.to_owned()];
+    (requirement.status, requirement.reasons) = if let Some(severity) = worst {
+        (severity.into(), Vec::new())
+    } else if requirement.checked > 0 {
+        let unfinished = gaps.into_iter().filter(|case| case.unfinished.is_some());
+        (RequirementStatus::Pass, reasons(unfinished))
+    } else if let Some(reason) = &requirement.unobservable {
+        (RequirementStatus::Unobservable, said(reason))
+    } else if !gaps.is_empty() {
+        (RequirementStatus::NotTested, reasons(gaps))
+    } else if !inapplicable.is_empty() {
+        (RequirementStatus::NotApplicable, reasons(inapplicable))
+    } else if is_exhaustive && ids::for_every_exchange().any(|rule| rule == requirement.id.as_str())
+    {
+        (
+            RequirementStatus::NotApplicable,
+            said("the server sent nothing that it is about"),
+        )
+    } else if requirement.level == Level::Policy && requirement.severity == Severity::Note {
+        (
+            RequirementStatus::NotApplicable,
+            said("it binds only with --profile rst"),
+        )
+    } else if let Some(profile) = &requirement.other_profile {
+        (
+            RequirementStatus::NotApplicable,
+            said(&format!("its cases are in --profile {profile}")),
+        )
+    } else {
+        (
+            RequirementStatus::NotTested,
+            said("no case of this run checks it"),
+        )
+    };
+}
+
+fn reasons<'a>(cases: impl IntoIterator<Item = &'a CaseResult>) -> Vec<String> {
+    let reason = |case: &CaseResult| match &case.unfinished {
+        Some(unfinished) if unfinished.kind == Obstacle::Error => {
+            "its case could not be judged".to_owned()
+        }
+        Some(unfinished) => unfinished.reason.clone(),
+        None => "its case ended without reaching the check".to_owned(),
+    };
+    let mut reasons: Vec<_> = cases.into_iter().map(reason).collect();
+    reasons.sort();
+    reasons.dedup();
+    reasons
+}

@@ -1,17 +1,17 @@
-//! Walking the grammar to write one command. Each fork on the way is a choice.
+//! Walking the grammar to write one command. Each place with alternatives is a choice point.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::form::Form;
-use super::tree::{Body, Node, Site, Standing, Text, path_of};
-use super::vocabulary::{Alternative, Vocabulary, Word};
+use super::tree::{Body, Node, NodePath, Occurrence, Text, path_of};
+use super::vocabulary::{Alternative, FieldValue, Vocabulary};
 use crate::target::Target;
 use crate::xml::grammar::{Content, ElementRule, Particle, Term};
 use crate::xml::ns;
 
-/// The alternative taken at each fork. Where none is named the first is taken, which is the plainest.
+/// The alternative taken at each choice point. Where none is named the first is taken, which is the plainest.
 pub type Choices = BTreeMap<String, usize>;
 
 /// The grammars that one kind of command is made of.
@@ -32,43 +32,44 @@ impl Grammars {
     }
 }
 
-pub struct Message {
+pub struct BuiltCommand {
     pub root: Node,
     /// The variables that its values read, in the order in which they must be set.
     pub variables: Vec<(&'static str, String)>,
-    pub forks: Vec<Fork>,
+    pub choice_points: Vec<ChoicePoint>,
 }
 
-pub struct Fork {
+pub struct ChoicePoint {
     pub key: String,
     pub taken: usize,
-    subject: Site,
-    /// What taking each alternative means, and whether it is doubtful.
+    subject: NodePath,
+    /// What taking each alternative means, and whether it needs a case of its own.
     meanings: Vec<(Cow<'static, str>, bool)>,
 }
 
-impl Fork {
-    /// A sentence for each alternative, and whether it is doubtful. Few are ever read.
+impl ChoicePoint {
+    /// A sentence for each alternative, and whether it needs a case of its own.
     pub fn alternatives(&self) -> impl Iterator<Item = (String, bool)> {
         let subject = self.subject.shown();
         let meanings = self.meanings.iter();
-        meanings.map(move |(meaning, is_doubtful)| (format!("{subject} {meaning}"), *is_doubtful))
+        meanings
+            .map(move |(meaning, needs_own_case)| (format!("{subject} {meaning}"), *needs_own_case))
     }
 }
 
-pub fn build(grammars: &Grammars, form: &Form, target: &Target, choices: &Choices) -> Message {
+pub fn build(grammars: &Grammars, form: &Form, target: &Target, choices: &Choices) -> BuiltCommand {
     let mut builder = Builder {
         grammars,
         vocabulary: Vocabulary { form, target },
         choices,
         variables: Vec::new(),
-        forks: Vec::new(),
+        choice_points: Vec::new(),
     };
     let root = builder.element(&grammars.envelope, Position::default());
-    Message {
+    BuiltCommand {
         root,
         variables: builder.variables,
-        forks: builder.forks,
+        choice_points: builder.choice_points,
     }
 }
 
@@ -77,7 +78,7 @@ struct Builder<'a> {
     vocabulary: Vocabulary<'a>,
     choices: &'a Choices,
     variables: Vec<(&'static str, String)>,
-    forks: Vec<Fork>,
+    choice_points: Vec<ChoicePoint>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -93,7 +94,7 @@ impl Builder<'_> {
         &mut self,
         at: Position,
         alternatives: Vec<Alternative<T>>,
-        key_and_subject: impl FnOnce() -> (String, Site),
+        key_and_subject: impl FnOnce() -> (String, NodePath),
     ) -> Option<(T, bool)> {
         let mut taken = 0;
         if alternatives.len() > 1 && at.index == 0 {
@@ -101,8 +102,8 @@ impl Builder<'_> {
             taken = self.choices.get(&key).copied().unwrap_or_default();
             let meanings = alternatives
                 .iter()
-                .map(|each| (each.meaning.clone(), each.is_doubtful));
-            self.forks.push(Fork {
+                .map(|each| (each.meaning.clone(), each.needs_own_case));
+            self.choice_points.push(ChoicePoint {
                 key,
                 taken,
                 subject,
@@ -115,12 +116,12 @@ impl Builder<'_> {
 
     fn value(
         &mut self,
-        site: Site,
+        place: NodePath,
         at: Position,
-        words: Vec<Alternative<Option<Word>>>,
+        values: Vec<Alternative<Option<FieldValue>>>,
     ) -> Option<(Text, bool)> {
-        let (word, is_varied) = self.choose(at, words, || (site.key(), site))?;
-        let Word { text, variable } = word?;
+        let (field_value, is_varied) = self.choose(at, values, || (place.key(), place))?;
+        let FieldValue { text, variable } = field_value?;
         let is_new = |(name, _): &(&str, String)| self.variables.iter().all(|set| set.0 != *name);
         self.variables.extend(variable.filter(is_new));
         Some((text, is_varied))
@@ -128,22 +129,23 @@ impl Builder<'_> {
 
     fn element(&mut self, rule: &Arc<ElementRule>, at: Position) -> Node {
         let mut node = Node::new(rule, at.parent, Body::Children(Vec::new()));
-        if let Some(expression) = self.vocabulary.supplied(&node.path) {
-            node.body = Body::Supplied(expression);
+        if let Some(expression) = self.vocabulary.opaque(&node.path) {
+            node.body = Body::Opaque(expression);
             return node;
         }
         for attribute in &rule.attributes {
-            let site = Site::new(&node.path, Some(&attribute.name));
-            let words = self.vocabulary.attribute(&node.path, attribute, at.index);
-            let value = self.value(site, at, words);
+            let place = NodePath::new(&node.path, Some(&attribute.name));
+            let values = self.vocabulary.attribute(&node.path, attribute, at.index);
+            let value = self.value(place, at, values);
             node.attributes
                 .extend(value.map(|(text, _)| (attribute.name.clone(), text)));
         }
         match &rule.content {
             Content::Open => {}
             Content::Value(value) => {
-                let words = self.vocabulary.text(&node.path, value, at.index);
-                if let Some((text, is_varied)) = self.value(Site::new(&node.path, None), at, words)
+                let values = self.vocabulary.text(&node.path, value, at.index);
+                if let Some((text, is_varied)) =
+                    self.value(NodePath::new(&node.path, None), at, values)
                 {
                     node.body = Body::Text(text);
                     node.is_varied = is_varied;
@@ -173,8 +175,8 @@ impl Builder<'_> {
             Term::Sequence(members) => self.sequence(members, at, is_needed),
             Term::Choice(branches) => {
                 let branches = self.vocabulary.branches(at.parent, branches);
-                let fork = || (format!("{}|", at.parent), Site::new(at.parent, None));
-                self.choose(at, branches, fork)
+                let choice_point = || (format!("{}|", at.parent), NodePath::new(at.parent, None));
+                self.choose(at, branches, choice_point)
                     .map(|(branch, _)| self.particle(branch, at, is_needed))
                     .unwrap_or_default()
             }
@@ -191,9 +193,9 @@ impl Builder<'_> {
     ) -> Vec<Node> {
         let path = path_of(rule, at.parent);
         let counts = self.vocabulary.counts(&path, particle);
-        let fork = || (format!("{path}#"), Site::new(&path, None));
-        let (count, is_varied) = self.choose(at, counts, fork).unwrap_or_default();
-        let standing = Standing {
+        let choice_point = || (format!("{path}#"), NodePath::new(&path, None));
+        let (count, is_varied) = self.choose(at, counts, choice_point).unwrap_or_default();
+        let occurrence = Occurrence {
             is_needed: is_needed && count == particle.min,
             is_at_limit: particle.max == Some(count),
             fills_wildcard: false,
@@ -201,7 +203,7 @@ impl Builder<'_> {
         let nth = |index: usize| {
             let index = index.max(at.index);
             let mut node = self.element(rule, Position { index, ..at });
-            node.standing = standing;
+            node.occurrence = occurrence;
             node.is_varied |= is_varied;
             node
         };
@@ -219,16 +221,16 @@ impl Builder<'_> {
         };
         let mut nodes = Vec::from_iter(rule.map(|rule| self.element(rule, at)));
         if is_extension && self.vocabulary.has_vendor_extension() {
-            let supplied = Body::Supplied("zone.create_extension | safe".into());
-            nodes.push(Node::new(&grammars.envelope, at.parent, supplied));
+            let opaque = Body::Opaque("zone.create_extension | safe".into());
+            nodes.push(Node::new(&grammars.envelope, at.parent, opaque));
         }
-        let standing = Standing {
+        let occurrence = Occurrence {
             is_needed: nodes.len() == 1,
             is_at_limit: particle.max == Some(1),
             fills_wildcard: true,
         };
         for node in &mut nodes {
-            node.standing = standing;
+            node.occurrence = occurrence;
         }
         nodes
     }

@@ -2,21 +2,21 @@
 
 use strum::{EnumIter, IntoEnumIterator};
 
-use super::tree::{Body, Node, Site, Text};
+use super::tree::{Body, Node, NodePath, Text};
 use crate::xml::grammar::{Content, ValueRule};
 use crate::xml::{ValueKind, ns};
 
 #[derive(Clone, Debug)]
 pub enum Flaw {
-    Structure(Site, Misplacement),
+    Structure(NodePath, StructureFlaw),
     /// The site, the bad value, and what is wrong with it.
-    Value(Site, Text, &'static str),
-    AttributeDropped(Site),
-    IllFormed(Site, Malformation),
+    Value(NodePath, Text, &'static str),
+    AttributeDropped(NodePath),
+    IllFormed(NodePath, SyntaxFlaw),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
-pub enum Misplacement {
+pub enum StructureFlaw {
     #[strum(to_string = "is missing")]
     Dropped,
     #[strum(to_string = "occurs once too often")]
@@ -32,7 +32,7 @@ pub enum Misplacement {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
-pub enum Malformation {
+pub enum SyntaxFlaw {
     #[strum(to_string = "has an end tag of another name")]
     WrongEndTag,
     #[strum(to_string = "declares a prefix twice")]
@@ -57,30 +57,30 @@ impl Flaw {
         if !node.has_published_schema() {
             return Vec::new();
         }
-        let own = Site::new(&node.path, None);
-        let ways = Misplacement::iter().filter(|way| way.suits(node));
+        let own = NodePath::new(&node.path, None);
+        let ways = StructureFlaw::iter().filter(|way| way.suits(node));
         let mut flaws: Vec<_> = ways.map(|way| Self::Structure(own.clone(), way)).collect();
-        for (site, text, rule) in node.values() {
+        for (place, text, rule) in node.values() {
             let bad = bad_values(text, rule).into_iter();
-            flaws.extend(bad.map(|(text, wrong)| Self::Value(site.clone(), text, wrong)));
+            flaws.extend(bad.map(|(text, wrong)| Self::Value(place.clone(), text, wrong)));
         }
         let required = node.rule.attributes.iter().filter(|rule| rule.is_required);
-        let sites = required.map(|rule| Site::new(&node.path, Some(&rule.name)));
-        flaws.extend(sites.map(Self::AttributeDropped));
+        let places = required.map(|rule| NodePath::new(&node.path, Some(&rule.name)));
+        flaws.extend(places.map(Self::AttributeDropped));
         // A parser trips the same way wherever the place, so one is enough.
         if node.path.ends_with("/domain:name") {
-            flaws.extend(Malformation::iter().map(|way| Self::IllFormed(own.clone(), way)));
+            flaws.extend(SyntaxFlaw::iter().map(|way| Self::IllFormed(own.clone(), way)));
         }
         flaws
     }
 
     /// The flaw without its place, and the place.
-    pub fn describe(&self) -> (String, &Site) {
+    pub fn describe(&self) -> (String, &NodePath) {
         match self {
-            Self::Structure(site, way) => (way.to_string(), site),
-            Self::Value(site, _, wrong) => ((*wrong).to_owned(), site),
-            Self::AttributeDropped(site) => (Misplacement::Dropped.to_string(), site),
-            Self::IllFormed(site, way) => (way.to_string(), site),
+            Self::Structure(place, way) => (way.to_string(), place),
+            Self::Value(place, _, wrong) => ((*wrong).to_owned(), place),
+            Self::AttributeDropped(place) => (StructureFlaw::Dropped.to_string(), place),
+            Self::IllFormed(place, way) => (way.to_string(), place),
         }
     }
 
@@ -91,25 +91,25 @@ impl Flaw {
     /// `None` if the command has no place for it, or would stay valid.
     pub fn apply(&self, root: &mut Node) -> Option<()> {
         match self {
-            Self::Structure(site, way) => return way.apply(root, &site.path),
-            Self::Value(site, bad, _) => *root.value_at(site)? = bad.clone(),
-            Self::AttributeDropped(site) => {
-                let attributes = &mut root.at(&site.path)?.attributes;
-                attributes.retain(|(name, _)| Some(name) != site.attribute.as_ref());
+            Self::Structure(place, way) => return way.apply(root, &place.path),
+            Self::Value(place, bad, _) => *root.value_at(place)? = bad.clone(),
+            Self::AttributeDropped(place) => {
+                let attributes = &mut root.at(&place.path)?.attributes;
+                attributes.retain(|(name, _)| Some(name) != place.attribute.as_ref());
             }
-            Self::IllFormed(site, way) => return way.apply(root.at(&site.path)?),
+            Self::IllFormed(place, way) => return way.apply(root.at(&place.path)?),
         }
         Some(())
     }
 }
 
-impl Misplacement {
+impl StructureFlaw {
     fn suits(self, node: &Node) -> bool {
         let content = &node.rule.content;
         match self {
-            Self::Dropped => node.standing.is_needed,
-            Self::Repeated => node.standing.is_at_limit,
-            Self::Early => !node.standing.fills_wildcard,
+            Self::Dropped => node.occurrence.is_needed,
+            Self::Repeated => node.occurrence.is_at_limit,
+            Self::Early => !node.occurrence.fills_wildcard,
             Self::WrongNamespace => true,
             Self::UnknownAttribute => !matches!(content, Content::Open),
             Self::UnknownChild => matches!(content, Content::Elements(_)),
@@ -146,11 +146,11 @@ impl Misplacement {
 fn children_of(node: &mut Node) -> Option<&mut Vec<Node>> {
     match &mut node.body {
         Body::Children(children) => Some(children),
-        Body::Text(_) | Body::Supplied(_) => None,
+        Body::Text(_) | Body::Opaque(_) => None,
     }
 }
 
-impl Malformation {
+impl SyntaxFlaw {
     fn apply(self, node: &mut Node) -> Option<()> {
         let mut append = |markup: &str| {
             node.body = Body::Text(Text::Source(node.text()?.source() + markup));
@@ -162,9 +162,11 @@ impl Malformation {
             Self::ForbiddenCharacter => append("&#12;")?,
             Self::BrokenComment => append("<!-- a -- b -->")?,
             Self::WrongEndTag => node.end_name = Some("other".into()),
-            Self::RepeatedAttribute => node.stray = r#" xmlns:x="urn:example:x""#.repeat(2),
-            Self::UnquotedAttribute => node.stray = " xmlns:x=x".into(),
-            Self::UndeclaredPrefix => node.stray = r#" undeclared:x="1""#.into(),
+            Self::RepeatedAttribute => {
+                node.raw_attributes = r#" xmlns:x="urn:example:x""#.repeat(2)
+            }
+            Self::UnquotedAttribute => node.raw_attributes = " xmlns:x=x".into(),
+            Self::UndeclaredPrefix => node.raw_attributes = r#" undeclared:x="1""#.into(),
         }
         Some(())
     }

@@ -5,7 +5,7 @@ use crate::xml::Edition;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 #[strum(serialize_all = "lowercase")]
-pub enum Verb {
+pub enum DomainCommand {
     Check,
     Create,
     Info,
@@ -41,7 +41,7 @@ pub struct Form {
 
 impl Form {
     /// Every form of a command that the target's zones offer.
-    pub fn all(verb: Verb, target: &Target) -> Vec<Self> {
+    pub fn all(verb: DomainCommand, target: &Target) -> Vec<Self> {
         let zones = target.zones.iter().filter(|zone| !zone.moves);
         let in_zone = |zone: &Zone| {
             let shapes = shapes(verb, zone, target).into_iter();
@@ -54,13 +54,13 @@ impl Form {
         zones.flat_map(in_zone).collect()
     }
 
-    pub fn verb(&self) -> Verb {
+    pub fn verb(&self) -> DomainCommand {
         match self.shape {
-            Shape::Check(_) => Verb::Check,
-            Shape::Create { .. } => Verb::Create,
-            Shape::Info => Verb::Info,
-            Shape::Update(_) => Verb::Update,
-            Shape::Delete => Verb::Delete,
+            Shape::Check(_) => DomainCommand::Check,
+            Shape::Create { .. } => DomainCommand::Create,
+            Shape::Info => DomainCommand::Info,
+            Shape::Update(_) => DomainCommand::Update,
+            Shape::Delete => DomainCommand::Delete,
         }
     }
 
@@ -83,9 +83,9 @@ impl Form {
         self.zone.operations.contains(&operation)
     }
 
-    /// Whether the target file promises that the plainest command works. A validator need not
-    /// know a mark that was made up here.
-    pub fn is_promised(&self) -> bool {
+    /// Whether the target file says that the plainest command works. It does not say so of a
+    /// mark that we made up, which a validator need not know.
+    pub fn must_be_accepted(&self) -> bool {
         !matches!(
             self.shape,
             Shape::Create {
@@ -112,21 +112,21 @@ impl Form {
     }
 }
 
-fn shapes(verb: Verb, zone: &Zone, target: &Target) -> Vec<Shape> {
+fn shapes(verb: DomainCommand, zone: &Zone, target: &Target) -> Vec<Shape> {
     let is_open_to = |operation| match zone.creates {
         Creates::Application => zone.operations.contains(&operation),
         // A pending registration takes no transform, and a listed label is too scarce to spend.
         Creates::Registration => !zone.pending && !zone.needs_mark,
     };
     match verb {
-        Verb::Check => check_shapes(zone, target.edition),
-        Verb::Create => create_shapes(zone),
-        Verb::Info if is_open_to(Operation::Info) => vec![Shape::Info],
-        Verb::Update if is_open_to(Operation::Update) => {
+        DomainCommand::Check => check_shapes(zone, target.edition),
+        DomainCommand::Create => create_shapes(zone),
+        DomainCommand::Info if is_open_to(Operation::Info) => vec![Shape::Info],
+        DomainCommand::Update if is_open_to(Operation::Update) => {
             vec![Shape::Update(Section::Add), Shape::Update(Section::Remove)]
         }
-        Verb::Delete if is_open_to(Operation::Delete) => vec![Shape::Delete],
-        Verb::Info | Verb::Update | Verb::Delete => Vec::new(),
+        DomainCommand::Delete if is_open_to(Operation::Delete) => vec![Shape::Delete],
+        DomainCommand::Info | DomainCommand::Update | DomainCommand::Delete => Vec::new(),
     }
 }
 

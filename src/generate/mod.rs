@@ -4,22 +4,22 @@
 //! file that is saved for a failure is the very case that failed.
 
 mod build;
+mod case_steps;
 mod flaw;
 mod form;
 mod model;
+mod mutation;
 mod property;
 mod read_back;
-mod scenario;
-mod script;
+mod scenario_text;
 mod space;
 mod spelling;
 mod tree;
-mod twist;
 mod vocabulary;
 mod write;
 
 pub use property::{PROPERTIES, Property};
-pub use script::SUBJECT;
+pub use scenario_text::SUBJECT;
 pub use space::{Sample, Samples, Shrinker, Space, Unfit};
 pub use spelling::is_spelling_rule;
 

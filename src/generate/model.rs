@@ -8,14 +8,14 @@ use strum::{EnumIter, IntoEnumIterator};
 
 use super::form::Form;
 use super::read_back::{HOSTS, WITHDRAWN, by_kind};
-use super::script::{Expect, Script, Step};
+use super::scenario_text::{Expect, ScenarioText, StepText};
 use crate::target::{Operation, Role};
 
 /// Two applications for one name, or two registrations.
 const OBJECTS: [&str; 2] = ["first", "second"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
-pub enum Act {
+pub enum Action {
     #[strum(to_string = "creates")]
     Create,
     #[strum(to_string = "reads")]
@@ -29,37 +29,47 @@ pub enum Act {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Move {
+pub struct SequenceCommand {
     pub role: Role,
-    pub act: Act,
+    pub action: Action,
     pub object: &'static str,
 }
 
-impl Move {
+impl SequenceCommand {
     pub fn all(form: &Form) -> Vec<Self> {
-        let is_offered = |act: &Act| match act {
-            Act::Add | Act::Remove => !form.is_application() || form.offers(Operation::Update),
-            Act::Delete => !form.is_application() || form.offers(Operation::Delete),
-            Act::Create | Act::Read => true,
+        let is_offered = |action: &Action| match action {
+            Action::Add | Action::Remove => {
+                !form.is_application() || form.offers(Operation::Update)
+            }
+            Action::Delete => !form.is_application() || form.offers(Operation::Delete),
+            Action::Create | Action::Read => true,
         };
-        let mut moves = Vec::new();
+        let mut commands = Vec::new();
         for object in OBJECTS {
             for role in [Role::Main, Role::Other] {
-                let acts = Act::iter().filter(is_offered);
-                moves.extend(acts.map(|act| Self { role, act, object }));
+                let acts = Action::iter().filter(is_offered);
+                commands.extend(acts.map(|action| Self {
+                    role,
+                    action,
+                    object,
+                }));
             }
         }
-        moves
+        commands
     }
 
-    /// Sequences that every run starts with: a change made and undone, and life after a delete.
-    pub fn openings() -> [Vec<Self>; 3] {
-        use Act::{Add, Create, Delete, Read, Remove};
+    /// Sequences that every run starts with: a change made and undone, and commands after a delete.
+    pub fn fixed_sequences() -> [Vec<Self>; 3] {
+        use Action::{Add, Create, Delete, Read, Remove};
         use Role::{Main, Other};
         let [first, second] = OBJECTS;
-        let of = |moves: &[(Role, Act, &'static str)]| {
-            let each = |&(role, act, object)| Self { role, act, object };
-            moves.iter().map(each).collect()
+        let of = |commands: &[(Role, Action, &'static str)]| {
+            let each = |&(role, action, object)| Self {
+                role,
+                action,
+                object,
+            };
+            commands.iter().map(each).collect()
         };
         [
             of(&[
@@ -89,34 +99,45 @@ impl Move {
     }
 
     pub fn describe(self) -> String {
-        let Self { role, act, object } = self;
-        format!("the {role} registrar {act} the {object} object")
+        let Self {
+            role,
+            action,
+            object,
+        } = self;
+        format!("the {role} registrar {action} the {object} object")
     }
 }
 
-/// The main registrar creates the first object, the moves follow, and each object is read.
-pub fn sequence(form: &Form, moves: &[Move]) -> Script {
+/// The main registrar creates the first object, the commands follow, and each object is read.
+pub fn sequence(form: &Form, commands: &[SequenceCommand]) -> ScenarioText {
     let model = Model { form };
-    let mut script = Script::default();
-    script.extend(["hosts", "created"].map(Step::using));
+    let mut script = ScenarioText::default();
+    script.extend(["hosts", "created"].map(StepText::using));
     let second_name = if form.is_application() {
         "name"
     } else {
         "domain()"
     };
     script.push(
-        Step::default()
+        StepText::default()
             .set("first", &state("name", "application", "'live'", Role::Main))
             .set("second", &state(second_name, "none", "'none'", Role::Main)),
     );
-    for each in moves {
+    for each in commands {
         script.extend(model.steps(*each));
     }
     for object in OBJECTS {
         for role in [Role::Main, Role::Other] {
-            let act = Act::Read;
+            let action = Action::Read;
             let is_its_own = format!("{object}.state != 'none' and {object}.sponsor == '{role}'");
-            script.push(model.read(Move { role, act, object }, &is_its_own));
+            script.push(model.read(
+                SequenceCommand {
+                    role,
+                    action,
+                    object,
+                },
+                &is_its_own,
+            ));
         }
     }
     script
@@ -131,20 +152,20 @@ struct Model<'a> {
 }
 
 impl Model<'_> {
-    fn steps(&self, this: Move) -> Vec<Step> {
+    fn steps(&self, this: SequenceCommand) -> Vec<StepText> {
         let exists = format!("{}.state != 'none'", this.object);
-        match this.act {
-            Act::Create => self.create(this),
-            Act::Read => vec![self.read(this, &exists)],
-            Act::Add => self.update(this, &exists, ("add", true)),
-            Act::Remove => self.update(this, &exists, ("remove", false)),
-            Act::Delete => self.delete(this, &exists),
+        match this.action {
+            Action::Create => self.create(this),
+            Action::Read => vec![self.read(this, &exists)],
+            Action::Add => self.update(this, &exists, ("add", true)),
+            Action::Remove => self.update(this, &exists, ("remove", false)),
+            Action::Delete => self.delete(this, &exists),
         }
     }
 
-    fn create(&self, this: Move) -> Vec<Step> {
-        let Move { role, object, .. } = this;
-        // A further application is another object, so the one in this place must be over.
+    fn create(&self, this: SequenceCommand) -> Vec<StepText> {
+        let SequenceCommand { role, object, .. } = this;
+        // A further application is another object, so the earlier one must be gone first.
         let (is_possible, id, is_known) = match self.form.is_application() {
             true => (
                 format!("{object}.state in ['none', 'gone']"),
@@ -165,12 +186,12 @@ impl Model<'_> {
             )
             .expect(Expect::any_result());
         let made = state(&format!("{object}.name"), id, is_known, role);
-        let note = Step::default().when(&format!("{is_possible} and succeeded"));
+        let note = StepText::default().when(&format!("{is_possible} and succeeded"));
         vec![send.expect(taken), note.set(object, &made)]
     }
 
-    fn read(&self, this: Move, condition: &str) -> Step {
-        let Move { role, object, .. } = this;
+    fn read(&self, this: SequenceCommand, condition: &str) -> StepText {
+        let SequenceCommand { role, object, .. } = this;
         let rule = by_kind(self.form, "launch.application.qualified");
         let is_own = format!("{object}.sponsor == '{role}'");
         let live = format!("{object}.state == 'live' and {is_own}");
@@ -196,7 +217,12 @@ impl Model<'_> {
         ])
     }
 
-    fn update(&self, this: Move, exists: &str, (section, has_hosts): (&str, bool)) -> Vec<Step> {
+    fn update(
+        &self,
+        this: SequenceCommand,
+        exists: &str,
+        (section, has_hosts): (&str, bool),
+    ) -> Vec<StepText> {
         let object = this.object;
         let gone = Expect::code("error")
             .when(&format!("{object}.state == 'gone'"))
@@ -206,25 +232,25 @@ impl Model<'_> {
         let changed = format!(
             "dict({object}, has_hosts={has_hosts}, state={object}.state if result == 1000 else 'unsure')"
         );
-        let note = Step::default().when(&format!("{exists} and succeeded"));
+        let note = StepText::default().when(&format!("{exists} and succeeded"));
         vec![
             send.with(section, "spare_hosts").expect(gone),
             note.set(object, &changed),
         ]
     }
 
-    fn delete(&self, this: Move, exists: &str) -> Vec<Step> {
+    fn delete(&self, this: SequenceCommand, exists: &str) -> Vec<StepText> {
         let object = this.object;
         let deleted = format!("dict({object}, state='gone' if result == 1000 else 'unsure')");
-        let note = Step::default().when(&format!("{object}.state == 'live' and succeeded"));
+        let note = StepText::default().when(&format!("{object}.state == 'live' and succeeded"));
         vec![
             self.transform(this, exists, "delete"),
             note.set(object, &deleted),
         ]
     }
 
-    fn transform(&self, this: Move, condition: &str, verb: &str) -> Step {
-        let Move { role, object, .. } = this;
+    fn transform(&self, this: SequenceCommand, condition: &str, verb: &str) -> StepText {
+        let SequenceCommand { role, object, .. } = this;
         let rule = match self.form.is_application() {
             true => "launch.security.sponsor-only",
             false => "core.transform.authorised",
@@ -235,7 +261,7 @@ impl Model<'_> {
             .expect(Expect::code("error").when(&is_foreign).rule(rule))
     }
 
-    fn about(&self, this: Move, condition: &str, verb: &str) -> Step {
+    fn about(&self, this: SequenceCommand, condition: &str, verb: &str) -> StepText {
         let step = start(this, condition);
         if !self.form.is_application() {
             return step.key("send", format!("domain/{verb}"));
@@ -245,8 +271,8 @@ impl Model<'_> {
     }
 }
 
-fn start(this: Move, condition: &str) -> Step {
-    Step::titled(&this.describe())
+fn start(this: SequenceCommand, condition: &str) -> StepText {
+    StepText::titled(&this.describe())
         .when(condition)
         .key("as", this.role.to_string())
         .set("name", &format!("{}.name", this.object))

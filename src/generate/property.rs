@@ -1,21 +1,21 @@
 //! The named properties.
 
-use super::form::Verb;
-use super::scenario::{SESSION_PERSISTS, SYNTAX_ERROR, VALID};
+use super::case_steps::{SESSION_PERSISTS, SYNTAX_ERROR, VALID};
+use super::form::DomainCommand;
 use super::spelling::EQUIVALENT;
 use crate::target::Creates;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Property {
-    Valid(Verb),
-    Spelling(Verb),
-    Invalid(Verb),
+    Valid(DomainCommand),
+    Spelling(DomainCommand),
+    Invalid(DomainCommand),
     Sequence(Creates),
 }
 
 pub const PROPERTIES: [Property; 17] = {
+    use DomainCommand::{Check, Create, Delete, Info, Update};
     use Property::{Invalid, Sequence, Spelling, Valid};
-    use Verb::{Check, Create, Delete, Info, Update};
     [
         Valid(Check),
         Valid(Create),
@@ -49,7 +49,7 @@ impl Property {
 
     pub fn title(self) -> String {
         match self {
-            Self::Valid(verb @ (Verb::Check | Verb::Info)) => {
+            Self::Valid(verb @ (DomainCommand::Check | DomainCommand::Info)) => {
                 format!("A valid {verb} is answered, and is no syntax error")
             }
             Self::Valid(verb) => {
@@ -65,25 +65,25 @@ impl Property {
         }
     }
 
-    pub fn verb(self) -> Verb {
+    pub fn verb(self) -> DomainCommand {
         match self {
             Self::Valid(verb) | Self::Spelling(verb) | Self::Invalid(verb) => verb,
-            Self::Sequence(_) => Verb::Info,
+            Self::Sequence(_) => DomainCommand::Info,
         }
     }
 
     /// An invalid check counts: a server might read anything into it.
     pub fn may_write(self) -> bool {
-        self.verb() != Verb::Check || matches!(self, Self::Invalid(_))
+        self.verb() != DomainCommand::Check || matches!(self, Self::Invalid(_))
     }
 
     /// Chosen so that all the properties together add under 600 exchanges to a run.
     pub fn default_cases(self) -> usize {
         match self {
-            Self::Sequence(_) | Self::Valid(Verb::Delete) => 3,
-            Self::Valid(Verb::Create) => 14,
-            _ if self.verb() == Verb::Check => 12,
-            Self::Valid(_) | Self::Spelling(Verb::Create) => 8,
+            Self::Sequence(_) | Self::Valid(DomainCommand::Delete) => 3,
+            Self::Valid(DomainCommand::Create) => 14,
+            _ if self.verb() == DomainCommand::Check => 12,
+            Self::Valid(_) | Self::Spelling(DomainCommand::Create) => 8,
             Self::Spelling(_) | Self::Invalid(_) => 5,
         }
     }
@@ -91,7 +91,7 @@ impl Property {
     /// The requirements that it is written to test.
     pub fn covers(self) -> &'static [&'static str] {
         match self {
-            Self::Valid(Verb::Create) => &[VALID, "core.create.stored"],
+            Self::Valid(DomainCommand::Create) => &[VALID, "core.create.stored"],
             Self::Valid(_) => &[VALID],
             Self::Spelling(_) => &[EQUIVALENT],
             Self::Invalid(_) => &[SYNTAX_ERROR, SESSION_PERSISTS],

@@ -1,7 +1,7 @@
 //! What must be seen after a command has worked, derived from the command itself.
 
 use super::form::{Form, Section, Shape};
-use super::script::{Expect, Step};
+use super::scenario_text::{Expect, StepText};
 use super::tree::{Node, Text};
 use crate::target::Operation;
 use crate::xml::ValueKind;
@@ -15,11 +15,11 @@ pub const WITHDRAWN: &str = "//domain:status[@s = 'pendingDelete'] \
     | //launch:infData[not(launch:status or //domain:status[@s = 'pendingCreate'])]";
 
 /// The steps that follow the command, whose result is in `outcome`.
-pub fn read_back(form: &Form, command: &Node) -> Vec<Step> {
+pub fn read_back(form: &Form, command: &Node) -> Vec<StepText> {
     let Some(reader) = form.reader() else {
         return Vec::new();
     };
-    let read = |condition: &str| Step::titled("read it back").when(condition);
+    let read = |condition: &str| StepText::titled("read it back").when(condition);
     let succeeds = |rule| Expect::code("success").rule(rule);
     match form.shape {
         Shape::Check(_) | Shape::Info => Vec::new(),

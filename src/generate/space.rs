@@ -1,18 +1,18 @@
 //! Every case that one property has for one target, and how to draw and shrink them.
 
-mod drawing;
+mod sampling;
 
 use std::collections::BTreeSet;
 
-pub use drawing::{Samples, Shrinker};
+pub use sampling::{Samples, Shrinker};
 
 use super::build::{Choices, Grammars, build};
+use super::case_steps::CaseSteps;
 use super::form::Form;
-use super::model::{Move, sequence};
+use super::model::{SequenceCommand, sequence};
+use super::mutation::{self, Change, Mutation};
 use super::property::Property;
-use super::scenario::Draft;
-use super::script::Script;
-use super::twist::{self, Change, Twist};
+use super::scenario_text::ScenarioText;
 use super::write::Style;
 use crate::target::{Environment, Target, Zone};
 
@@ -20,22 +20,23 @@ pub struct Space<'t> {
     property: Property,
     target: &'t Target,
     grammars: Grammars,
-    regions: Vec<Region>,
+    forms: Vec<FormMutations>,
 }
 
-/// One form in one zone.
-struct Region {
+/// The mutations of one form of a command in one zone.
+struct FormMutations {
     form: Form,
-    /// First the `own` twists that the property is about, then valid ones to go with them.
-    twists: Vec<Twist>,
-    own: usize,
+    /// First the mutations that the property tests, then valid ones to combine them with.
+    mutations: Vec<Mutation>,
+    /// How many of them the property tests.
+    tested: usize,
 }
 
-/// One case: a region, and some of its twists.
+/// One case: a form and some of its mutations, each given by its index.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Sample {
     pub region: usize,
-    pub twists: Vec<usize>,
+    pub mutations: Vec<usize>,
 }
 
 /// Why a property has no case.
@@ -45,9 +46,9 @@ pub enum Unfit {
     NotTested(String),
 }
 
-pub struct Scenario {
+pub struct GeneratedScenario {
     pub text: String,
-    /// The sample without the twists for which its command had no place.
+    /// The sample without the mutations that could not be applied.
     pub sample: Sample,
 }
 
@@ -85,9 +86,9 @@ impl<'t> Space<'t> {
         let forms = property.forms(target)?;
         let grammars = Grammars::new(&property.verb().to_string(), target)
             .ok_or_else(|| Unfit::NotTested("the schemas cannot be read".into()))?;
-        let region = |form| Region::new(property, form, &grammars, target);
+        let group = |form| FormMutations::new(property, form, &grammars, target);
         Ok(Self {
-            regions: forms.into_iter().map(region).collect(),
+            forms: forms.into_iter().map(group).collect(),
             property,
             target,
             grammars,
@@ -95,95 +96,111 @@ impl<'t> Space<'t> {
     }
 
     pub fn regions(&self) -> usize {
-        self.regions.len()
+        self.forms.len()
     }
 
     pub fn zone(&self, sample: &Sample) -> Option<&Zone> {
-        Some(&self.regions.get(sample.region)?.form.zone)
+        Some(&self.forms.get(sample.region)?.form.zone)
     }
 
     /// The keys of everything that the property could try.
     pub fn extent(&self) -> BTreeSet<&str> {
-        let twists = self.regions.iter().flat_map(Region::own_twists);
-        twists.map(|twist| twist.key.as_str()).collect()
+        let mutations = self.forms.iter().flat_map(FormMutations::tested_mutations);
+        mutations.map(|mutation| mutation.key.as_str()).collect()
     }
 
     pub fn keys(&self, sample: &Sample) -> Vec<&str> {
-        self.twists(sample).map(|twist| &*twist.key).collect()
+        self.mutations(sample)
+            .map(|mutation| &*mutation.key)
+            .collect()
     }
 
     pub fn kinds(&self, sample: &Sample) -> BTreeSet<&str> {
-        self.twists(sample).map(|twist| &*twist.kind).collect()
+        self.mutations(sample)
+            .map(|mutation| &*mutation.kind)
+            .collect()
     }
 
     pub fn describe(&self, sample: &Sample) -> Vec<String> {
-        let twists = self.twists(sample);
-        twists.map(|twist| twist.description.clone()).collect()
+        let mutations = self.mutations(sample);
+        mutations
+            .map(|mutation| mutation.description.clone())
+            .collect()
     }
 
-    /// What is left of a sample without twists of these kinds, if that can still show anything.
+    /// The sample without mutations of these kinds. `None` if it had none, or has nothing left to test.
     pub fn without(&self, sample: &Sample, kinds: &BTreeSet<&str>) -> Option<Sample> {
-        let region = self.regions.get(sample.region)?;
+        let group = self.forms.get(sample.region)?;
         let mut rest = sample.clone();
-        let is_kept = |twist: &Twist| !kinds.contains(twist.kind.as_str());
-        rest.twists
-            .retain(|index| region.twists.get(*index).is_some_and(is_kept));
-        let has_own = rest.twists.iter().any(|index| *index < region.own);
-        (has_own && rest != *sample).then_some(rest)
+        let is_kept = |mutation: &Mutation| !kinds.contains(mutation.kind.as_str());
+        rest.mutations
+            .retain(|index| group.mutations.get(*index).is_some_and(is_kept));
+        let has_tested = rest.mutations.iter().any(|index| *index < group.tested);
+        (has_tested && rest != *sample).then_some(rest)
     }
 
-    pub fn scenario(&self, sample: &Sample) -> Option<Scenario> {
-        let region = self.regions.get(sample.region)?;
-        let (script, twists) = match self.property {
-            Property::Sequence(_) => (self.sequence(region, sample), sample.twists.clone()),
-            _ => self.command(region, sample),
+    pub fn scenario(&self, sample: &Sample) -> Option<GeneratedScenario> {
+        let group = self.forms.get(sample.region)?;
+        let (script, mutations) = match self.property {
+            Property::Sequence(_) => (self.sequence(group, sample), sample.mutations.clone()),
+            _ => self.command(group, sample),
         };
         let sample = Sample {
             region: sample.region,
-            twists,
+            mutations,
         };
         let title = match self.describe(&sample).as_slice() {
             [] => self.property.title(),
-            twists => format!("{}, when {}", self.property.title(), twists.join(" and ")),
+            mutations => format!(
+                "{}, when {}",
+                self.property.title(),
+                mutations.join(" and ")
+            ),
         };
-        let text = script.text(&title, &region.form.zone.id);
-        Some(Scenario { text, sample })
+        let text = script.text(&title, &group.form.zone.id);
+        Some(GeneratedScenario { text, sample })
     }
 
-    fn twists<'a, 's>(
+    fn mutations<'a, 's>(
         &'a self,
         sample: &'s Sample,
-    ) -> impl Iterator<Item = &'a Twist> + use<'a, 's, 't> {
-        let region = self.regions.get(sample.region);
-        let indices = sample.twists.iter();
-        indices.filter_map(move |index| region?.twists.get(*index))
+    ) -> impl Iterator<Item = &'a Mutation> + use<'a, 's, 't> {
+        let group = self.forms.get(sample.region);
+        let indices = sample.mutations.iter();
+        indices.filter_map(move |index| group?.mutations.get(*index))
     }
 
-    fn sequence(&self, region: &Region, sample: &Sample) -> Script {
-        let moves = self.twists(sample).filter_map(|twist| match twist.change {
-            Change::Move(each) => Some(each),
-            _ => None,
-        });
-        sequence(&region.form, &moves.collect::<Vec<_>>())
+    fn sequence(&self, group: &FormMutations, sample: &Sample) -> ScenarioText {
+        let commands = self
+            .mutations(sample)
+            .filter_map(|mutation| match mutation.change {
+                Change::SequenceCommand(each) => Some(each),
+                _ => None,
+            });
+        sequence(&group.form, &commands.collect::<Vec<_>>())
     }
 
-    /// Where twists disagree about a choice, the earlier one has its way.
-    fn command(&self, region: &Region, sample: &Sample) -> (Script, Vec<usize>) {
+    /// Where mutations disagree about a choice, the earlier one wins.
+    fn command(&self, group: &FormMutations, sample: &Sample) -> (ScenarioText, Vec<usize>) {
         let mut choices = Choices::new();
-        for (fork, taken) in self.twists(sample).flat_map(|twist| &twist.choices) {
-            choices.entry(fork.clone()).or_insert(*taken);
+        for (choice_point, taken) in self
+            .mutations(sample)
+            .flat_map(|mutation| &mutation.choices)
+        {
+            choices.entry(choice_point.clone()).or_insert(*taken);
         }
-        let form = &region.form;
+        let form = &group.form;
         let message = build(&self.grammars, form, self.target, &choices);
         let is_taken = |(key, wanted): (&String, &usize)| {
-            let mut forks = message.forks.iter();
-            forks.any(|fork| fork.key == *key && fork.taken == *wanted)
+            let mut choice_points = message.choice_points.iter();
+            choice_points
+                .any(|choice_point| choice_point.key == *key && choice_point.taken == *wanted)
         };
 
         let (mut root, mut style) = (message.root.clone(), Style::default());
         let (mut spellings, mut flaw, mut applied) = (Vec::new(), None, Vec::new());
-        for (index, twist) in sample.twists.iter().zip(self.twists(sample)) {
-            let has_place = match &twist.change {
+        for (index, mutation) in sample.mutations.iter().zip(self.mutations(sample)) {
+            let is_applied = match &mutation.change {
                 _ if applied.contains(index) => false,
                 Change::Spelling(each) if each.apply(&mut root, &mut style).is_some() => {
                     spellings.push(each);
@@ -193,55 +210,67 @@ impl<'t> Space<'t> {
                     flaw = Some(each);
                     true
                 }
-                Change::Valid => twist.choices.iter().all(is_taken),
+                Change::Valid => mutation.choices.iter().all(is_taken),
                 _ => false,
             };
-            applied.extend(has_place.then_some(*index));
+            applied.extend(is_applied.then_some(*index));
         }
-        // A twist without a place must leave no trace, or a shrunk case would not show all it holds.
-        if applied.len() < sample.twists.len() {
+        // Build again without the mutations that could not be applied. Otherwise their choices would
+        // stay in the command, and the report of a shrunk case would not name them.
+        if applied.len() < sample.mutations.len() {
             let rest = Sample {
                 region: sample.region,
-                twists: applied,
+                mutations: applied,
             };
-            return self.command(region, &rest);
+            return self.command(group, &rest);
         }
 
-        let draft = Draft {
+        let steps = CaseSteps {
             form,
             message: &message,
         };
         let script = match flaw {
-            Some(flaw) => draft.flawed(&root, flaw),
-            None if spellings.is_empty() => draft.valid(),
-            None => draft.respelt(&root, &style, &spellings),
+            Some(flaw) => steps.flawed(&root, flaw),
+            None if spellings.is_empty() => steps.valid(),
+            None => steps.respelt(&root, &style, &spellings),
         };
         (script, applied)
     }
 }
 
-impl Region {
+impl FormMutations {
     fn new(property: Property, form: Form, grammars: &Grammars, target: &Target) -> Self {
-        let variants = match property {
+        let commands = match property {
             Property::Sequence(_) => Vec::new(),
-            _ => twist::explore(|choices| build(grammars, &form, target, choices)),
+            _ => mutation::explore(|choices| build(grammars, &form, target, choices)),
         };
-        let valid = variants.iter().filter_map(|variant| variant.twist.clone());
-        let of_move = |each: Move| Twist::new(each.describe(), None, Change::Move(each));
-        let mut twists = match property {
+        let valid = commands
+            .iter()
+            .filter_map(|command| command.mutation.clone());
+        let of_command = |each: SequenceCommand| {
+            Mutation::new(each.describe(), None, Change::SequenceCommand(each))
+        };
+        let mut mutations = match property {
             Property::Valid(_) => valid.clone().collect(),
-            Property::Spelling(_) => twist::spellings(&variants),
-            Property::Invalid(_) => twist::flaws(&variants),
-            Property::Sequence(_) => Move::all(&form).into_iter().map(of_move).collect(),
+            Property::Spelling(_) => mutation::spellings(&commands),
+            Property::Invalid(_) => mutation::flaws(&commands),
+            Property::Sequence(_) => SequenceCommand::all(&form)
+                .into_iter()
+                .map(of_command)
+                .collect(),
         };
-        let own = twists.len();
+        let tested = mutations.len();
         if !matches!(property, Property::Valid(_)) {
-            twists.extend(valid.filter(|twist| !twist.is_doubtful));
+            mutations.extend(valid.filter(|mutation| !mutation.needs_own_case));
         }
-        Self { form, twists, own }
+        Self {
+            form,
+            mutations,
+            tested,
+        }
     }
 
-    fn own_twists(&self) -> impl Iterator<Item = &Twist> {
-        self.twists.iter().take(self.own)
+    fn tested_mutations(&self) -> impl Iterator<Item = &Mutation> {
+        self.mutations.iter().take(self.tested)
     }
 }

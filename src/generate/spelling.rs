@@ -2,7 +2,7 @@
 
 use strum::{EnumIter, IntoEnumIterator};
 
-use super::tree::{Node, Site, Text};
+use super::tree::{Node, NodePath, Text};
 use super::write::Style;
 use crate::xml::grammar::ValueRule;
 use crate::xml::{ValueKind, ns};
@@ -20,10 +20,10 @@ pub fn is_spelling_rule(rule: &str) -> bool {
 #[derive(Clone, Debug)]
 pub enum Spelling {
     Prefixes(Prefixes),
-    Manner(Manner),
-    Value(Site, Respelling),
+    Formatting(Formatting),
+    Value(NodePath, Respelling),
     /// An attribute and its default.
-    DefaultWritten(Site, String),
+    DefaultWritten(NodePath, String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
@@ -43,7 +43,7 @@ pub enum Prefixes {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumIter, strum::Display)]
-pub enum Manner {
+pub enum Formatting {
     #[strum(to_string = "every prefix is declared on the root")]
     DeclaredAtRoot,
     #[strum(to_string = "every element declares its namespace again")]
@@ -101,21 +101,21 @@ pub enum Respelling {
 impl Spelling {
     pub fn of_whole() -> impl Iterator<Item = Self> {
         let prefixes = Prefixes::iter().map(Self::Prefixes);
-        prefixes.chain(Manner::iter().map(Self::Manner))
+        prefixes.chain(Formatting::iter().map(Self::Formatting))
     }
 
     pub fn of_element(node: &Node) -> Vec<Self> {
         let mut spellings = Vec::new();
         // The text of an encoded mark is signed content.
         let values = node.values().into_iter();
-        for (site, text, rule) in values.filter(|_| node.namespace != ns::SMD) {
-            let ways = Respelling::iter().filter(|way| way.suits(node, &site, text, rule));
-            spellings.extend(ways.map(|way| Self::Value(site.clone(), way)));
+        for (place, text, rule) in values.filter(|_| node.namespace != ns::SMD) {
+            let ways = Respelling::iter().filter(|way| way.suits(node, &place, text, rule));
+            spellings.extend(ways.map(|way| Self::Value(place.clone(), way)));
         }
         for rule in &node.rule.attributes {
             if let (Some(default), None) = (&rule.default, node.attribute(&rule.name)) {
-                let site = Site::new(&node.path, Some(&rule.name));
-                spellings.push(Self::DefaultWritten(site, default.clone()));
+                let place = NodePath::new(&node.path, Some(&rule.name));
+                spellings.push(Self::DefaultWritten(place, default.clone()));
             }
         }
         spellings
@@ -125,26 +125,26 @@ impl Spelling {
     pub fn slot(&self) -> String {
         match self {
             Self::Prefixes(_) => "prefixes".into(),
-            Self::Manner(manner) => manner.to_string(),
-            Self::Value(site, _) | Self::DefaultWritten(site, _) => site.key(),
+            Self::Formatting(formatting) => formatting.to_string(),
+            Self::Value(place, _) | Self::DefaultWritten(place, _) => place.key(),
         }
     }
 
     /// The spelling without its place, and the place.
-    pub fn describe(&self) -> (String, Option<&Site>) {
+    pub fn describe(&self) -> (String, Option<&NodePath>) {
         match self {
             Self::Prefixes(prefixes) => (prefixes.to_string(), None),
-            Self::Manner(manner) => (manner.to_string(), None),
-            Self::Value(site, way) => (way.to_string(), Some(site)),
-            Self::DefaultWritten(site, _) => ("spells out its default".into(), Some(site)),
+            Self::Formatting(formatting) => (formatting.to_string(), None),
+            Self::Value(place, way) => (way.to_string(), Some(place)),
+            Self::DefaultWritten(place, _) => ("spells out its default".into(), Some(place)),
         }
     }
 
     pub fn rule(&self) -> &'static str {
         match self {
             Self::Prefixes(_) => ANY_PREFIX,
-            Self::Manner(Manner::ByteOrderMark) => BYTE_ORDER_MARK,
-            Self::Manner(Manner::InPieces) => REASSEMBLED,
+            Self::Formatting(Formatting::ByteOrderMark) => BYTE_ORDER_MARK,
+            Self::Formatting(Formatting::InPieces) => REASSEMBLED,
             _ => EQUIVALENT,
         }
     }
@@ -154,16 +154,18 @@ impl Spelling {
         match self {
             Self::Prefixes(_) if style.prefixes.is_some() => return None,
             Self::Prefixes(prefixes) => style.prefixes = Some(*prefixes),
-            Self::Manner(manner) => style.manners.push(*manner),
-            Self::Value(site, way) => {
-                let node = root.at(&site.path)?;
+            Self::Formatting(formatting) => style.formattings.push(*formatting),
+            Self::Value(place, way) => {
+                let node = root.at(&place.path)?;
                 let values = node.values();
-                let (_, text, rule) = values.iter().find(|(each, ..)| each == site)?;
-                let source = way.suits(node, site, text, rule).then(|| way.spell(text))?;
-                *root.value_at(site)? = Text::Source(source);
+                let (_, text, rule) = values.iter().find(|(each, ..)| each == place)?;
+                let source = way
+                    .suits(node, place, text, rule)
+                    .then(|| way.spell(text))?;
+                *root.value_at(place)? = Text::Source(source);
             }
-            Self::DefaultWritten(site, default) => {
-                let (node, name) = (root.at(&site.path)?, site.attribute.as_ref()?);
+            Self::DefaultWritten(place, default) => {
+                let (node, name) = (root.at(&place.path)?, place.attribute.as_ref()?);
                 if node.attribute(name).is_some() {
                     return None;
                 }
@@ -175,12 +177,12 @@ impl Spelling {
 }
 
 impl Respelling {
-    fn suits(self, node: &Node, site: &Site, text: &Text, rule: &ValueRule) -> bool {
+    fn suits(self, node: &Node, place: &NodePath, text: &Text, rule: &ValueRule) -> bool {
         let kind = node.has_published_schema().then_some(rule.kind);
         match self {
             _ if matches!(text, Text::Source(_)) || text.fixed() == Some("") => false,
             Self::Padded => !matches!(kind, None | Some(ValueKind::Text | ValueKind::Line)),
-            Self::Cdata | Self::SplitByComment => site.attribute.is_none(),
+            Self::Cdata | Self::SplitByComment => place.attribute.is_none(),
             Self::DecimalReferences | Self::HexReferences => true,
             Self::Digit => kind == Some(ValueKind::Boolean),
             Self::LeadingZero => kind == Some(ValueKind::Integer),

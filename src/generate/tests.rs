@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use super::form::Verb;
+use super::form::DomainCommand;
 use super::*;
 use crate::input::Source;
 use crate::target::{Environment, Target};
@@ -41,7 +41,7 @@ fn a_seed_decides_the_cases() {
 }
 
 #[test]
-fn every_variation_is_tried_before_any_is_repeated_at_random() {
+fn every_mutation_is_tried_before_any_is_repeated_at_random() {
     let target = target();
     let of_one_command = |property: &Property| !matches!(property, Property::Sequence(_));
     for property in PROPERTIES.into_iter().filter(of_one_command) {
@@ -78,7 +78,7 @@ fn a_production_system_gets_only_valid_checks() {
     target.environment = Environment::Production;
     let mut fitting = PROPERTIES.to_vec();
     fitting.retain(|property| property.fits(&target).is_ok());
-    let checks = [Property::Valid, Property::Spelling].map(|family| family(Verb::Check));
+    let checks = [Property::Valid, Property::Spelling].map(|family| family(DomainCommand::Check));
     assert_eq!(fitting, checks);
 }
 
@@ -86,16 +86,16 @@ fn a_production_system_gets_only_valid_checks() {
 fn shrinking_keeps_only_what_the_failure_needs() {
     let whole = Sample {
         region: 0,
-        twists: vec![5, 1, 9, 4, 7],
+        mutations: vec![5, 1, 9, 4, 7],
     };
     let mut smallest = whole.clone();
     let mut shrinker = Shrinker::new(whole).unwrap();
     while let Some(smaller) = shrinker.smaller() {
-        if smaller.twists.contains(&1) && smaller.twists.contains(&4) {
+        if smaller.mutations.contains(&1) && smaller.mutations.contains(&4) {
             smallest = smaller;
         } else {
             shrinker.put_back();
         }
     }
-    assert_eq!(smallest.twists, [1, 4]);
+    assert_eq!(smallest.mutations, [1, 4]);
 }

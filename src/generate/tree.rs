@@ -55,17 +55,18 @@ pub struct Node {
     pub path: String,
     pub attributes: Vec<(String, Text)>,
     pub body: Body,
-    pub standing: Standing,
+    pub occurrence: Occurrence,
     /// Whether a choice other than the plainest put it here or gave it its value.
     pub is_varied: bool,
-    /// Source added to the start tag, and another name for the end tag: ways to be ill-formed.
-    pub stray: String,
+    /// Text added to the start tag, to make the command ill-formed.
+    pub raw_attributes: String,
+    /// Another name for the end tag, to make the command ill-formed.
     pub end_name: Option<String>,
 }
 
 /// What the parent's content model says of an element.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Standing {
+pub struct Occurrence {
     pub is_needed: bool,
     pub is_at_limit: bool,
     pub fills_wildcard: bool,
@@ -75,18 +76,18 @@ pub struct Standing {
 pub enum Body {
     Children(Vec<Node>),
     Text(Text),
-    /// An expression gives the whole element. Signed content is never looked into.
-    Supplied(String),
+    /// An expression gives the whole element, such as a signed mark. It is never mutated.
+    Opaque(String),
 }
 
 /// An element's text, or one of its attributes.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Site {
+pub struct NodePath {
     pub path: String,
     pub attribute: Option<String>,
 }
 
-impl Site {
+impl NodePath {
     pub fn new(path: &str, attribute: Option<&str>) -> Self {
         Self {
             path: path.to_owned(),
@@ -121,9 +122,9 @@ impl Node {
             path: path_of(rule, parent_path),
             attributes: Vec::new(),
             body,
-            standing: Standing::default(),
+            occurrence: Occurrence::default(),
             is_varied: false,
-            stray: String::new(),
+            raw_attributes: String::new(),
             end_name: None,
         }
     }
@@ -131,14 +132,14 @@ impl Node {
     pub fn children(&self) -> &[Node] {
         match &self.body {
             Body::Children(children) => children,
-            Body::Text(_) | Body::Supplied(_) => &[],
+            Body::Text(_) | Body::Opaque(_) => &[],
         }
     }
 
     pub fn text(&self) -> Option<&Text> {
         match &self.body {
             Body::Text(text) => Some(text),
-            Body::Children(_) | Body::Supplied(_) => None,
+            Body::Children(_) | Body::Opaque(_) => None,
         }
     }
 
@@ -147,9 +148,9 @@ impl Node {
         found.map(|(_, text)| text)
     }
 
-    /// This element and those below it, in document order, without supplied ones.
+    /// This element and those below it, in document order, without opaque ones.
     pub fn all(&self) -> Vec<&Node> {
-        if matches!(self.body, Body::Supplied(_)) {
+        if matches!(self.body, Body::Opaque(_)) {
             return Vec::new();
         }
         let below = self.children().iter().flat_map(Node::all);
@@ -172,9 +173,9 @@ impl Node {
         children.iter_mut().find_map(|child| child.at(path))
     }
 
-    pub fn value_at(&mut self, site: &Site) -> Option<&mut Text> {
-        let node = self.at(&site.path)?;
-        match (&site.attribute, &mut node.body) {
+    pub fn value_at(&mut self, place: &NodePath) -> Option<&mut Text> {
+        let node = self.at(&place.path)?;
+        match (&place.attribute, &mut node.body) {
             (Some(name), _) => {
                 let found = node.attributes.iter_mut().find(|(each, _)| each == name);
                 found.map(|(_, text)| text)
@@ -185,13 +186,15 @@ impl Node {
     }
 
     /// The element's own values, each with its type.
-    pub fn values(&self) -> Vec<(Site, &Text, &ValueRule)> {
+    pub fn values(&self) -> Vec<(NodePath, &Text, &ValueRule)> {
         let attributes = self.rule.attributes.iter().filter_map(|rule| {
-            let site = Site::new(&self.path, Some(&rule.name));
-            Some((site, self.attribute(&rule.name)?, &rule.value))
+            let place = NodePath::new(&self.path, Some(&rule.name));
+            Some((place, self.attribute(&rule.name)?, &rule.value))
         });
         let own = match (self.text(), &self.rule.content) {
-            (Some(text), Content::Value(rule)) => Some((Site::new(&self.path, None), text, rule)),
+            (Some(text), Content::Value(rule)) => {
+                Some((NodePath::new(&self.path, None), text, rule))
+            }
             _ => None,
         };
         attributes.chain(own).collect()

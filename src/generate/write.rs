@@ -1,6 +1,6 @@
 //! Writing a command as template source, in the usual style or another.
 
-use super::spelling::{Manner, Prefixes};
+use super::spelling::{Formatting, Prefixes};
 use super::tree::{Body, Node};
 use crate::xml::ns;
 
@@ -9,12 +9,12 @@ const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 #[derive(Default)]
 pub struct Style {
     pub prefixes: Option<Prefixes>,
-    pub manners: Vec<Manner>,
+    pub formattings: Vec<Formatting>,
 }
 
 impl Style {
-    pub fn has(&self, manner: Manner) -> bool {
-        self.manners.contains(&manner)
+    pub fn has(&self, formatting: Formatting) -> bool {
+        self.formattings.contains(&formatting)
     }
 
     fn prefix(&self, namespace: &str) -> String {
@@ -38,12 +38,12 @@ pub fn write(root: &Node, style: &Style) -> String {
         output: String::new(),
         scope: Vec::new(),
     };
-    if !style.has(Manner::NoDeclaration) {
+    if !style.has(Formatting::NoDeclaration) {
         writer.output.push_str(DECLARATION);
         writer.new_line(0);
     }
     writer.element(root, 0);
-    if style.has(Manner::TrailingComment) {
+    if style.has(Formatting::TrailingComment) {
         writer.output.push_str("\n<!-- end -->");
     }
     writer.output
@@ -58,23 +58,25 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn element(&mut self, node: &Node, depth: usize) {
-        if let Body::Supplied(expression) = &node.body {
+        if let Body::Opaque(expression) = &node.body {
             self.output.push_str(&format!("{{{{ {expression} }}}}"));
             return;
         }
         let outer = self.scope.len();
         let name = self.qualified(&node.namespace, &node.name);
-        let space = if self.style.has(Manner::SpaceInTags) {
+        let space = if self.style.has(Formatting::SpaceInTags) {
             " "
         } else {
             ""
         };
         let attributes = self.attributes(node, depth, space);
-        self.output
-            .push_str(&format!("<{name}{attributes}{}{space}", node.stray));
+        self.output.push_str(&format!(
+            "<{name}{attributes}{}{space}",
+            node.raw_attributes
+        ));
 
         let text = node.text().map(|text| text.source()).unwrap_or_default();
-        if text.is_empty() && node.children().is_empty() && !self.style.has(Manner::EndTags) {
+        if text.is_empty() && node.children().is_empty() && !self.style.has(Formatting::EndTags) {
             self.output.push_str("/>");
         } else {
             self.output.push_str(&format!(">{text}"));
@@ -89,10 +91,10 @@ impl Writer<'_> {
     fn children(&mut self, children: &[Node], depth: usize) {
         for child in children {
             self.new_line(depth + 1);
-            if self.style.has(Manner::Comments) {
+            if self.style.has(Formatting::Comments) {
                 self.output.push_str("<!-- <next/> -->");
             }
-            if self.style.has(Manner::Instruction) && depth == 1 {
+            if self.style.has(Formatting::Instruction) && depth == 1 {
                 self.output.push_str("<?client trace?>");
             }
             self.element(child, depth + 1);
@@ -109,10 +111,10 @@ impl Writer<'_> {
         }
         let own = node.attributes.iter();
         pairs.extend(own.map(|(name, text)| (name.clone(), text.source())));
-        if self.style.has(Manner::AttributesReversed) {
+        if self.style.has(Formatting::AttributesReversed) {
             pairs.reverse();
         }
-        let quote = if self.style.has(Manner::SingleQuotes) {
+        let quote = if self.style.has(Formatting::SingleQuotes) {
             '\''
         } else {
             '"'
@@ -123,7 +125,7 @@ impl Writer<'_> {
 
     fn root_attributes(&mut self, root: &Node) -> Vec<(String, String)> {
         let mut pairs = Vec::new();
-        if self.style.has(Manner::DeclaredAtRoot) {
+        if self.style.has(Formatting::DeclaredAtRoot) {
             for node in root.all() {
                 let prefix = self.style.prefix(&node.namespace);
                 if !prefix.is_empty() && self.scope.iter().all(|(bound, _)| *bound != prefix) {
@@ -131,10 +133,10 @@ impl Writer<'_> {
                 }
             }
         }
-        if self.style.has(Manner::UnusedNamespace) {
+        if self.style.has(Formatting::UnusedNamespace) {
             pairs.push(("xmlns:unused".into(), "urn:example:unused".into()));
         }
-        if self.style.has(Manner::SchemaLocation) {
+        if self.style.has(Formatting::SchemaLocation) {
             let location = format!("{} epp-1.0.xsd", ns::EPP);
             pairs.push(("xmlns:xsi".into(), ns::XSI.into()));
             pairs.push(("xsi:schemaLocation".into(), location));
@@ -146,7 +148,7 @@ impl Writer<'_> {
         let prefix = self.style.prefix(namespace);
         let in_force = self.scope.iter().rfind(|(bound, _)| *bound == prefix);
         let is_declared = in_force.is_some_and(|(_, bound)| bound == namespace);
-        if is_declared && !self.style.has(Manner::DeclaredEverywhere) {
+        if is_declared && !self.style.has(Formatting::DeclaredEverywhere) {
             return None;
         }
         let name = match prefix.as_str() {
@@ -165,7 +167,7 @@ impl Writer<'_> {
     }
 
     fn new_line(&mut self, depth: usize) {
-        if !self.style.has(Manner::OneLine) {
+        if !self.style.has(Formatting::OneLine) {
             self.output.push('\n');
             self.output.push_str(&"  ".repeat(depth));
         }

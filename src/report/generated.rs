@@ -62,7 +62,7 @@ pub fn summary(outcome: &Outcome) -> Option<String> {
         counts.fold(0, usize::saturating_add)
     };
     Some(format!(
-        "{} in {}, reaching {} of {} variations of the grammar",
+        "{} in {}, reaching {} of {} mutations of the grammar",
         counted(total(|each| each.cases), "case"),
         counted(total(|each| each.exchanges), "exchange"),
         total(|each| each.reached),

@@ -89,7 +89,7 @@ impl Compiler<'_> {
     fn steps<'t>(
         &mut self,
         given: impl Iterator<Item = &'t Text>,
-        written: &[Spanned<syntax::Step>],
+        written: &[Spanned<syntax::StepTable>],
     ) -> Result<Vec<Step>, InputError> {
         let mut steps: Vec<_> = given
             .map(|name| Step {

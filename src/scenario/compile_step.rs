@@ -16,8 +16,8 @@ use crate::wire::Pacing;
 impl Compiler<'_> {
     pub(super) fn step(
         &mut self,
-        written: &Spanned<syntax::Step>,
-        next: Option<&syntax::Step>,
+        written: &Spanned<syntax::StepTable>,
+        next: Option<&syntax::StepTable>,
     ) -> Result<Step, InputError> {
         let (step, span) = (written.get_ref(), written.span());
         let action = self.action(step, span.clone())?;
@@ -52,7 +52,11 @@ impl Compiler<'_> {
         })
     }
 
-    fn action(&mut self, step: &syntax::Step, span: Range<usize>) -> Result<Action, InputError> {
+    fn action(
+        &mut self,
+        step: &syntax::StepTable,
+        span: Range<usize>,
+    ) -> Result<Action, InputError> {
         let mut messages = Vec::new();
         if let Some(name) = &step.send {
             messages.push(self.template(name, step)?);
@@ -108,7 +112,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn template(&self, name: &Text, step: &syntax::Step) -> Result<Message, InputError> {
+    fn template(&self, name: &Text, step: &syntax::StepTable) -> Result<Message, InputError> {
         let wanted = name.get_ref();
         let Some(parameters) = self.templates.parameters(wanted) else {
             return Err(self
@@ -164,7 +168,11 @@ impl Compiler<'_> {
         }
     }
 
-    fn command(&mut self, message: Message, step: &syntax::Step) -> Result<Command, InputError> {
+    fn command(
+        &mut self,
+        message: Message,
+        step: &syntax::StepTable,
+    ) -> Result<Command, InputError> {
         let edits = step
             .edit
             .iter()
@@ -283,9 +291,9 @@ impl Compiler<'_> {
 
 /// Keys that would have no effect where they stand, with the remedy.
 fn misuse(
-    step: &syntax::Step,
+    step: &syntax::StepTable,
     action: &Action,
-    next: Option<&syntax::Step>,
+    next: Option<&syntax::StepTable>,
 ) -> Option<(&'static str, &'static str)> {
     let shapes_text = !step.edit.is_empty() || step.encoding.is_some();
     let shapes_command = shapes_text
@@ -301,7 +309,7 @@ fn misuse(
             .expect
             .iter()
             .any(|expect| expect.get_ref().assert.is_none());
-    let follows_on = |next: &syntax::Step| {
+    let follows_on = |next: &syntax::StepTable| {
         (next.send.is_some() || next.xml.is_some())
             && next.role == step.role
             && next.connection.is_none()
@@ -309,7 +317,7 @@ fn misuse(
             && next.when.is_none()
             && next.until.is_none()
     };
-    let can_race = |step: &syntax::Step| {
+    let can_race = |step: &syntax::StepTable| {
         (step.send.is_some() || step.xml.is_some())
             && !step.pipeline
             && step.pieces.is_none()

@@ -66,7 +66,7 @@ pub struct Case {
     #[serde(default)]
     pub given: Vec<Text>,
     #[serde(default)]
-    pub step: Vec<Spanned<Step>>,
+    pub step: Vec<Spanned<StepTable>>,
 }
 
 #[derive(Deserialize)]
@@ -86,12 +86,12 @@ pub struct Fixture {
     pub defaults: Table,
     #[serde(default)]
     pub given: Vec<Text>,
-    pub step: Vec<Spanned<Step>>,
+    pub step: Vec<Spanned<StepTable>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Step {
+pub struct StepTable {
     pub title: Option<String>,
     pub when: Option<Text>,
     #[serde(rename = "as")]

@@ -66,7 +66,7 @@ fn a_failure_is_shrunk_saved_and_replayed() {
     let page = std::fs::read_to_string(run.out.path().join("report.html")).unwrap();
     for shown in [&run.finished.stdout, &page] {
         assert!(shown.contains("fails when the command holds a processing instruction"));
-        assert!(shown.contains("variations of the grammar"));
+        assert!(shown.contains("mutations of the grammar"));
     }
 
     let correct = Server::start(&["--plain"]);

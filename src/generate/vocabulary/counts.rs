@@ -24,15 +24,15 @@ fn optional_if(is_possible: bool) -> Counts {
 impl Vocabulary<'_> {
     pub fn counts(&self, path: &str, particle: &Particle) -> Vec<Alternative<u32>> {
         let place = parent_and_name(path);
-        let Counts(usual, doubtful) = self
+        let Counts(usual, alone) = self
             .envelope_counts(place)
             .or_else(|| self.domain_counts(place))
             .or_else(|| self.launch_counts(place))
             .unwrap_or_else(|| by_schema(particle));
         let usual = usual.into_iter().map(described);
-        let doubtful = doubtful.into_iter().map(|each| described(each).doubtful());
+        let alone = alone.into_iter().map(|each| described(each).in_own_case());
         let mut alternatives: Vec<Alternative<u32>> = Vec::new();
-        for each in usual.chain(doubtful) {
+        for each in usual.chain(alone) {
             let fits = each.value <= particle.max.unwrap_or(u32::MAX);
             if fits && alternatives.iter().all(|kept| kept.value != each.value) {
                 alternatives.push(each);
@@ -54,7 +54,7 @@ impl Vocabulary<'_> {
             let path = path_of(rule, parent);
             let plainest = self.counts(&path, branch).into_iter().next()?;
             (plainest.value > 0).then(|| Alternative {
-                is_doubtful: plainest.is_doubtful,
+                needs_own_case: plainest.needs_own_case,
                 ..Alternative::new(branch, format!("holds {}", parent_and_name(&path).1))
             })
         };

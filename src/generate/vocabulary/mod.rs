@@ -8,7 +8,7 @@ mod values;
 
 use std::borrow::Cow;
 
-use super::form::{Form, Shape, Verb};
+use super::form::{DomainCommand, Form, Shape};
 use super::tree::Text;
 use crate::target::{MarkModel, Target};
 
@@ -21,8 +21,8 @@ pub struct Alternative<T> {
     pub value: T,
     /// Ends a sentence that starts with the element's name.
     pub meaning: Cow<'static, str>,
-    /// It would hide whatever was sent with it: policy may refuse it, or it takes a part away.
-    pub is_doubtful: bool,
+    /// It could hide the effect of other mutations: policy may refuse it, or it removes an element.
+    pub needs_own_case: bool,
 }
 
 impl<T> Alternative<T> {
@@ -30,19 +30,19 @@ impl<T> Alternative<T> {
         Self {
             value,
             meaning: meaning.into(),
-            is_doubtful: false,
+            needs_own_case: false,
         }
     }
 
-    fn doubtful(self) -> Self {
+    fn in_own_case(self) -> Self {
         Self {
-            is_doubtful: true,
+            needs_own_case: true,
             ..self
         }
     }
 }
 
-pub struct Word {
+pub struct FieldValue {
     pub text: Text,
     /// A variable that the text reads, and the expression that sets it.
     pub variable: Option<(&'static str, String)>,
@@ -50,13 +50,13 @@ pub struct Word {
 
 impl Vocabulary<'_> {
     /// The expression for an element that comes whole.
-    pub fn supplied(&self, path: &str) -> Option<String> {
+    pub fn opaque(&self, path: &str) -> Option<String> {
         path.ends_with("/smd:signedMark")
             .then(|| "mark(name, model='signed-mark')".to_owned())
     }
 
     pub fn has_vendor_extension(&self) -> bool {
-        self.form.verb() == Verb::Create && self.form.zone.create_extension.is_some()
+        self.form.verb() == DomainCommand::Create && self.form.zone.create_extension.is_some()
     }
 
     fn mark_model(&self) -> Option<MarkModel> {

@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 
-use super::{Alternative, Vocabulary, Word, parent_and_name};
-use crate::generate::form::{Shape, Verb};
+use super::{Alternative, FieldValue, Vocabulary, parent_and_name};
+use crate::generate::form::{DomainCommand, Shape};
 use crate::generate::tree::Text;
 use crate::target::CheckForm;
 use crate::xml::ValueKind;
 use crate::xml::grammar::{AttributeRule, ValueRule};
 
 /// `None` leaves an attribute out.
-type Words = Vec<Alternative<Option<Word>>>;
+type FieldValues = Vec<Alternative<Option<FieldValue>>>;
 
 const DEFAULT_VALIDATOR: &str = "tmch";
 const AWKWARD_TEXT: &str = "Société & Fils <\"例\">";
@@ -22,51 +22,58 @@ const HARMLESS_STATUSES: [&str; 3] = [
     "clientHold",
 ];
 
-fn word(text: Text, variable: Option<(&'static str, String)>) -> Option<Word> {
-    Some(Word { text, variable })
+fn field_value(text: Text, variable: Option<(&'static str, String)>) -> Option<FieldValue> {
+    Some(FieldValue { text, variable })
 }
 
-fn fixed(text: impl ToString) -> Alternative<Option<Word>> {
+fn fixed(text: impl ToString) -> Alternative<Option<FieldValue>> {
     let text = text.to_string();
     let meaning = format!("is \"{text}\"");
-    Alternative::new(word(Text::Fixed(text), None), meaning)
+    Alternative::new(field_value(Text::Fixed(text), None), meaning)
 }
 
 fn computed(
     expression: impl Into<String>,
     meaning: impl Into<Cow<'static, str>>,
-) -> Alternative<Option<Word>> {
-    Alternative::new(word(Text::Computed(expression.into()), None), meaning)
+) -> Alternative<Option<FieldValue>> {
+    Alternative::new(
+        field_value(Text::Computed(expression.into()), None),
+        meaning,
+    )
 }
 
 /// A value that later steps need again, and so comes from a variable.
-fn kept(name: &'static str, expression: &str, meaning: &'static str) -> Alternative<Option<Word>> {
+fn kept(
+    name: &'static str,
+    expression: &str,
+    meaning: &'static str,
+) -> Alternative<Option<FieldValue>> {
     let variable = Some((name, expression.to_owned()));
-    Alternative::new(word(Text::Computed(name.into()), variable), meaning)
+    Alternative::new(field_value(Text::Computed(name.into()), variable), meaning)
 }
 
 /// A part of the markup that a function gives.
-fn part_of(name: &'static str, expression: &str, part: &str) -> Words {
+fn part_of(name: &'static str, expression: &str, part: &str) -> FieldValues {
     let text = Text::Computed(format!("text_in({name}, '{part}')"));
     let variable = Some((name, expression.to_owned()));
-    vec![Alternative::new(word(text, variable), "")]
+    vec![Alternative::new(field_value(text, variable), "")]
 }
 
-fn absent() -> Alternative<Option<Word>> {
+fn absent() -> Alternative<Option<FieldValue>> {
     Alternative::new(None, "is left out")
 }
 
-fn only(expression: impl Into<String>) -> Words {
+fn only(expression: impl Into<String>) -> FieldValues {
     vec![computed(expression, "")]
 }
 
 impl Vocabulary<'_> {
     /// `index`: which repeat the element is, or is part of.
-    pub fn text(&self, path: &str, rule: &ValueRule, index: usize) -> Words {
+    pub fn text(&self, path: &str, rule: &ValueRule, index: usize) -> FieldValues {
         match parent_and_name(path) {
             (_, "clTRID") => transaction_ids(rule),
             (_, "domain:name") if index > 0 => vec![Alternative::new(
-                word(
+                field_value(
                     Text::Computed(format!("others[{}]", index - 1)),
                     Some(("others", "domains(target.names_per_check)".into())),
                 ),
@@ -77,7 +84,7 @@ impl Vocabulary<'_> {
             (_, "domain:hostObj" | "domain:hostName") => only(format!("spare_hosts[{index}]")),
             (_, "domain:hostAddr") => vec![fixed("192.0.2.53")],
             ("domain:chg", "domain:registrant") => {
-                vec![computed("contacts.main", ""), fixed("").doubtful()]
+                vec![computed("contacts.main", ""), fixed("").in_own_case()]
             }
             (_, "domain:registrant" | "domain:contact" | "launch:claimIssuer") => {
                 only("contacts.main")
@@ -101,10 +108,10 @@ impl Vocabulary<'_> {
         }
     }
 
-    pub fn attribute(&self, path: &str, rule: &AttributeRule, index: usize) -> Words {
+    pub fn attribute(&self, path: &str, rule: &AttributeRule, index: usize) -> FieldValues {
         let zone = &self.form.zone;
         match (parent_and_name(path).1, rule.name.as_str()) {
-            ("domain:period", "unit") => vec![fixed("y"), fixed("m").doubtful()],
+            ("domain:period", "unit") => vec![fixed("y"), fixed("m").in_own_case()],
             ("domain:contact", "type") => self.roles(index),
             ("domain:status", "s") => {
                 let from_own = HARMLESS_STATUSES.iter().skip(index);
@@ -112,7 +119,7 @@ impl Vocabulary<'_> {
                 let own = from_own.step_by(2).map(fixed);
                 own.collect()
             }
-            ("domain:status", "lang") => vec![absent(), fixed("fr-CA").doubtful()],
+            ("domain:status", "lang") => vec![absent(), fixed("fr-CA").in_own_case()],
             ("domain:pw", _) | ("domain:hostAddr", _) | (_, "encoding") => vec![absent()],
             ("launch:phase", "name") if zone.sub_phase.is_some() => only("zone.sub_phase"),
             ("launch:phase", "name") => vec![absent()],
@@ -124,7 +131,7 @@ impl Vocabulary<'_> {
             ("launch:create", "type") => {
                 let own = zone.creates.to_string();
                 let others = rule.value.enumeration.iter().filter(|each| **each != own);
-                let others = others.map(|each| fixed(each).doubtful());
+                let others = others.map(|each| fixed(each).in_own_case());
                 [absent(), fixed(&own)].into_iter().chain(others).collect()
             }
             (_, "validatorID") => match zone.validators.as_slice() {
@@ -144,11 +151,11 @@ impl Vocabulary<'_> {
         }
     }
 
-    fn names(&self) -> Words {
+    fn names(&self) -> FieldValues {
         let zone = &self.form.zone;
         let name = |expression: &str, meaning| kept("name", expression, meaning);
         let in_zone = |label: &str, meaning| name(&format!("{label} ~ '.' ~ zone.name"), meaning);
-        let is_check = self.form.verb() == Verb::Check;
+        let is_check = self.form.verb() == DomainCommand::Check;
         match (self.has_notice(), zone.needs_mark && !is_check) {
             (true, true) => return vec![name("listed('mixed')", "")],
             (true, false) => return vec![name("listed('claims')", "")],
@@ -156,68 +163,71 @@ impl Vocabulary<'_> {
             (false, false) => {}
         }
         let mut names = vec![name("domain()", "")];
-        if !matches!(self.form.verb(), Verb::Check | Verb::Create) {
+        if !matches!(
+            self.form.verb(),
+            DomainCommand::Check | DomainCommand::Create
+        ) {
             return names;
         }
         names.extend([
-            in_zone("(label() ~ 'x' * 63)[:63]", "has a label of 63 characters").doubtful(),
+            in_zone("(label() ~ 'x' * 63)[:63]", "has a label of 63 characters").in_own_case(),
             in_zone("label() ~ '-0-1'", "has hyphens and ends in a digit"),
         ]);
         if zone.idn {
-            names.push(in_zone("a_label(label() ~ 'é')", "is internationalised").doubtful());
+            names.push(in_zone("a_label(label() ~ 'é')", "is internationalised").in_own_case());
         }
         if is_check && zone.notices && self.target.clearinghouse.is_some() {
             // Another case may register it at any moment, so no two answers can be compared.
-            names.push(name("batch('claims', 1)[0]", "is on the claims list").doubtful());
+            names.push(name("batch('claims', 1)[0]", "is on the claims list").in_own_case());
         }
         names
     }
 
-    fn passwords(&self) -> Words {
+    fn passwords(&self) -> FieldValues {
         let variable = match self.form.verb() {
-            Verb::Create => "auth_info",
-            Verb::Update => "new_auth_info",
+            DomainCommand::Create => "auth_info",
+            DomainCommand::Update => "new_auth_info",
             _ => return vec![kept("auth_info", "secret()", "")],
         };
         let password = |expression, meaning| kept(variable, expression, meaning);
         vec![
             password("secret()", ""),
-            password("secret()[:12] ~ '<&>'", "holds markup characters").doubtful(),
-            password("secret()[:8] ~ '  ' ~ secret()[4:10]", "holds two spaces").doubtful(),
-            password("secret()[:12] ~ 'é'", "holds a letter outside ASCII").doubtful(),
-            password("secret() * 4", "has 64 characters").doubtful(),
+            password("secret()[:12] ~ '<&>'", "holds markup characters").in_own_case(),
+            password("secret()[:8] ~ '  ' ~ secret()[4:10]", "holds two spaces").in_own_case(),
+            password("secret()[:12] ~ 'é'", "holds a letter outside ASCII").in_own_case(),
+            password("secret() * 4", "has 64 characters").in_own_case(),
         ]
     }
 
     /// Only a check tries phases that are not the zone's: nothing can be left behind in them.
-    fn phases(&self, rule: &ValueRule) -> Words {
+    fn phases(&self, rule: &ValueRule) -> FieldValues {
         let zone = &self.form.zone;
         let is_other = |phase: &&String| ![zone.phase.as_str(), "custom"].contains(&phase.as_str());
         let others = rule.enumeration.iter().filter(is_other);
-        let others = others.filter(|_| self.form.verb() == Verb::Check);
+        let others = others.filter(|_| self.form.verb() == DomainCommand::Check);
         let mut phases = only("zone.phase");
-        phases.extend(others.map(|phase| fixed(phase).doubtful()));
+        phases.extend(others.map(|phase| fixed(phase).in_own_case()));
         phases
     }
 
     /// The roles that the target needs come first, in order.
-    fn roles(&self, index: usize) -> Words {
+    fn roles(&self, index: usize) -> FieldValues {
         let mut roles = self.contact_roles();
         let rest = ["admin", "tech", "billing"].map(str::to_owned);
         let rest: Vec<_> = (rest.into_iter())
             .filter(|role| !roles.contains(role))
             .collect();
         roles.extend(rest);
-        if self.form.verb() == Verb::Create {
+        if self.form.verb() == DomainCommand::Create {
             let own = roles.get(index).map(fixed);
-            return own.into_iter().chain([absent().doubtful()]).collect();
+            return own.into_iter().chain([absent().in_own_case()]).collect();
         }
         roles.iter().map(fixed).collect()
     }
 }
 
 /// None is short: some servers refuse an id that any client has ever used.
-fn transaction_ids(rule: &ValueRule) -> Words {
+fn transaction_ids(rule: &ValueRule) -> FieldValues {
     let longest = rule.max_length.map(|length| {
         computed(
             format!("(trid ~ '-' * {length})[:{length}]"),
@@ -231,15 +241,15 @@ fn transaction_ids(rule: &ValueRule) -> Words {
     usual.into_iter().chain(longest).collect()
 }
 
-fn periods(rule: &ValueRule) -> Words {
+fn periods(rule: &ValueRule) -> FieldValues {
     let bounds = [rule.min, Some(12), rule.max].into_iter().flatten();
-    let mut periods: Words = bounds.map(|each| fixed(each).doubtful()).collect();
+    let mut periods: FieldValues = bounds.map(|each| fixed(each).in_own_case()).collect();
     periods.insert(0, fixed(2));
     periods
 }
 
 /// The parts of an unsigned mark, and of a claim in the 2011 draft.
-fn evidence_text(name: &str, rule: &ValueRule) -> Words {
+fn evidence_text(name: &str, rule: &ValueRule) -> FieldValues {
     let usual = match name.split_once(':').map_or(name, |(_, local)| local) {
         "label" => return only("name | split('.') | first"),
         "pvrc" => return only("label()"),
@@ -248,7 +258,7 @@ fn evidence_text(name: &str, rule: &ValueRule) -> Words {
         }
         "goodsAndServices" => {
             let long = computed("'Goods and services;' * 100", "has 1,900 characters");
-            return vec![fixed("Software"), long.doubtful()];
+            return vec![fixed("Software"), long.in_own_case()];
         }
         "id" => "7848-65535",
         "name" => "Domain Administrator",
@@ -266,7 +276,7 @@ fn evidence_text(name: &str, rule: &ValueRule) -> Words {
     vec![fixed(usual)]
 }
 
-fn by_schema(rule: &ValueRule) -> Words {
+fn by_schema(rule: &ValueRule) -> FieldValues {
     match rule.kind {
         _ if !rule.enumeration.is_empty() => rule.enumeration.iter().map(fixed).collect(),
         ValueKind::Boolean => vec![fixed(true), fixed(false)],

@@ -8,16 +8,16 @@ use proptest::collection::{VecValueTree, vec};
 use proptest::strategy::{Just, Strategy, ValueTree};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
-use super::{Region, Sample, Space};
-use crate::generate::model::Move;
+use super::{FormMutations, Sample, Space};
+use crate::generate::model::SequenceCommand;
+use crate::generate::mutation::Change;
 use crate::generate::property::Property;
-use crate::generate::twist::Change;
 
-/// Twists share a command to save exchanges; shrinking tells them apart again.
-const MOST_PACKED: usize = 10;
+/// Mutations share a command to save exchanges; shrinking tells them apart again.
+const MOST_PER_COMMAND: usize = 10;
 const LONGEST_SEQUENCE: usize = 12;
 
-/// An endless supply, the same for the same seed and target file.
+/// An endless series of cases, the same for the same seed and target file.
 pub struct Samples<'a> {
     space: &'a Space<'a>,
     systematic: VecDeque<Sample>,
@@ -34,7 +34,7 @@ impl<'a> Samples<'a> {
             systematic: VecDeque::new(),
             runner: TestRunner::new_with_rng(Config::default(), random),
         };
-        samples.systematic = samples.tour().into();
+        samples.systematic = samples.systematic_samples().into();
         samples
     }
 
@@ -46,61 +46,65 @@ impl<'a> Samples<'a> {
         self.draw(Just(items).prop_shuffle()).unwrap_or_default()
     }
 
-    /// Every twist in one of the zones that have it, and every region at least once. A budget that
-    /// ends early has had the fullest commands, and another seed has other ones.
-    fn tour(&mut self) -> Vec<Sample> {
+    /// Tries every mutation in one of the zones that have it, and every form at least once. Commands
+    /// with several mutations come first, so that a small budget tests as many as it can.
+    fn systematic_samples(&mut self) -> Vec<Sample> {
         let space = self.space;
-        let mut order = self.shuffled((0..space.regions.len()).collect());
-        // Marks that no validator knows may all be refused, so those regions get only what is left.
-        let region_at = |index: &usize| space.regions.get(*index);
-        order.sort_by_key(|index| region_at(index).map(|region| !region.form.is_promised()));
+        let mut order = self.shuffled((0..space.forms.len()).collect());
+        // A server may refuse every mark that we made up. Forms with such marks come last, and get
+        // only the mutations that no other form has.
+        let form_at = |index: &usize| space.forms.get(*index);
+        order.sort_by_key(|index| form_at(index).map(|group| !group.form.must_be_accepted()));
 
         let mut seen = HashSet::new();
         let (mut early, mut late) = (Vec::new(), Vec::new());
-        for (index, region) in order.iter().filter_map(|at| Some((*at, region_at(at)?))) {
-            let sample = |twists| Sample {
+        for (index, group) in order.iter().filter_map(|at| Some((*at, form_at(at)?))) {
+            let sample = |mutations| Sample {
                 region: index,
-                twists,
+                mutations,
             };
             if let Property::Sequence(_) = space.property {
-                early.extend(Move::openings().map(|moves| sample(region.indices_of(&moves))));
+                early.extend(
+                    SequenceCommand::fixed_sequences()
+                        .map(|commands| sample(group.indices_of(&commands))),
+                );
                 continue;
             }
-            let twists = region.own_twists().enumerate();
-            let unseen = twists.filter(|(_, twist)| seen.insert(&twist.key));
+            let mutations = group.tested_mutations().enumerate();
+            let unseen = mutations.filter(|(_, mutation)| seen.insert(&mutation.key));
             let unseen = self.shuffled(unseen.map(|(index, _)| index).collect());
             if unseen.is_empty() {
                 late.extend(self.random_in(index));
             }
-            early.extend(region.pack(unseen).into_iter().map(sample));
+            early.extend(group.pack(unseen).into_iter().map(sample));
         }
         if !matches!(space.property, Property::Sequence(_)) {
             early = self.shuffled(early);
-            early.sort_by_key(|sample| Reverse(sample.twists.len().min(2)));
+            early.sort_by_key(|sample| Reverse(sample.mutations.len().min(2)));
         }
         early.extend(late);
         early
     }
 
     fn random_in(&mut self, index: usize) -> Option<Sample> {
-        let region = self.space.regions.get(index)?;
-        let (own_count, other_count) = match self.space.property {
+        let group = self.space.forms.get(index)?;
+        let (tested_count, other_count) = match self.space.property {
             Property::Valid(_) => (1..=5, 0),
             Property::Spelling(_) => (1..=6, 2),
             Property::Invalid(_) => (1..=1, 2),
             Property::Sequence(_) => (3..=LONGEST_SEQUENCE, 0),
         };
-        let (own, other) = (0..region.own, region.own..region.twists.len());
-        let mut twists = Vec::new();
-        if !own.is_empty() {
-            twists.extend(self.draw(vec(own, own_count))?);
+        let (tested, other) = (0..group.tested, group.tested..group.mutations.len());
+        let mut mutations = Vec::new();
+        if !tested.is_empty() {
+            mutations.extend(self.draw(vec(tested, tested_count))?);
         }
         if !other.is_empty() {
-            twists.extend(self.draw(vec(other, 0..=other_count))?);
+            mutations.extend(self.draw(vec(other, 0..=other_count))?);
         }
         Some(Sample {
             region: index,
-            twists,
+            mutations,
         })
     }
 }
@@ -110,41 +114,44 @@ impl Iterator for Samples<'_> {
 
     fn next(&mut self) -> Option<Sample> {
         self.systematic.pop_front().or_else(|| {
-            let region = self.draw(0..self.space.regions.len())?;
-            self.random_in(region)
+            let group = self.draw(0..self.space.forms.len())?;
+            self.random_in(group)
         })
     }
 }
 
-impl Region {
-    fn pack(&self, twists: Vec<usize>) -> Vec<Vec<usize>> {
+impl FormMutations {
+    fn pack(&self, mutations: Vec<usize>) -> Vec<Vec<usize>> {
         let go_together = |one: usize, other: usize| {
-            let pair = self.twists.get(one).zip(self.twists.get(other));
-            pair.is_some_and(|(one, other)| one.goes_with(other))
+            let pair = self.mutations.get(one).zip(self.mutations.get(other));
+            pair.is_some_and(|(one, other)| one.combines_with(other))
         };
         let mut packs: Vec<Vec<usize>> = Vec::new();
-        for twist in twists {
+        for mutation in mutations {
             let has_room = |pack: &&mut Vec<usize>| {
-                pack.len() < MOST_PACKED && pack.iter().all(|other| go_together(twist, *other))
+                pack.len() < MOST_PER_COMMAND
+                    && pack.iter().all(|other| go_together(mutation, *other))
             };
             match packs.iter_mut().find(has_room) {
-                Some(pack) => pack.push(twist),
-                None => packs.push(vec![twist]),
+                Some(pack) => pack.push(mutation),
+                None => packs.push(vec![mutation]),
             }
         }
         packs
     }
 
-    fn indices_of(&self, moves: &[Move]) -> Vec<usize> {
-        let index_of = |wanted: &Move| {
-            let mut changes = self.twists.iter().map(|twist| &twist.change);
-            changes.position(|change| matches!(change, Change::Move(each) if each == wanted))
+    fn indices_of(&self, commands: &[SequenceCommand]) -> Vec<usize> {
+        let index_of = |wanted: &SequenceCommand| {
+            let mut changes = self.mutations.iter().map(|mutation| &mutation.change);
+            changes.position(
+                |change| matches!(change, Change::SequenceCommand(each) if each == wanted),
+            )
         };
-        moves.iter().filter_map(index_of).collect()
+        commands.iter().filter_map(index_of).collect()
     }
 }
 
-/// Leaves out one twist after another, and puts back those without which the failure goes away.
+/// Leaves out one mutation after another, and puts back those without which the failure goes away.
 pub struct Shrinker {
     whole: Sample,
     kept: VecValueTree<BoolValueTree>,
@@ -152,7 +159,7 @@ pub struct Shrinker {
 
 impl Shrinker {
     pub fn new(whole: Sample) -> Option<Self> {
-        let all_kept = vec![weighted(1.0); whole.twists.len()];
+        let all_kept = vec![weighted(1.0); whole.mutations.len()];
         let kept = all_kept.new_tree(&mut TestRunner::deterministic()).ok()?;
         Some(Self { whole, kept })
     }
@@ -162,11 +169,11 @@ impl Shrinker {
         if !self.kept.simplify() {
             return None;
         }
-        let twists = self.whole.twists.iter().zip(self.kept.current());
-        let twists = twists.filter_map(|(twist, is_kept)| is_kept.then_some(*twist));
+        let mutations = self.whole.mutations.iter().zip(self.kept.current());
+        let mutations = mutations.filter_map(|(mutation, is_kept)| is_kept.then_some(*mutation));
         Some(Sample {
             region: self.whole.region,
-            twists: twists.collect(),
+            mutations: mutations.collect(),
         })
     }
 

@@ -6,16 +6,16 @@ use toml::Value;
 pub const SUBJECT: &str = "generated command";
 
 #[derive(Default)]
-pub struct Script {
-    steps: Vec<Step>,
+pub struct ScenarioText {
+    steps: Vec<StepText>,
 }
 
-impl Script {
-    pub fn push(&mut self, step: Step) {
+impl ScenarioText {
+    pub fn push(&mut self, step: StepText) {
         self.steps.push(step);
     }
 
-    pub fn extend(&mut self, steps: impl IntoIterator<Item = Step>) {
+    pub fn extend(&mut self, steps: impl IntoIterator<Item = StepText>) {
         self.steps.extend(steps);
     }
 
@@ -36,12 +36,12 @@ impl Script {
 }
 
 #[derive(Default)]
-pub struct Step {
+pub struct StepText {
     keys: String,
     expectations: String,
 }
 
-impl Step {
+impl StepText {
     pub fn titled(title: &str) -> Self {
         Self::default().key("title", title)
     }

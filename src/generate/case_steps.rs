@@ -1,11 +1,11 @@
 //! The steps around one generated command: what it needs first, and how its answer is judged.
 
-use super::build::Message;
+use super::build::BuiltCommand;
 use super::flaw::Flaw;
-use super::form::{Form, Section, Shape, Verb};
+use super::form::{DomainCommand, Form, Section, Shape};
 use super::read_back::{HOSTS, read_back};
-use super::script::{Expect, SUBJECT, Script, Step};
-use super::spelling::{EQUIVALENT, Manner, Spelling};
+use super::scenario_text::{Expect, SUBJECT, ScenarioText, StepText};
+use super::spelling::{EQUIVALENT, Formatting, Spelling};
 use super::tree::Node;
 use super::write::{Style, write};
 
@@ -29,27 +29,28 @@ const FACTS: [(&str, &str); 6] = [
     ("extensions", "count(//launch:chkData | //launch:infData)"),
 ];
 
-pub struct Draft<'a> {
+/// Writes the scenario that tests one command.
+pub struct CaseSteps<'a> {
     pub form: &'a Form,
-    pub message: &'a Message,
+    pub message: &'a BuiltCommand,
 }
 
-impl Draft<'_> {
+impl CaseSteps<'_> {
     /// A valid command is no syntax error, and what it stores reads back.
-    pub fn valid(&self) -> Script {
-        let mut script = self.prelude();
-        let command = self.command(Step::titled(SUBJECT), self.usual());
+    pub fn valid(&self) -> ScenarioText {
+        let mut script = self.set_up();
+        let command = self.command(StepText::titled(SUBJECT), self.usual());
         let not_syntax = Expect::not_code(2001)
             .rule(VALID)
             .message("a valid command is refused as a syntax error");
         script.push(command.expect(not_syntax));
-        script.push(Step::default().set("outcome", "result"));
+        script.push(StepText::default().set("outcome", "result"));
         script.extend(read_back(self.form, &self.message.root));
         script
     }
 
     /// `root` and `style` are the command with `spellings` applied.
-    pub fn respelt(&self, root: &Node, style: &Style, spellings: &[&Spelling]) -> Script {
+    pub fn respelt(&self, root: &Node, style: &Style, spellings: &[&Spelling]) -> ScenarioText {
         let mut rules = spellings.iter().map(|spelling| spelling.rule());
         let first = rules.next().unwrap_or(EQUIVALENT);
         let rule = if rules.all(|rule| rule == first) {
@@ -57,11 +58,11 @@ impl Draft<'_> {
         } else {
             EQUIVALENT
         };
-        let mut subject = self.command(Step::titled(SUBJECT), write(root, style));
-        if style.has(Manner::ByteOrderMark) {
+        let mut subject = self.command(StepText::titled(SUBJECT), write(root, style));
+        if style.has(Formatting::ByteOrderMark) {
             subject = subject.key("encoding", "utf-8-bom");
         }
-        if style.has(Manner::InPieces) {
+        if style.has(Formatting::InPieces) {
             subject = subject.key("pieces", PIECES.to_vec());
         }
         let subject = subject.expect(Expect::any_result());
@@ -69,9 +70,9 @@ impl Draft<'_> {
             .compared("equals", "outcome")
             .rule(rule);
 
-        let mut script = self.prelude();
-        if matches!(self.form.verb(), Verb::Check | Verb::Info) {
-            let capture = |step: Step, (name, xpath): (&str, &str)| {
+        let mut script = self.set_up();
+        if matches!(self.form.verb(), DomainCommand::Check | DomainCommand::Info) {
+            let capture = |step: StepText, (name, xpath): (&str, &str)| {
                 step.key(&format!("capture.usual_{name}"), xpath)
             };
             let same = |(name, xpath): (&str, &str)| {
@@ -86,7 +87,7 @@ impl Draft<'_> {
         }
         // A transform can work only once, so the usual spelling follows only a refusal.
         script.push(subject);
-        script.push(Step::default().set("outcome", "result"));
+        script.push(StepText::default().set("outcome", "result"));
         let same_result = same_result
             .message("the generated spelling is refused, and this usual one gets another result");
         script.push(self.control().when("outcome >= 2000").expect(same_result));
@@ -95,7 +96,7 @@ impl Draft<'_> {
     }
 
     /// `root` is the command with `flaw` applied.
-    pub fn flawed(&self, root: &Node, flaw: &Flaw) -> Script {
+    pub fn flawed(&self, root: &Node, flaw: &Flaw) -> ScenarioText {
         // RFC 5734 lets a server hang up on a client that sends no well-formed command.
         let refusals = match flaw.is_ill_formed() {
             true => vec!["error", "closed"],
@@ -104,32 +105,32 @@ impl Draft<'_> {
         let refused = Expect::code(refusals)
             .rule(SYNTAX_ERROR)
             .message("an invalid command is carried out");
-        let subject = Step::titled(SUBJECT).key("connection", "own");
+        let subject = StepText::titled(SUBJECT).key("connection", "own");
         let subject = subject.key("xml", write(root, &Style::default()));
 
-        let mut script = self.prelude();
+        let mut script = self.set_up();
         script.push(subject.key("invalid", true).expect(refused));
         script.push(
-            Step::titled("the session goes on, or has been closed")
+            StepText::titled("the session goes on, or has been closed")
                 .when("result and result < 2500")
                 .key("send", "domain/check")
                 .expect(Expect::code(vec!["success", "error", "closed"]))
                 .expect(Expect::not_code(vec![2001, 2002]).rule(SESSION_PERSISTS)),
         );
-        script.push(Step::default().key("connection", "pool"));
+        script.push(StepText::default().key("connection", "pool"));
         script.extend(self.untouched());
         script.push(self.control());
         script
     }
 
-    fn prelude(&self) -> Script {
-        let mut script = Script::default();
+    fn set_up(&self) -> ScenarioText {
+        let mut script = ScenarioText::default();
         let verb = self.form.verb();
-        if verb != Verb::Check {
-            script.extend(["contacts", "hosts"].map(Step::using));
+        if verb != DomainCommand::Check {
+            script.extend(["contacts", "hosts"].map(StepText::using));
         }
-        let set = |step: Step, (name, expression): &(&str, String)| step.set(name, expression);
-        let variables = self.message.variables.iter().fold(Step::default(), set);
+        let set = |step: StepText, (name, expression): &(&str, String)| step.set(name, expression);
+        let variables = self.message.variables.iter().fold(StepText::default(), set);
         match self.form.shape {
             Shape::Check(_) | Shape::Create { .. } => script.push(variables),
             Shape::Info | Shape::Update(Section::Remove) => script.push(
@@ -151,9 +152,9 @@ impl Draft<'_> {
         write(&self.message.root, &Style::default())
     }
 
-    fn command(&self, step: Step, xml: String) -> Step {
+    fn command(&self, step: StepText, xml: String) -> StepText {
         let step = step.key("xml", xml);
-        if self.form.verb() != Verb::Create {
+        if self.form.verb() != DomainCommand::Create {
             return step;
         }
         step.key(
@@ -163,27 +164,31 @@ impl Draft<'_> {
     }
 
     /// The command as it should be. Only the plainest one is sure to suit the server's policy.
-    fn control(&self) -> Step {
-        let control = Step::titled("control: the command as usual").key("xml", self.usual());
-        let is_plainest = self.message.forks.iter().all(|fork| fork.taken == 0);
-        if is_plainest && self.form.is_promised() {
+    fn control(&self) -> StepText {
+        let control = StepText::titled("control: the command as usual").key("xml", self.usual());
+        let is_plainest = self
+            .message
+            .choice_points
+            .iter()
+            .all(|choice_point| choice_point.taken == 0);
+        if is_plainest && self.form.must_be_accepted() {
             return control;
         }
         control.expect(Expect::any_result())
     }
 
-    fn untouched(&self) -> Option<Step> {
+    fn untouched(&self) -> Option<StepText> {
         Some(match self.form.shape {
             Shape::Check(_) | Shape::Info => return None,
-            Shape::Create { .. } => Step::using("absent"),
-            Shape::Update(Section::Add) => Step::using("unchanged"),
+            Shape::Create { .. } => StepText::using("absent"),
+            Shape::Update(Section::Add) => StepText::using("unchanged"),
             Shape::Update(Section::Remove) => {
                 let kept = Expect::xpath(HOSTS).compared("includes", "spare_hosts");
-                Step::titled("the object is as it was")
+                StepText::titled("the object is as it was")
                     .key("send", self.form.reader()?)
                     .expect(kept.rule("core.atomic"))
             }
-            Shape::Delete => Step::using("present"),
+            Shape::Delete => StepText::using("present"),
         })
     }
 }

@@ -1,27 +1,48 @@
 //! The reference registry: a stateful, in-memory EPP server with faults that can be switched on.
 //!
 //! It is written from the specifications and shares no judgement with the code that tests it.
-//! A frame goes from `net` through `protocol` to `objects` and `launch`.
+//! A frame goes from `net` through `session` and `mappings` to `objects` and `launch`.
+//! A module imports only from the groups above its own.
+
+mod folder;
+mod protocol;
+mod start_error;
+mod switches;
 
 mod accounts;
-mod faults;
-mod files;
-mod launch;
-mod net;
-mod objects;
-mod operator;
 mod policy;
-mod protocol;
+
+mod settings;
+
+mod request;
+mod zone;
+
+mod objects;
+mod traffic;
+
+mod launch;
 mod registry;
+
+mod faults;
+mod mappings;
+mod operator;
+
+mod variants;
+
+mod session;
+
+mod net;
+
+mod files;
+
 mod server;
 #[cfg(test)]
 mod tests;
-mod variants;
-mod zone;
 
-pub use faults::Fault;
+pub use launch::OperatorError;
 pub use net::control::{Order, send_order};
-pub use operator::{Operator, OperatorError};
+pub use operator::Operator;
 pub use policy::Policy;
-pub use server::{Options, Server, StartError};
-pub use variants::Variant;
+pub use server::{Options, Server};
+pub use start_error::StartError;
+pub use switches::{Fault, Variant};

@@ -2,22 +2,11 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::faults::Fault;
-use super::launch::{self, Standing};
+use super::launch::{self, OperatorError};
 use super::objects::Name;
 use super::registry::Registry;
-use super::zone::Phase;
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-#[serde(rename_all = "kebab-case")]
-pub enum OperatorError {
-    #[error("policy does not allow this: {0}")]
-    NotAllowed(String),
-    #[error("{0}")]
-    Failed(String),
-}
+use super::switches::Fault;
+use super::zone::{Phase, Standing};
 
 #[derive(Clone)]
 pub struct Operator(pub(super) Arc<Registry>);

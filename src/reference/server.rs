@@ -10,16 +10,19 @@ use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 
 use super::accounts::Accounts;
-use super::faults::{Fault, Faults};
-use super::files::{self, Description, Folder};
+use super::files::{self, Description};
+use super::folder::{self, Folder};
 use super::net::pki::Pki;
 use super::net::second::SecondPort;
 use super::net::{self, control};
 use super::objects;
 use super::operator::Operator;
 use super::policy::Policy;
-use super::registry::{REGISTRARS, Registry, Settings};
-use super::variants::{self, Variant};
+use super::registry::Registry;
+use super::settings::{REGISTRARS, Settings};
+use super::start_error::StartError;
+use super::switches::{Fault, Faults, Variant};
+use super::variants;
 use crate::input::InputError;
 use crate::tmch::{self, Trust};
 use crate::xml::{Edition, Schemas};
@@ -53,19 +56,6 @@ impl Options {
             policy: Policy::default(),
         }
     }
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum StartError {
-    #[error(transparent)]
-    Input(#[from] InputError),
-    #[error("cannot listen on {address}: {cause}")]
-    Listen {
-        address: SocketAddr,
-        cause: std::io::Error,
-    },
-    #[error("cannot make credentials: {0}")]
-    Credentials(String),
 }
 
 /// A running registry. Dropping it closes its ports and connections.
@@ -195,7 +185,7 @@ fn clearinghouse(options: &Options, folder: &Folder) -> Result<Option<PathBuf>, 
         return Ok(None);
     }
     if let Some(dir) = &options.tmch {
-        return files::absolute(dir).map(Some);
+        return folder::absolute(dir).map(Some);
     }
     let kit = folder.path(KIT_FOLDER);
     if !tmch::is_kit(&kit) {

@@ -3,7 +3,7 @@
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-use super::{Fault, Faults};
+use crate::reference::switches::{Fault, Faults};
 
 const HANDSHAKE: u8 = 22;
 const RC4_WITH_SHA: [u8; 2] = [0x00, 0x05];

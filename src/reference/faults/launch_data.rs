@@ -1,9 +1,9 @@
 //! Faults that spoil the launch data in a response.
 
-use super::Fault;
-use super::edit::{Edit, insert};
 use super::writing::Exchange;
+use crate::reference::protocol::edit::{Edit, insert};
 use crate::reference::protocol::{Code, Fields};
+use crate::reference::switches::Fault;
 use crate::xml::{Element, ns};
 
 const EXTENSION: &str = "response/extension";

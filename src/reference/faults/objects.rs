@@ -1,9 +1,9 @@
 //! Faults in the handling of contacts, hosts and domains, applied from outside.
 
-use super::Fault;
-use super::edit::Edit;
 use super::writing::Exchange;
+use crate::reference::protocol::edit::Edit;
 use crate::reference::protocol::{Code, Fields, Outcome, Reply};
+use crate::reference::switches::Fault;
 use crate::xml::{Element, ns};
 
 /// The answer that a faulty server gives without carrying the command out.

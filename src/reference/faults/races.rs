@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::{Fault, Faults};
 use crate::reference::objects::{Domain, Name, Store};
 use crate::reference::protocol::{Fields, Outcome};
 use crate::reference::registry::Registry;
+use crate::reference::switches::{Fault, Faults};
 use crate::xml::{Document, ns};
 
 /// Far longer than a client takes from one write to the next, even on a busy machine.

@@ -1,7 +1,8 @@
 //! Faults that refuse a good command before it is carried out.
 
-use super::{Fault, Faults, objects};
+use super::objects;
 use crate::reference::protocol::{Code, Outcome};
+use crate::reference::switches::{Fault, Faults};
 use crate::xml::{Document, Element, ns};
 
 const UTF8_BOM: &[u8] = b"\xef\xbb\xbf";

@@ -1,6 +1,6 @@
 //! Faults that show only on messages which no scripted case sends.
 
-use super::{Fault, Faults};
+use crate::reference::switches::{Fault, Faults};
 use crate::xml::{Document, Element, ns};
 
 /// Whether the fault makes a syntax error of a good command.

@@ -1,7 +1,7 @@
 //! Faults in framing and in closing the connection.
 
-use super::{Fault, Faults};
 use crate::reference::protocol::{Answer, Code};
+use crate::reference::switches::{Fault, Faults};
 use crate::wire::data_unit;
 
 const HEADER_BYTES: usize = 4;

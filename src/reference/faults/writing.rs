@@ -2,9 +2,10 @@
 
 use jiff::SignedDuration;
 
-use super::edit::Edit;
-use super::{Fault, Faults, launch_data, objects};
+use super::{launch_data, objects};
+use crate::reference::protocol::edit::Edit;
 use crate::reference::protocol::{Code, Fields, date_time};
+use crate::reference::switches::{Fault, Faults};
 use crate::xml::{Document, Element, ns, value};
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8" standalone="no"?>"#;

@@ -1,20 +1,18 @@
 //! What a registry leaves in its folder for its clients.
 
-mod folder;
 mod target_file;
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
-use folder::File;
-pub use folder::Folder;
-
+use super::folder::{File, Folder};
 use super::net::control;
 use super::net::pki::Pki;
-use super::registry::Settings;
-use super::variants::{Variant, vendor};
+use super::variants::vendor;
 use super::zone::Zone;
 use crate::input::InputError;
+use crate::reference::settings::Settings;
+use crate::reference::switches::Variant;
 
 const TARGET_FILE: &str = "eppspec.toml";
 const CA_FILE: &str = "ca.pem";
@@ -65,11 +63,6 @@ pub fn write(folder: &Folder, description: &Description<'_>) -> Result<PathBuf, 
     files.push(File::secret(TARGET_FILE, target));
     folder.replace(&files)?;
     Ok(folder.path(TARGET_FILE))
-}
-
-pub fn absolute(path: &Path) -> Result<PathBuf, InputError> {
-    std::path::absolute(path)
-        .map_err(|error| InputError::new(path.display(), format!("cannot be used: {error}")))
 }
 
 fn certificate_file(registrar: &str) -> String {

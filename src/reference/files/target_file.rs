@@ -7,10 +7,10 @@ use serde::Serialize;
 use toml::ser::Error;
 
 use super::{CA_FILE, Description, Folder, certificate_file, key_file};
-use crate::reference::faults::Fault;
 use crate::reference::policy::{DataModel, Policy};
-use crate::reference::registry::{LOGIN_TOKEN, Settings};
-use crate::reference::variants::{Variant, vendor};
+use crate::reference::settings::{LOGIN_TOKEN, Settings};
+use crate::reference::switches::{Fault, Variant};
+use crate::reference::variants::vendor;
 use crate::reference::zone::{Stage, Zone};
 use crate::xml::Edition;
 

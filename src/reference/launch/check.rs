@@ -2,10 +2,10 @@
 
 use super::notices;
 use super::phase::{active_stage, zone_of};
-use crate::reference::faults::Fault;
 use crate::reference::objects::{self, Name, Store, domain};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::reference::zone::{CheckForm, Phase, Stage, Zone};
 use crate::tmch::Claim;
 use crate::xml::{Element, ns};

@@ -1,14 +1,12 @@
 //! Every domain create, with or without the extension (RFC 8334 section 3.3).
 
 use super::phase::{active_stage, zone_of};
-use super::{Launch, Standing, marks, notices};
-use crate::reference::faults::Fault;
-use crate::reference::faults::races::Glance;
-use crate::reference::objects::{Domain, Name, Store};
+use super::{marks, notices};
+use crate::reference::objects::{Domain, Launch, Name, Store};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
-use crate::reference::registry::Request;
-use crate::reference::variants::{self, Variant};
-use crate::reference::zone::{Creates, Stage, Zone};
+use crate::reference::request::Request;
+use crate::reference::switches::{Fault, Variant, opaque};
+use crate::reference::zone::{Creates, Stage, Standing, Zone};
 use crate::xml::{Edition, Element, ns};
 
 pub fn create(store: &mut Store, request: &Request<'_>, extension: Option<&Element>) -> Outcome {
@@ -165,11 +163,11 @@ fn application_id(store: &mut Store, request: &Request<'_>, name: &Name) -> Stri
     if request.faulty(Fault::ApplicationIdFromName) {
         return format!("APP-{}", name.label());
     }
-    if let Some(id) = request.glance.and_then(Glance::application_id) {
-        return id;
+    if let Some(id) = &request.stale_application_id {
+        return id.clone();
     }
     if request.varies(Variant::OpaqueApplicationIds) {
-        return variants::opaque(store.next_serial());
+        return opaque(store.next_serial());
     }
     // The number makes it unique, and the rest keeps one from being told by another.
     format!("APP-{}-{:08X}", store.next_serial(), fastrand::u32(..))

@@ -1,17 +1,24 @@
 //! The operator's decisions, and the poll messages that report them (RFC 8334 sections 2.4, 2.5).
 
 use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
 
 use super::manage::rules;
-use super::{Standing, Status};
-use crate::reference::faults::Fault;
 use crate::reference::objects::{Domain, Message, Name, Store};
-use crate::reference::operator::OperatorError;
 use crate::reference::protocol::{Fields, date_time};
-use crate::reference::registry::Settings;
-use crate::reference::variants::Variant;
-use crate::reference::zone::Stage;
+use crate::reference::settings::Settings;
+use crate::reference::switches::{Fault, Variant};
+use crate::reference::zone::{Stage, Standing, Status};
 use crate::xml::{Edition, Element, ns};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[serde(rename_all = "kebab-case")]
+pub enum OperatorError {
+    #[error("policy does not allow this: {0}")]
+    NotAllowed(String),
+    #[error("{0}")]
+    Failed(String),
+}
 
 /// Gives an application, or else the pending registration of the name, a new launch status.
 pub fn set_status(

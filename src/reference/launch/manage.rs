@@ -1,10 +1,10 @@
 //! Info, update and delete with the extension (RFC 8334 sections 3.2, 3.4, 3.5 and 6).
 
 use super::phase;
-use crate::reference::faults::Fault;
 use crate::reference::objects::{Access, Domain, Name, Store, domain};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::reference::zone::{Creates, ForeignInfo, Phase, Stage};
 use crate::xml::{Edition, Element, value};
 

@@ -1,9 +1,9 @@
 //! Evidence of a right: the four validation models (RFC 8334 section 2.6), and the 2011 claims.
 
-use crate::reference::faults::Fault;
 use crate::reference::objects::Name;
 use crate::reference::protocol::{Code, Fields, Refusal};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::reference::zone::{MarkModel, Stage};
 use crate::tmch::{CodeFault, DEFAULT_VALIDATOR, Mark, MarkFault, SignedMark, SmdError};
 use crate::xml::{Element, ns, value};

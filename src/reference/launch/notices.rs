@@ -2,10 +2,10 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use crate::reference::faults::Fault;
 use crate::reference::objects::Name;
 use crate::reference::protocol::{Code, Fields, Refusal};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::reference::zone::Stage;
 use crate::tmch::{Claim, DEFAULT_VALIDATOR, Notice, NoticeFault};
 use crate::xml::{Element, value};

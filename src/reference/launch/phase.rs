@@ -1,10 +1,9 @@
 //! Matching the phase that a command names (RFC 8334 section 2.3).
 
-use crate::reference::faults::Fault;
 use crate::reference::objects::{Name, Store};
 use crate::reference::protocol::{Code, Refusal};
-use crate::reference::registry::Request;
-use crate::reference::variants::Variant;
+use crate::reference::request::Request;
+use crate::reference::switches::{Fault, Variant};
 use crate::reference::zone::{Phase, Stage, Zone};
 use crate::xml::Element;
 

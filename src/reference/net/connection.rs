@@ -8,11 +8,14 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::timeout;
 use tokio_util::codec::Decoder;
 
-use crate::reference::faults::{Fault, Faults, transport};
+use crate::reference::faults::transport;
 use crate::reference::policy::Policy;
-use crate::reference::protocol::{Answer, Code, Session};
+use crate::reference::protocol::{Answer, Code};
 use crate::reference::registry::Registry;
-use crate::reference::variants::{self, Variant};
+use crate::reference::session::Session;
+use crate::reference::switches::{Fault, Faults, Variant};
+use crate::reference::traffic;
+use crate::reference::variants;
 use crate::wire::FrameCodec;
 
 const READ_BYTES: usize = 64 * 1024;
@@ -61,7 +64,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<'_, S> {
             let patience = deadline.unwrap_or(self.policy.idle_timeout);
             let frame = timeout(patience, self.receive()).await.ok()??;
             if transport::drops_command(self.faults, &frame)
-                || variants::ends_connection(self.policy, session.commands())
+                || traffic::ends_connection(self.policy, session.commands())
             {
                 return None;
             }

@@ -14,8 +14,9 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
 use crate::input::{InputError, read_text};
-use crate::reference::files::Folder;
-use crate::reference::{Operator, OperatorError};
+use crate::reference::folder::Folder;
+use crate::reference::launch::OperatorError;
+use crate::reference::operator::Operator;
 
 pub const FILE: &str = "control.json";
 const FORMAT: u32 = 1;

@@ -17,9 +17,9 @@ use tokio::net::TcpStream;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
 
-use crate::reference::faults::{Fault, Faults};
-use crate::reference::registry::Settings;
-use crate::reference::{StartError, Variant};
+use crate::reference::settings::Settings;
+use crate::reference::start_error::StartError;
+use crate::reference::switches::{Fault, Faults, Variant};
 
 const LIFETIME: Duration = Duration::days(365);
 

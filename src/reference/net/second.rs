@@ -7,8 +7,8 @@ use std::sync::Arc;
 use tokio::net::TcpSocket;
 
 use super::pki::Acceptor;
-use crate::reference::faults::Fault;
 use crate::reference::registry::Registry;
+use crate::reference::switches::Fault;
 
 const BACKLOG: u32 = 128;
 

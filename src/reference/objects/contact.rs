@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::record::{Access, Record};
 use super::{Store, availability};
-use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::tmch::is_country;
 use crate::xml::{Element, ns};
 

@@ -5,10 +5,10 @@ use std::net::IpAddr;
 
 use super::host::{address_element, read_address};
 use super::{Name, Store};
-use crate::reference::faults::Fault;
 use crate::reference::policy::HostModel;
 use crate::reference::protocol::{Code, Fields, Refusal};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::xml::{Element, ns};
 
 #[derive(Clone, Debug, Default)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::record::changes;
 use crate::reference::protocol::{Code, Fields, Refusal};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
 use crate::xml::{Element, ns, value};
 
 /// RSA with SHA-1 and SHA-2, ECDSA and EdDSA.

@@ -6,11 +6,11 @@ use jiff::{Span, Timestamp};
 use super::details::Details;
 use super::dnssec::Dnssec;
 use super::record::{Access, Record};
-use super::{Name, Store, availability, grace};
-use crate::reference::faults::Fault;
-use crate::reference::launch::Launch;
+use super::{Launch, Name, Store, availability, grace};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
-use crate::reference::registry::{Request, Settings};
+use crate::reference::request::Request;
+use crate::reference::settings::Settings;
+use crate::reference::switches::Fault;
 use crate::reference::zone::{Creates, Phase};
 use crate::xml::{Element, ns};
 

@@ -5,9 +5,9 @@ use std::net::IpAddr;
 
 use super::record::{Record, changes};
 use super::{Domain, Name, Store, availability};
-use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::xml::{Element, ns};
 
 #[derive(Clone, Debug)]

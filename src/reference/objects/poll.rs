@@ -5,11 +5,10 @@ use std::collections::{HashMap, VecDeque};
 use jiff::Timestamp;
 
 use super::Store;
-use crate::reference::faults::Fault;
 use crate::reference::policy::Policy;
 use crate::reference::protocol::{Code, Fields, Outcome, Reply, date_time};
-use crate::reference::registry::Request;
-use crate::reference::variants::{self, Variant};
+use crate::reference::request::Request;
+use crate::reference::switches::{Fault, Variant, opaque};
 use crate::xml::{Element, ns};
 
 #[derive(Clone, Debug)]
@@ -151,7 +150,7 @@ fn shown_id(id: u64, request: &Request<'_>) -> String {
 
 fn spelt_id(id: u64, policy: &Policy) -> String {
     if policy.has(Variant::OpaquePollIds) {
-        return variants::opaque(id);
+        return opaque(id);
     }
     format!("M{id}")
 }

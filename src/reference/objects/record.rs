@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 
 use super::transfer::Transfer;
-use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Refusal, date_time};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::xml::{Element, ns, value};
 
 /// About 128 bits, in printable ASCII.

@@ -2,14 +2,19 @@
 
 use std::collections::HashMap;
 
+use jiff::Timestamp;
+
+use super::applications::Applications;
 use super::contact::Contact;
 use super::host::Host;
 use super::poll::Queues;
 use super::{Domain, Name};
-use crate::reference::launch::Applications;
 use crate::reference::policy::Policy;
-use crate::reference::variants::Departures;
+use crate::reference::protocol::TransactionIds;
 use crate::reference::zone::Zone;
+
+/// The domains in `pendingDelete`: when each goes, and the command that asked for it.
+pub type Departures = HashMap<Name, (Timestamp, TransactionIds)>;
 
 pub struct Store {
     pub zones: Vec<Zone>,

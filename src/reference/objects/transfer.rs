@@ -4,9 +4,9 @@ use jiff::Timestamp;
 
 use super::record::{Access, Record};
 use super::{Message, Name, Store, contact, domain};
-use crate::reference::faults::Fault;
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
-use crate::reference::registry::Request;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::xml::{Element, ns};
 
 #[derive(Clone, Debug)]

@@ -1,15 +1,12 @@
-//! RFC 5730: sessions, commands and responses, with no knowledge of any object.
+//! The parts of RFC 5730's commands and responses, with no knowledge of any object or session.
 
 mod code;
-mod command;
+mod command_kind;
+pub mod edit;
 mod fields;
-mod greeting;
-mod login;
-mod response;
-mod session;
+pub mod response;
 
 pub use code::Code;
-pub use command::Verb;
+pub use command_kind::CommandKind;
 pub use fields::{Fields, date_time};
-pub use response::{Outcome, Refusal, Reply, TransactionIds};
-pub use session::{Answer, Session};
+pub use response::{Answer, Outcome, Refusal, Reply, TransactionIds};

@@ -5,6 +5,13 @@ use crate::xml::{Element, ns};
 
 pub type Outcome = Result<Reply, Refusal>;
 
+/// A greeting or a response, ready to be sent.
+pub struct Answer {
+    pub document: String,
+    /// `None` for a greeting.
+    pub code: Option<Code>,
+}
+
 #[derive(Clone, Debug)]
 pub struct TransactionIds {
     pub client: Option<String>,

@@ -7,11 +7,12 @@ mod session;
 use std::sync::Arc;
 
 use super::accounts::Accounts;
-use super::faults::Faults;
 use super::policy::Policy;
-use super::protocol::Session;
-use super::registry::{Registry, Settings};
+use super::registry::Registry;
+use super::session::Session;
 use super::zone::default_zones;
+use crate::reference::settings::Settings;
+use crate::reference::switches::Faults;
 use crate::tmch::Trust;
 use crate::xml::{Document, Edition, Element, Schemas, ns};
 

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::reference::Fault;
+use crate::reference::switches::Fault;
 
 #[test]
 fn login_names_what_it_does_not_offer() {

@@ -1,53 +1,54 @@
 //! The variants that refuse a command by policy, or add to what it does.
 
-use std::collections::HashMap;
-
 use jiff::Timestamp;
 
-use super::{Traffic, Variant, vendor};
-use crate::reference::faults::edit::{Edit, insert};
-use crate::reference::launch::{self, Standing, Status};
-use crate::reference::objects::{self, Access, Domain, Message, Name, Store, domain};
-use crate::reference::protocol::{
-    Code, Fields, Outcome, Refusal, Reply, TransactionIds, Verb, date_time,
-};
-use crate::reference::registry::Request;
+use super::vendor;
+use crate::reference::objects::{Access, Domain, Message, Name, Store, domain};
+use crate::reference::protocol::edit::{Edit, insert};
+use crate::reference::protocol::{Code, CommandKind, Fields, Outcome, Refusal, Reply, date_time};
+use crate::reference::request::Request;
+use crate::reference::switches::Variant;
+use crate::reference::traffic::Traffic;
+use crate::reference::zone::{Standing, Status};
+use crate::reference::{launch, mappings};
 use crate::xml::{Element, ns};
 
-/// The domains in `pendingDelete`: when each goes, and the command that asked for it.
-pub type Departures = HashMap<Name, (Timestamp, TransactionIds)>;
-
-pub fn execute(store: &mut Store, traffic: &Traffic, verb: Verb, request: &Request<'_>) -> Outcome {
+pub fn execute(
+    store: &mut Store,
+    traffic: &Traffic,
+    verb: CommandKind,
+    request: &Request<'_>,
+) -> Outcome {
     let policy = &request.settings.policy;
     if policy.has(Variant::TransientFailures) && traffic.is_unlucky(request) {
         return Err(Code::Failed.because("try again"));
     }
     complete_departures(store, request.now);
     if request.object.namespace() != ns::DOMAIN {
-        return objects::execute(store, verb, request);
+        return mappings::execute(store, verb, request);
     }
     let refusal = |variant: &Variant| refusal(*variant, store, verb, request);
     if let Some(refusal) = policy.variants.iter().find_map(refusal) {
         return Err(refusal);
     }
-    let needs_receipt = policy.has(Variant::VendorExtension) && verb == Verb::Create;
+    let needs_receipt = policy.has(Variant::VendorExtension) && verb == CommandKind::Create;
     let receipt = needs_receipt.then(|| vendor::accept(request)).transpose()?;
 
     let before = subject(store, request)
-        .filter(|_| verb == Verb::Delete)
+        .filter(|_| verb == CommandKind::Delete)
         .cloned();
-    let mut reply = objects::execute(store, verb, request)?;
+    let mut reply = mappings::execute(store, verb, request)?;
     reply.extensions.extend(receipt);
     for variant in &policy.variants {
         match (variant, verb, &before) {
-            (Variant::ApplicationsDone, Verb::Create, _) if new_id(&reply).is_some() => {
+            (Variant::ApplicationsDone, CommandKind::Create, _) if new_id(&reply).is_some() => {
                 reply.code = Code::Done;
             }
-            (Variant::MessageAtCreate, Verb::Create, _) => announce(store, request, &reply),
+            (Variant::MessageAtCreate, CommandKind::Create, _) => announce(store, request, &reply),
             (Variant::SubPhaseIgnored, ..) => mirror_phase(request, &mut reply),
             (Variant::WithdrawnKept, _, Some(old)) => keep_withdrawn(store, request, old),
             (Variant::PendingDeletes, _, Some(old)) => defer(store, request, old, &mut reply),
-            (Variant::PendingDeletes, Verb::Info, _) if is_departing(store, request) => {
+            (Variant::PendingDeletes, CommandKind::Info, _) if is_departing(store, request) => {
                 show_departure(&mut reply);
             }
             _ => {}
@@ -56,30 +57,37 @@ pub fn execute(store: &mut Store, traffic: &Traffic, verb: Verb, request: &Reque
     Ok(reply)
 }
 
-fn refusal(variant: Variant, store: &Store, verb: Verb, request: &Request<'_>) -> Option<Refusal> {
+fn refusal(
+    variant: Variant,
+    store: &Store,
+    verb: CommandKind,
+    request: &Request<'_>,
+) -> Option<Refusal> {
     let is_launch = launch_extension(request).is_some();
     let mut names = request.object.fields("name");
     match (variant, verb) {
-        (Variant::MalformedCheckRefused, Verb::Check) => names.find_map(|n| Name::read(n).err()),
+        (Variant::MalformedCheckRefused, CommandKind::Check) => {
+            names.find_map(|n| Name::read(n).err())
+        }
         (Variant::UpperCaseRefused, _) => names
             .find(|name| name.text().contains(char::is_uppercase))
             .map(|name| Code::Policy.because("names are lower case").about(name)),
-        (Variant::TransfersRefused, Verb::Transfer) => {
+        (Variant::TransfersRefused, CommandKind::Transfer) => {
             Some(Code::NotTransferable.because("not in the first sixty days"))
         }
-        (Variant::RenewalsRefused, Verb::Renew) => {
+        (Variant::RenewalsRefused, CommandKind::Renew) => {
             Some(Code::NotRenewable.because("not before the last year"))
         }
-        (Variant::NoLaunchInfo, Verb::Info)
-        | (Variant::ApplicationsFinal, Verb::Update | Verb::Delete) => {
+        (Variant::NoLaunchInfo, CommandKind::Info)
+        | (Variant::ApplicationsFinal, CommandKind::Update | CommandKind::Delete) => {
             is_launch.then(|| Code::UnimplementedOption.because("not offered for the launch"))
         }
-        (Variant::PrivateDomains, Verb::Info) => {
+        (Variant::PrivateDomains, CommandKind::Info) => {
             let found = domain::find(store, request).ok()?;
             let is_public = found.access(store, request).ok()? == Access::Public;
             is_public.then(|| Code::Authorization.because("another registrar sponsors it"))
         }
-        (Variant::OneApplicationEach, Verb::Create) => {
+        (Variant::OneApplicationEach, CommandKind::Create) => {
             let mut rivals = store.applications.of(&name(request)?).iter();
             rivals
                 .any(|rival| {
@@ -87,9 +95,10 @@ fn refusal(variant: Variant, store: &Store, verb: Verb, request: &Request<'_>) -
                 })
                 .then(|| Code::Exists.because("this registrar has applied for the name"))
         }
-        (Variant::PendingDeletes, Verb::Update | Verb::Delete | Verb::Renew | Verb::Transfer) => {
-            is_departing(store, request).then(|| Code::StatusProhibits.because("pendingDelete"))
-        }
+        (
+            Variant::PendingDeletes,
+            CommandKind::Update | CommandKind::Delete | CommandKind::Renew | CommandKind::Transfer,
+        ) => is_departing(store, request).then(|| Code::StatusProhibits.because("pendingDelete")),
         _ => None,
     }
 }

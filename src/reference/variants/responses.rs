@@ -1,9 +1,9 @@
 //! The variants that say the same in a response with more, fewer or other elements.
 
-use super::Variant;
-use crate::reference::faults::edit::{Edit, insert};
 use crate::reference::protocol::Fields;
+use crate::reference::protocol::edit::{Edit, insert};
 use crate::reference::registry::Registry;
+use crate::reference::switches::Variant;
 use crate::tmch::DEFAULT_VALIDATOR;
 use crate::xml::{Element, Node, ns};
 

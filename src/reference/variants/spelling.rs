@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Variant;
 use crate::reference::policy::Policy;
+use crate::reference::switches::Variant;
 use crate::wire::data_unit;
 use crate::xml::{Document, Element, Node, escape, ns};
 

@@ -1,9 +1,8 @@
 //! The variants that change which zones there are, and what their phases offer.
 
-use super::Variant;
-use crate::reference::launch::Status;
-use crate::reference::registry::Settings;
-use crate::reference::zone::{CheckForm, Creates, Phase, Stage, Zone, default_zones};
+use crate::reference::settings::Settings;
+use crate::reference::switches::Variant;
+use crate::reference::zone::{CheckForm, Creates, Phase, Stage, Status, Zone, default_zones};
 use crate::xml::Edition;
 
 pub fn zones(settings: &Settings) -> Vec<Zone> {

@@ -2,8 +2,7 @@
 //! are few, and each differs from the others in several ways.
 
 use super::CheckForm::{Avail, Claims, Trademark};
-use super::{Creates, ForeignInfo, MarkModel, Phase, Stage, Zone};
-use crate::reference::launch::Status;
+use super::{Creates, ForeignInfo, MarkModel, Phase, Stage, Status, Zone};
 use crate::tmch::{DEFAULT_VALIDATOR, Trust};
 use crate::xml::Edition;
 

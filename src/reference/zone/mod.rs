@@ -1,11 +1,12 @@
 //! A zone, and the rules of each launch phase that it has.
 
 mod defaults;
+mod status;
 
 pub use defaults::default_zones;
 use serde::Serialize;
+pub use status::{Standing, Status};
 
-use super::launch::Status;
 use super::protocol::Fields;
 use crate::xml::Element;
 

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::reference::protocol::Fields;
-use crate::reference::registry::Settings;
-use crate::reference::variants::Variant;
+use crate::reference::settings::Settings;
+use crate::reference::switches::Variant;
 use crate::xml::{Edition, Element};
 
 #[derive(

@@ -1,8 +1,8 @@
 //! The extensions of a login: RFC 8807's, and the token that a registry may ask for.
 
 use super::command::Command;
-use super::{Code, Fields, Refusal};
-use crate::reference::registry::{LOGIN_TOKEN, Settings};
+use crate::reference::protocol::{Code, Fields, Refusal};
+use crate::reference::settings::{LOGIN_TOKEN, Settings};
 use crate::xml::ns;
 
 /// Stands in `<pw>` or `<newPW>` when the value is in the extension.

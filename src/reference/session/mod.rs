@@ -1,16 +1,24 @@
 //! One connection's session: a frame goes in, and the answer to it comes out.
 
+mod command;
+mod greeting;
+mod login;
+
 use std::sync::Arc;
 
 use jiff::Timestamp;
 use tokio::sync::OwnedSemaphorePermit;
 
-use super::command::{self, Command, Verb};
-use super::greeting::{LANGUAGE, greeting};
-use super::{Code, Fields, Outcome, Refusal, Reply, TransactionIds, login, response};
+use self::command::Command;
+use self::greeting::{LANGUAGE, greeting};
+use crate::reference::faults;
 use crate::reference::faults::races::{self, Glance};
-use crate::reference::faults::{self, Fault};
-use crate::reference::registry::{Registry, Request};
+use crate::reference::protocol::{
+    Answer, Code, CommandKind, Fields, Outcome, Refusal, Reply, TransactionIds, response,
+};
+use crate::reference::registry::Registry;
+use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::reference::variants;
 use crate::xml::{Document, Element};
 
@@ -31,12 +39,6 @@ struct Login {
     extensions: Vec<String>,
     /// Counts towards the registrar's session limit until the session ends.
     _seat: OwnedSemaphorePermit,
-}
-
-pub struct Answer {
-    pub document: String,
-    /// `None` for a greeting.
-    pub code: Option<Code>,
 }
 
 impl Session {
@@ -131,8 +133,8 @@ impl Session {
         traffic.admit(&settings.policy, self.commands)?;
         let command = Command::read(document, settings)?;
         match command.verb {
-            Verb::Login => return self.log_in(&command),
-            Verb::Logout => return self.log_out(),
+            CommandKind::Login => return self.log_in(&command),
+            CommandKind::Logout => return self.log_out(),
             _ if self.faulty(Fault::CommandsBeforeLogin) && self.login.is_none() => {
                 return self.dispatch(&self.anonymous_login()?, &command, document, transaction);
             }
@@ -153,7 +155,7 @@ impl Session {
         transaction: &TransactionIds,
     ) -> Outcome {
         let object = match command.verb {
-            Verb::Poll => command.action,
+            CommandKind::Poll => command.action,
             _ => object(login, command.action)?,
         };
         let request = Request {
@@ -166,7 +168,7 @@ impl Session {
             extensions: self.extensions(login, command)?,
             transaction,
             now: Timestamp::now(),
-            glance: self.glance.as_ref(),
+            stale_application_id: self.glance.as_ref().and_then(Glance::application_id),
         };
         let execute = |store: &mut _| {
             variants::execute(store, &self.registry.traffic, command.verb, &request)

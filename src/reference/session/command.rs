@@ -1,28 +1,14 @@
 //! The envelope of a command: what is asked, and whether it is asked in valid EPP.
 
 use super::greeting::VERSION;
-use super::{Code, Fields, Refusal};
-use crate::reference::faults::{Fault, overlooks};
-use crate::reference::registry::Settings;
+use crate::reference::faults::overlooks;
+use crate::reference::protocol::{Code, CommandKind, Fields, Refusal};
+use crate::reference::settings::Settings;
+use crate::reference::switches::Fault;
 use crate::xml::{Document, Element, ns};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]
-#[strum(serialize_all = "lowercase")]
-pub enum Verb {
-    Login,
-    Logout,
-    Poll,
-    Check,
-    Info,
-    Create,
-    Update,
-    Delete,
-    Renew,
-    Transfer,
-}
-
 pub struct Command<'a> {
-    pub verb: Verb,
+    pub verb: CommandKind,
     /// The element that names the verb, such as `<check>`.
     pub action: &'a Element,
     pub extensions: Vec<&'a Element>,
@@ -58,7 +44,7 @@ impl<'a> Command<'a> {
         let (verb, action) = verb(command)?;
 
         // The schema allows one version only, so 2100 has to be found before it is applied.
-        if verb == Verb::Login && asks_other_version(action) {
+        if verb == CommandKind::Login && asks_other_version(action) {
             if settings.faults.has(Fault::LoginAnyVersion) {
                 return Ok(Self {
                     verb,
@@ -81,7 +67,7 @@ impl<'a> Command<'a> {
     }
 }
 
-fn verb(command: &Element) -> Result<(Verb, &Element), Refusal> {
+fn verb(command: &Element) -> Result<(CommandKind, &Element), Refusal> {
     let action = command
         .elements()
         .find(|child| !child.is(ns::EPP, "extension") && !child.is(ns::EPP, "clTRID"))

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, TryAcquireError};
 
-use super::Variant;
+use super::policy::Policy;
+use super::protocol::{Code, Refusal};
+use super::request::Request;
+use super::switches::Variant;
 use crate::lock::locked;
-use crate::reference::policy::Policy;
-use crate::reference::protocol::{Code, Refusal};
-use crate::reference::registry::Request;
 
 /// The command at which a short session ends.
 const LAST_COMMAND: u32 = 20;
@@ -73,7 +73,7 @@ impl Traffic {
     }
 
     /// Whether this command meets a transient failure.
-    pub(super) fn is_unlucky(&self, request: &Request<'_>) -> bool {
+    pub fn is_unlucky(&self, request: &Request<'_>) -> bool {
         let operation = request.action.attribute("op").unwrap_or_default().trim();
         let kind = format!("{} {operation}", request.object.tag());
         let mut counts = locked(&self.0);

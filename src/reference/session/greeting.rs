@@ -2,8 +2,8 @@
 
 use jiff::Timestamp;
 
-use super::{Fields, date_time};
-use crate::reference::registry::Settings;
+use crate::reference::protocol::{Fields, date_time};
+use crate::reference::settings::Settings;
 use crate::xml::{Element, ns};
 
 pub const VERSION: &str = "1.0";

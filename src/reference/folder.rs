@@ -55,7 +55,7 @@ impl File {
 
 impl Folder {
     pub fn open(dir: &Path) -> Result<Self, InputError> {
-        let root = super::absolute(dir)?;
+        let root = absolute(dir)?;
         let lock = fs::create_dir_all(&root)
             .and_then(|()| {
                 OpenOptions::new()
@@ -163,4 +163,9 @@ fn foreign(path: &Path) -> InputError {
 
 fn unwritable(path: &Path, error: &io::Error) -> InputError {
     InputError::new(path.display(), format!("cannot be written: {error}"))
+}
+
+pub fn absolute(path: &Path) -> Result<PathBuf, InputError> {
+    std::path::absolute(path)
+        .map_err(|error| InputError::new(path.display(), format!("cannot be used: {error}")))
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use jiff::Timestamp;
 
-use crate::reference::objects::{Domain, Name};
+use super::{Domain, Name};
 
 #[derive(Default)]
 pub struct Applications(HashMap<Name, Vec<Domain>>);

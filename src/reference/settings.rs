@@ -1,0 +1,66 @@
+//! What a registry is started with, and the services that follow from it.
+
+use super::policy::{DataModel, HostModel, Policy};
+use super::switches::{Fault, Faults, Variant};
+use crate::tmch::Trust;
+use crate::xml::{Edition, Schemas, ns};
+
+pub const REGISTRARS: [&str; 2] = ["registrar-one", "registrar-two"];
+
+const SECURE_TRANSFER: &str = "urn:ietf:params:xml:ns:epp:secure-authinfo-transfer-1.0";
+
+/// A login extension has to be a registered one, so this borrows the element of RFC 8495.
+pub const LOGIN_TOKEN: &str = "urn:ietf:params:xml:ns:allocationToken-1.0";
+
+/// The namespace of the variant `vendor-extension`.
+pub const INTENDED_USE: &str = "urn:example:intended-use-1.0";
+
+/// Everything that stays the same while the registry runs.
+pub struct Settings {
+    pub edition: Edition,
+    pub policy: Policy,
+    pub faults: Faults,
+    pub schemas: Schemas,
+    pub trust: Trust,
+}
+
+impl Settings {
+    pub fn objects(&self) -> Vec<&'static str> {
+        let has_hosts =
+            self.policy.hosts == HostModel::Objects && !self.faults.has(Fault::GreetingOmitsHosts);
+        offered([
+            (ns::DOMAIN, true),
+            (ns::CONTACT, self.policy.data_model != DataModel::Minimum),
+            (ns::HOST, has_hosts),
+            (
+                "urn:example:object-1.0",
+                self.faults.has(Fault::GreetingListsPrivateServices),
+            ),
+        ])
+    }
+
+    pub fn extensions(&self) -> Vec<&'static str> {
+        let announces_token =
+            self.policy.login_token.is_some() && !self.faults.has(Fault::LoginExtensionUnannounced);
+        offered([
+            (self.edition.launch_namespace(), true),
+            (ns::SECDNS, !self.faults.has(Fault::GreetingOmitsDnssec)),
+            (ns::RGP, true),
+            (ns::LOGINSEC, true),
+            (SECURE_TRANSFER, self.policy.secure_transfer),
+            (LOGIN_TOKEN, announces_token),
+            (INTENDED_USE, self.policy.has(Variant::VendorExtension)),
+            (
+                "urn:example:extension-1.0",
+                self.faults.has(Fault::GreetingListsPrivateServices),
+            ),
+        ])
+    }
+}
+
+fn offered(services: impl IntoIterator<Item = (&'static str, bool)>) -> Vec<&'static str> {
+    let services = services.into_iter();
+    services
+        .filter_map(|(uri, is_offered)| is_offered.then_some(uri))
+        .collect()
+}

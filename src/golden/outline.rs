@@ -20,6 +20,9 @@ const UNORDERED: [&str; 11] = [
     "extURI",
 ];
 
+/// Format 1 has no prefixes for these. Giving them one would show as drift in stored snapshots.
+const SPELLED_OUT: [&str; 4] = [ns::FEE, ns::TOKEN, ns::CHANGE_POLL, ns::IDN];
+
 /// An element whose children are all leaves takes one line if it fits in this many characters.
 const MAX_INLINE_CHARS: usize = 100;
 
@@ -193,6 +196,10 @@ impl<'a, 'p> Outline<'a, 'p> {
     }
 
     fn text(&mut self, element: &Element) -> String {
+        // It depends on every case that ran before.
+        if element.is(ns::FEE, "balance") {
+            return "[balance]".to_owned();
+        }
         let text = element.token();
         let Some(instant) = value::date_time(&text) else {
             return self.placeholders.replace(Kind::of(element), &text);
@@ -219,11 +226,13 @@ pub(super) fn result_code(response: &Document) -> Option<&str> {
 }
 
 fn name(element: &Element) -> String {
-    printable(&value::collapse(&ns::display_name(
-        element.namespace(),
-        element.name(),
-    )))
-    .into_owned()
+    let (namespace, name) = (element.namespace(), element.name());
+    let shown = if SPELLED_OUT.contains(&namespace) {
+        format!("{{{namespace}}}{name}")
+    } else {
+        ns::display_name(namespace, name)
+    };
+    printable(&value::collapse(&shown)).into_owned()
 }
 
 fn attributes(element: &Element) -> Vec<&Attribute> {

@@ -13,6 +13,10 @@ pub const DSIG: &str = "http://www.w3.org/2000/09/xmldsig#";
 pub const SECDNS: &str = "urn:ietf:params:xml:ns:secDNS-1.1";
 pub const RGP: &str = "urn:ietf:params:xml:ns:rgp-1.0";
 pub const LOGINSEC: &str = "urn:ietf:params:xml:ns:epp:loginSec-1.0";
+pub const FEE: &str = "urn:ietf:params:xml:ns:epp:fee-1.0";
+pub const TOKEN: &str = "urn:ietf:params:xml:ns:allocationToken-1.0";
+pub const CHANGE_POLL: &str = "urn:ietf:params:xml:ns:changePoll-1.0";
+pub const IDN: &str = "urn:ietf:params:xml:ns:idn-1.0";
 pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 pub const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
@@ -32,6 +36,10 @@ pub const PREFIXES: &[(&str, &str)] = &[
     ("secDNS", SECDNS),
     ("rgp", RGP),
     ("loginSec", LOGINSEC),
+    ("fee", FEE),
+    ("allocationToken", TOKEN),
+    ("changePoll", CHANGE_POLL),
+    ("idn", IDN),
     ("xsi", XSI),
     ("xml", XML),
 ];

@@ -87,7 +87,7 @@ fn a_mistake_in_the_gating_tables_is_shown_with_its_line() {
             "selects nothing",
         ),
         (
-            "[golden]\nignore = ['//fee:price']".to_owned(),
+            "[golden]\nignore = ['//tariff:price']".to_owned(),
             "local-name()",
         ),
     ] {

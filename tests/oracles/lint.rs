@@ -14,7 +14,7 @@ use crate::support::{eppspec, finish};
 pub const XMLLINT: Need = Need::Program(&["xmllint", "--version"]);
 
 /// The published schemas whose grammar eppspec has built in.
-pub const BUILT_IN: [&str; 12] = [
+pub const BUILT_IN: [&str; 16] = [
     "eppcom-1.0.xsd",
     "epp-1.0.xsd",
     "domain-1.0.xsd",
@@ -27,6 +27,10 @@ pub const BUILT_IN: [&str; 12] = [
     "secDNS-1.1.xsd",
     "rgp-1.0.xsd",
     "loginSec-1.0.xsd",
+    "fee-1.0.xsd",
+    "allocationToken-1.0.xsd",
+    "changePoll-1.0.xsd",
+    "idn-1.0.xsd",
 ];
 
 pub fn trials() -> Vec<Trial> {

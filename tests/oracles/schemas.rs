@@ -91,7 +91,8 @@ fn canonical(node: Node) -> String {
     let mut content = node;
     // Restricting anyType is the long way to write a complex type (XML Schema 1, §3.4.2).
     if let Some(restriction) = node
-        .descendants()
+        .children()
+        .flat_map(|content| content.children())
         .find(|n| n.attribute("base") == Some("anyType"))
     {
         attributes.extend(

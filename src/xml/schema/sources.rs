@@ -43,6 +43,10 @@ const COMMON: &[Embedded] = &[
     embedded!(ns::SECDNS, "secdns.xsd"),
     embedded!(ns::RGP, "rgp.xsd"),
     embedded!(ns::LOGINSEC, "login-security.xsd"),
+    embedded!(ns::FEE, "fee.xsd"),
+    embedded!(ns::TOKEN, "allocation-token.xsd"),
+    embedded!(ns::CHANGE_POLL, "change-poll.xsd"),
+    embedded!(ns::IDN, "idn.xsd"),
 ];
 const LAUNCH: Embedded = embedded!(ns::LAUNCH, "launch.xsd");
 const RFC_8334: &[Embedded] = &[LAUNCH, embedded!(ns::LAUNCH, "launch-rfc8334.xsd")];

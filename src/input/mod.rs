@@ -2,10 +2,14 @@
 
 mod error;
 #[cfg(test)]
+pub mod json_schema;
+#[cfg(test)]
 pub mod mutation;
+mod spanned;
 mod text;
 mod toml_file;
 
 pub use error::{InputError, Source, closest};
+pub use spanned::Spanned;
 pub use text::{printable, read_bytes, read_start, read_text};
 pub use toml_file::parse_toml;

@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use clap::ValueEnum;
-use toml::Spanned;
 
 use super::model::ZoneFilter;
 use super::names::{Mention, Names, check_zone_fact};
@@ -13,7 +12,7 @@ use super::syntax::{self, Table, Text};
 use super::{
     Action, Binding, Case, Condition, Fixture, Profile, Query, Row, Step, Templated, Templates,
 };
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Source, Spanned};
 use crate::rules::{Catalogue, RuleId};
 use crate::xml::Edition;
 

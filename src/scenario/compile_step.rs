@@ -2,15 +2,13 @@
 
 use std::ops::Range;
 
-use toml::Spanned;
-
 use super::compile::{Compiler, one_or_many};
 use super::syntax::{self, Text};
 use super::{
     Action, Check, CodeMatch, Command, ConnectionChoice, Expectation, HookName, Message, Predicate,
     Step, Templated,
 };
-use crate::input::InputError;
+use crate::input::{InputError, Spanned};
 use crate::wire::Pacing;
 
 impl Compiler<'_> {

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::golden::GoldenTable;
 use super::hooks::HooksTable;
@@ -13,7 +12,7 @@ use super::rst::{self, RstSettings};
 use super::transport::TlsTable;
 use super::zone_table::{self, ZoneTable};
 use super::{ClearinghouseSettings, Environment, Limits, Objects, PollSettings, Target, Transport};
-use crate::input::{InputError, Source, parse_toml};
+use crate::input::{InputError, Source, Spanned, parse_toml};
 use crate::xml::{Edition, Schemas};
 
 const FORMAT: u32 = 1;
@@ -22,35 +21,58 @@ const FORMAT: u32 = 1;
 const MAX_PREFIX_CHARS: usize = 7;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(test, schemars(title = "eppspec target file", extend("required" = ["address", "registrar", "zone"])))]
 #[serde(deny_unknown_fields)]
-struct TargetFile {
+pub struct TargetFile {
+    /// Version of this file format.
     #[serde(rename = "format")]
+    #[cfg_attr(test, schemars(extend("const" = FORMAT)))]
     _format: Option<u32>,
+    /// HOST or HOST:PORT; the port defaults to 700.
     address: Spanned<String>,
+    /// Only with "test" is anything created, changed or deleted.
     #[serde(default)]
     environment: Environment,
+    /// The launch specification.
     #[serde(default)]
     edition: Edition,
+    /// XSD files, or folders of them, for the vendor's own namespaces.
     schemas: Option<Spanned<Vec<PathBuf>>>,
+    /// Starts the name of every object that a run makes up.
+    #[cfg_attr(test, schemars(extend("pattern" = "^[a-z0-9]{1,7}$")))]
     name_prefix: Option<Spanned<String>>,
+    /// How the server and the client prove who they are.
     #[serde(default)]
     tls: TlsTable,
+    /// The first creates the objects.
     #[serde(default)]
+    #[cfg_attr(test, schemars(length(min = 1, max = 2)))]
     registrar: Vec<Spanned<RegistrarTable>>,
+    /// What the server allows, and how long to wait for it.
     #[serde(default)]
     limits: Limits,
+    /// What a domain create needs.
     #[serde(default)]
     objects: Objects,
+    /// What ICANN's input parameters say about the registry.
     rst: Option<Spanned<RstSettings>>,
+    /// One for each TLD and active phase.
     #[serde(default)]
+    #[cfg_attr(test, schemars(length(min = 1)))]
     zone: Vec<Spanned<ZoneTable>>,
+    /// Where marks and claims notices come from.
     clearinghouse: Option<ClearinghouseSettings>,
+    /// How to ask the operator for what EPP cannot do.
     #[serde(default)]
     hooks: HooksTable,
+    /// What may be done with the poll queue.
     #[serde(default)]
     poll: PollSettings,
+    /// What snapshots leave out.
     #[serde(default)]
     golden: GoldenTable,
+    /// Failures that are reported but do not fail the run.
     #[serde(default)]
     known_failure: Vec<Spanned<KnownFailureTable>>,
 }

@@ -1,9 +1,8 @@
 //! `[golden]`: what the target keeps out of its snapshots.
 
 use serde::Deserialize;
-use toml::Spanned;
 
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Source, Spanned};
 use crate::xml::{Document, Edition, XPath, XPathValue};
 
 #[derive(Clone, Debug, Default)]
@@ -13,9 +12,12 @@ pub struct GoldenSettings {
 }
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct GoldenTable {
+    /// XPath of values to mask in snapshots.
     mask: Vec<Spanned<String>>,
+    /// XPath of nodes to leave out of snapshots.
     ignore: Vec<Spanned<String>>,
 }
 

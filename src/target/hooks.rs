@@ -8,11 +8,10 @@ use std::time::Duration;
 
 use serde::Deserialize;
 use tokio::process::Command;
-use toml::Spanned;
 
 use super::file::Origin;
 use super::settings::duration;
-use crate::input::{InputError, printable};
+use crate::input::{InputError, Spanned, printable};
 
 /// The exit status with which a hook says that policy forbids the change (`EX_NOPERM`).
 const NOT_ALLOWED: i32 = 77;
@@ -193,12 +192,21 @@ fn prompt(request: &str) -> io::Result<HookOutcome> {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct HooksTable {
+    /// Changes an application's launch status.
+    #[cfg_attr(test, schemars(with = "Option<crate::input::json_schema::Hook>"))]
     set_status: Option<Spanned<toml::Value>>,
+    /// Moves a zone to another phase.
+    #[cfg_attr(test, schemars(with = "Option<crate::input::json_schema::Hook>"))]
     set_phase: Option<Spanned<toml::Value>>,
+    /// Prints an application's identifier.
+    #[cfg_attr(test, schemars(with = "Option<crate::input::json_schema::Hook>"))]
     find_application: Option<Spanned<toml::Value>>,
+    /// For each program, such as "30s".
     #[serde(deserialize_with = "duration")]
+    #[cfg_attr(test, schemars(with = "String"))]
     timeout: Duration,
 }
 

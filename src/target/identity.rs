@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use toml::Spanned;
-
 use super::file::Origin;
 use super::secret;
-use crate::input::InputError;
+use crate::input::{InputError, Spanned};
 use crate::wire::keys;
 use crate::wire::tls::Identity;
 

@@ -4,10 +4,9 @@ use std::fmt;
 
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
-use toml::Spanned;
 use wildmatch::WildMatch;
 
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Source, Spanned};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct KnownFailure {
@@ -49,11 +48,18 @@ impl fmt::Display for KnownFailure {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(test, schemars(extend("anyOf" = [{"required": ["rule"]}, {"required": ["case"]}])))]
 #[serde(deny_unknown_fields)]
 pub(super) struct KnownFailureTable {
+    /// A requirement's id; may hold *.
     rule: Option<String>,
+    /// A case's id; may hold *.
     case: Option<String>,
+    /// Why it is excused.
     reason: Spanned<String>,
+    /// The last day on which it is excused.
+    #[cfg_attr(test, schemars(with = "Option<serde_json::Value>"))]
     expires: Option<Spanned<toml::Value>>,
 }
 

@@ -16,6 +16,8 @@ mod zone_table;
 
 use std::path::Path;
 
+#[cfg(test)]
+pub use file::TargetFile;
 pub use hooks::{Hook, HookCall, HookOutcome, Hooks};
 pub use known_failure::KnownFailure;
 pub use registrar::{Registrar, Role};

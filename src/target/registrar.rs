@@ -6,17 +6,17 @@ use std::sync::Arc;
 use rustls::ClientConfig;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
-use toml::Spanned;
 
 use super::file::Origin;
 use super::identity::IdentityKeys;
 use super::transport::TlsTable;
 use super::{Transport, secret};
-use crate::input::InputError;
+use crate::input::{InputError, Spanned};
 use crate::wire::tls::client_config;
 
 /// Which of the two registrars acts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, strum::Display)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum Role {
@@ -39,18 +39,32 @@ pub struct Registrar {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[cfg_attr(test, schemars(transform = crate::input::json_schema::one_of(&["password", "password_env", "password_file"])))]
 #[serde(deny_unknown_fields)]
 pub(super) struct RegistrarTable {
+    /// The client identifier.
     id: Spanned<String>,
+    /// What objects show in clID, where that is not the login's id.
     sponsor_id: Option<String>,
+    /// The object URIs to log in with.
     objects: Option<Vec<String>>,
+    /// The extension URIs to log in with.
     extensions: Option<Vec<String>>,
+    /// The password.
+    #[cfg_attr(test, schemars(with = "Option<String>"))]
     password: Option<Password>,
+    /// The variable that holds the password.
     password_env: Option<Spanned<String>>,
+    /// The file that holds the password.
     password_file: Option<Spanned<PathBuf>>,
+    /// The client certificate: PEM, DER or PKCS#12.
     certificate: Option<Spanned<PathBuf>>,
+    /// Its key, unless that is in the same file.
     key: Option<Spanned<PathBuf>>,
+    /// The variable that holds the key's password.
     key_password_env: Option<Spanned<String>>,
+    /// The file that holds the key's password.
     key_password_file: Option<Spanned<PathBuf>>,
 }
 

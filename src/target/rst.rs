@@ -2,33 +2,48 @@
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
-use toml::Spanned;
 
 use super::Objects;
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Source, Spanned};
 use crate::wire::Address;
 use crate::xml::{Document, ns};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct RstSettings {
+    /// Which registrars send contacts.
     /// Follows `objects.contacts` where the file leaves it out.
     pub data_model: Option<DataModel>,
+    /// The interface of RFC 5910.
     pub dnssec: DnssecInterface,
+    /// `narrow` skips epp-26.
     pub glue_policy: GluePolicy,
+    /// The optional elements that the server supports.
     pub contact_elements: Vec<ContactElement>,
+    /// Those of them that it requires.
     pub required_contact_elements: Vec<ContactElement>,
+    /// The forms of postal address that it takes.
     pub postal_types: Vec<PostalType>,
+    /// For name servers outside the registry.
     pub external_domain: String,
+    /// Domains that exist.
     pub registered_names: Vec<String>,
+    /// Hosts that exist.
     pub registered_hosts: Vec<String>,
+    /// Contacts that exist.
     pub registered_contacts: Vec<String>,
+    /// XML for the extension of every login.
     pub login_extension: Option<String>,
     #[serde(skip_deserializing)]
     pub login_namespaces: Vec<String>,
+    /// HOST:PORT of each address, in place of the DNS.
     #[serde(skip_serializing, deserialize_with = "addresses")]
+    #[cfg_attr(test, schemars(with = "Vec<String>"))]
     pub addresses: Vec<Address>,
+    /// The identifier in which ROIDs end.
     pub repository_id: String,
+    /// What shows as not tested.
     pub out_of_scope: Vec<Subject>,
 }
 
@@ -56,6 +71,7 @@ impl Default for RstSettings {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum DataModel {
     Minimum,
@@ -65,6 +81,7 @@ pub enum DataModel {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum DnssecInterface {
     DsData,
@@ -72,6 +89,7 @@ pub enum DnssecInterface {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum GluePolicy {
     Narrow,
@@ -80,6 +98,7 @@ pub enum GluePolicy {
 
 /// The parts of a contact that RFC 5733 makes optional.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum ContactElement {
     Org,
@@ -95,6 +114,7 @@ pub enum ContactElement {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum PostalType {
     Int,
@@ -103,6 +123,7 @@ pub enum PostalType {
 
 /// What a lab may be unable to meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Subject {
     Port,

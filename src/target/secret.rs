@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use toml::Spanned;
-
 use super::file::Origin;
-use crate::input::{InputError, read_text};
+use crate::input::{InputError, Spanned, read_text};
 
 pub(super) fn from_variable(name: &Spanned<String>, origin: Origin) -> Result<String, InputError> {
     variable(name.get_ref()).map_err(|cause| {

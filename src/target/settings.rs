@@ -11,6 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Environment {
     /// Nothing is created, changed or deleted.
@@ -26,19 +27,32 @@ impl Environment {
 }
 
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
+    /// Open connections per registrar.
     pub sessions: NonZeroU16,
+    /// Over all connections.
     pub commands_per_second: Option<NonZeroU32>,
+    /// The most names in one check.
     pub names_per_check: NonZeroU16,
+    /// The largest command that the server takes.
     pub command_bytes: NonZeroU32,
+    /// For each of TCP, TLS and the greeting, such as "30s".
     #[serde(deserialize_with = "duration")]
+    #[cfg_attr(test, schemars(with = "String"))]
     pub connect_timeout: Duration,
+    /// For each whole response, such as "30s".
     #[serde(deserialize_with = "duration")]
+    #[cfg_attr(test, schemars(with = "String"))]
     pub response_timeout: Duration,
+    /// For a poll message or a change of state, such as "30s".
     #[serde(deserialize_with = "duration")]
+    #[cfg_attr(test, schemars(with = "String"))]
     pub poll_timeout: Duration,
+    /// How far the server's clock may be off, such as "30s".
     #[serde(deserialize_with = "duration")]
+    #[cfg_attr(test, schemars(with = "String"))]
     pub clock_skew: Duration,
 }
 
@@ -58,12 +72,18 @@ impl Default for Limits {
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Objects {
+    /// The roles that a domain create fills.
     pub contacts: Vec<ContactRole>,
+    /// What name servers are.
     pub hosts: HostModel,
+    /// How many every domain create carries.
     #[serde(deserialize_with = "up_to_two")]
+    #[cfg_attr(test, schemars(range(max = 2)))]
     pub name_servers: u8,
+    /// A domain outside the registry.
     pub external_domain: String,
 }
 
@@ -83,6 +103,7 @@ impl Default for Objects {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum ContactRole {
     Registrant,
@@ -92,6 +113,7 @@ pub enum ContactRole {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum HostModel {
     Objects,
@@ -99,18 +121,25 @@ pub enum HostModel {
 }
 
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct ClearinghouseSettings {
+    /// A kit, or a folder of ICANN's test files.
     pub dir: PathBuf,
+    /// How long ago a notice may have been accepted, such as "30s".
     #[serde(default = "a_year", deserialize_with = "duration")]
+    #[cfg_attr(test, schemars(with = "String"))]
     pub notice_window: Duration,
+    /// Whether the clearinghouse's rules fail a run.
     #[serde(default = "yes")]
     pub binding: bool,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct PollSettings {
+    /// Whether messages about other objects may be acknowledged.
     pub acknowledge_foreign: bool,
 }
 

@@ -4,25 +4,34 @@ use std::path::PathBuf;
 
 use rustls_pki_types::ServerName;
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::file::Origin;
 use super::identity::IdentityKeys;
-use crate::input::InputError;
+use crate::input::{InputError, Spanned};
 use crate::wire::tls::Trust;
 use crate::wire::{Address, keys};
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct TlsTable {
+    /// `false` speaks plain TCP.
     enabled: Option<bool>,
+    /// `false` accepts any certificate.
     verify: Option<bool>,
+    /// The authorities to trust, or the server's own certificate.
     ca: Option<Spanned<PathBuf>>,
+    /// The SHA-256 fingerprint of the one certificate to trust.
     fingerprint: Option<Spanned<String>>,
+    /// The name that the server's certificate must have.
     server_name: Option<Spanned<String>>,
+    /// The client certificate: PEM, DER or PKCS#12.
     certificate: Option<Spanned<PathBuf>>,
+    /// Its key, unless that is in the same file.
     key: Option<Spanned<PathBuf>>,
+    /// The variable that holds the key's password.
     key_password_env: Option<Spanned<String>>,
+    /// The file that holds the key's password.
     key_password_file: Option<Spanned<PathBuf>>,
 }
 

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use serde::Deserialize;
-use toml::Spanned;
 
 use super::zone::{CheckForm, ClaimPolicy, Creates, ForeignInfo, MarkModel, Operation, Zone};
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Source, Spanned};
 use crate::xml::{Document, Edition};
 
 const PHASES: [&str; 5] = ["sunrise", "landrush", "claims", "open", "custom"];
@@ -22,38 +21,64 @@ const STATUSES: [&str; 7] = [
 const STATUSES_2011: [&str; 5] = ["pending", "validated", "invalid", "allocated", "rejected"];
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(super) struct ZoneTable {
+    /// The TLD; left out in `next`.
     name: Option<Spanned<String>>,
+    /// The active phase; any text in draft-2011.
+    #[cfg_attr(test, schemars(extend("examples" = PHASES)))]
     phase: Spanned<String>,
+    /// The phase's name attribute.
     sub_phase: Option<String>,
+    /// What a create makes.
     creates: Option<Spanned<Creates>>,
+    /// Whether a create without marks or notices carries the launch extension.
     general_form: Option<bool>,
+    /// All the forms offered.
     check_forms: Option<Spanned<Vec<CheckForm>>>,
+    /// The evidence taken.
     mark_models: Option<Vec<MarkModel>>,
+    /// Models that are validated after the create.
     #[serde(default)]
     deferred_models: Vec<MarkModel>,
+    /// The most marks in one create.
     marks_per_create: Option<std::num::NonZeroU8>,
+    /// Whether a listed label needs a claims notice.
     notices: Option<bool>,
+    /// The validator identifiers supported.
     validators: Option<Vec<String>>,
+    /// Whether internationalised labels are taken.
     #[serde(default)]
     idn: bool,
+    /// The launch commands offered.
     operations: Option<Vec<Operation>>,
+    /// Whether registrations wait for a decision.
     #[serde(default)]
     pending: bool,
+    /// The launch statuses that set_status can set.
     #[serde(default)]
     statuses: Vec<Spanned<String>>,
+    /// A name that set_status can set with `custom`.
     custom_status: Option<String>,
+    /// A name that set_status can set with `validated`.
     sub_status: Option<String>,
+    /// draft-2011: whether commands may leave the phase out.
     #[serde(default)]
     implicit_phase: bool,
+    /// draft-2011: whether a create carries a claim of a prior right.
     #[serde(default)]
     claims: ClaimPolicy,
+    /// draft-2011: a pre-validation result code that the server takes.
     pvrc: Option<String>,
+    /// How another registrar's info for an application is answered.
     foreign_info: Option<ForeignInfo>,
+    /// Whether a TLD that now creates registrations still holds applications.
     #[serde(default)]
     has_applications: bool,
+    /// XML added to every domain create.
     create_extension: Option<Spanned<String>>,
+    /// Later phases, for the set_phase hook.
     #[serde(default)]
     next: Vec<ZoneTable>,
 }

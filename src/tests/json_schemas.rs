@@ -1,84 +1,66 @@
-//! The JSON Schemas name exactly the keys and the choices that the parsers take.
+//! The JSON Schemas in `docs/` are generated from the types that read and write the files.
 //!
-//! A parser lists them when it refuses an unknown one, so each is asked at every place.
+//! A key's description is its doc comment.
 
-use std::collections::BTreeSet;
+use std::path::Path;
 
-use serde_json::{Value, json};
+use schemars::generate::SchemaSettings;
+use schemars::transform::RecursiveTransform;
+use schemars::{JsonSchema, Schema};
+use serde_json::Value;
 
-use crate::input::{InputError, Source, parse_toml};
-use crate::target::Target;
-
-const STRANGER: &str = "zzzz";
-
-struct Walk<'a> {
-    schema: &'a Value,
-    read: &'a dyn Fn(&str) -> InputError,
-    seen: BTreeSet<&'a str>,
-}
-
-impl<'a> Walk<'a> {
-    /// `wrap` makes a whole file from a value for this place.
-    fn visit(&mut self, node: &'a Value, wrap: &dyn Fn(Value) -> Value) {
-        if let Some(reference) = node["$ref"].as_str() {
-            if self.seen.insert(reference) {
-                self.visit(self.schema.pointer(&reference[1..]).unwrap(), wrap);
-            }
-        } else if let Some(choices) = node["enum"].as_array() {
-            let choices = choices.iter().map(|choice| choice.as_str().unwrap());
-            self.compare(choices, &wrap(json!(STRANGER)));
-        } else if let Some(keys) = node["properties"].as_object() {
-            assert_eq!(node["additionalProperties"], false);
-            self.compare(
-                keys.keys().map(String::as_str),
-                &wrap(json!({ STRANGER: 1 })),
-            );
-            for (key, inner) in keys {
-                self.visit(inner, &|value| wrap(json!({ key: value })));
-            }
-        } else if let Some(item) = node.get("items") {
-            self.visit(item, &|value| wrap(json!([value])));
+/// Removes what describes Rust and not the file. A TOML key is left out and never null.
+fn fit_to_toml(schema: &mut Schema) {
+    schema.remove("format");
+    schema.remove("writeOnly");
+    // Many defaults depend on other keys, so the manual gives them.
+    schema.remove("default");
+    if let Some(Value::Array(types)) = schema.get_mut("type") {
+        types.retain(|name| name != "null");
+        if let [only] = types.clone().as_slice() {
+            schema.insert("type".into(), only.clone());
         }
     }
-
-    fn compare(&self, listed: impl Iterator<Item = &'a str>, file: &Value) {
-        let error = (self.read)(&toml::to_string(file).unwrap()).summary();
-        let (_, expected) = error.split_once(&format!("`{STRANGER}`")).expect(&error);
-        let taken: BTreeSet<_> = expected.split('`').skip(1).step_by(2).collect();
-        assert_eq!(
-            listed.collect::<BTreeSet<_>>(),
-            taken,
-            "the schema in docs/, and the parser, at {file}"
-        );
+    if let Some(Value::Array(choices)) = schema.get_mut("anyOf") {
+        choices.retain(|choice| choice["type"] != "null");
     }
 }
 
-fn compare(schema: &str, read: &dyn Fn(&str) -> InputError) {
-    let schema: Value = serde_json::from_str(schema).unwrap();
-    let mut walk = Walk {
-        schema: &schema,
-        read,
-        seen: BTreeSet::new(),
-    };
-    walk.visit(&schema, &|file| file);
-    assert!(walk.seen.len() >= 5, "{:?}", walk.seen);
+fn join_lines(schema: &mut Schema) {
+    if let Some(Value::String(description)) = schema.get_mut("description") {
+        *description = description.replace('\n', " ");
+    }
 }
 
-#[test]
-fn the_target_schema_follows_the_parser() {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    compare(include_str!("../../docs/target.schema.json"), &|text| {
-        std::fs::write(&file, text).unwrap();
-        Target::load(file.path()).err().unwrap()
-    });
+fn toml_schema<T: JsonSchema>() -> Schema {
+    // Editors of TOML read draft 7.
+    let settings = SchemaSettings::draft07()
+        .with_transform(RecursiveTransform(fit_to_toml))
+        .with_transform(RecursiveTransform(join_lines));
+    settings.into_generator().into_root_schema_for::<T>()
 }
 
-#[test]
-fn the_scenario_schema_follows_the_parser() {
-    compare(include_str!("../../docs/scenario.schema.json"), &|text| {
-        let source = Source::new("own.toml", text);
-        parse_toml::<crate::scenario::WrittenFile>(&source, 1)
-            .err()
+fn keep_current(name: &str, schema: &Schema) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("docs/{name}.schema.json"));
+    let generated = serde_json::to_string_pretty(schema).unwrap() + "\n";
+    if std::env::var_os("UPDATE_SCHEMAS").is_some() {
+        std::fs::write(&path, &generated).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(&path)
             .unwrap()
-    });
+            .lines()
+            .eq(generated.lines()),
+        "docs/{name}.schema.json is outdated: UPDATE_SCHEMAS=1 cargo test --lib json_schemas"
+    );
+}
+
+#[test]
+fn the_target_schema_is_current() {
+    keep_current("target", &toml_schema::<crate::target::TargetFile>());
+}
+
+#[test]
+fn the_scenario_schema_is_current() {
+    keep_current("scenario", &toml_schema::<crate::scenario::WrittenFile>());
 }

@@ -20,6 +20,7 @@ use super::ns;
     strum::Display,
     strum::EnumString,
 )]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum Edition {
     /// RFC 8334
     #[default]

@@ -13,8 +13,8 @@ const NAMED_CASES: usize = 2;
 const INTRODUCTION: &str = "\
 # Requirements
 
-Every finding names one of these. Each has a section and a level in each edition that it binds:
-`must`, `should`, `policy` (ICANN's rule, binding where the target opts in) or `note`. Each is tested,
+Every finding names one of these. In each edition that it binds, it has a section, and a
+[level and basis](reports.md#findings). The bases are model-labelled. Each requirement is tested,
 and is seen to catch a fault of the [reference registry](reference-registry.md), or is marked
 unobservable with the reason. `eppspec explain RULE` gives the links and all the cases.
 
@@ -69,7 +69,9 @@ fn row(requirement: &Requirement, library: &Library) -> String {
     let cited = |edition| {
         requirement
             .citation(edition)
-            .map_or_else(String::new, |at| format!("{} {}", at.section, at.level))
+            .map_or_else(String::new, |at| {
+                format!("{} {}", at.section, at.level.worded(at.basis))
+            })
     };
     let (id, text) = (&requirement.id, plain(&requirement.text));
     format!(

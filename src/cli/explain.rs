@@ -78,8 +78,8 @@ fn write_requirement(out: &mut impl Write, requirement: &Requirement) -> io::Res
             writeln!(out, "  {edition:<10}  does not apply")?;
             continue;
         };
-        let (level, url) = (citation.level, citation.url());
-        writeln!(out, "  {edition:<10}  {level:<6}  {citation}  {url}")?;
+        let (level, url) = (citation.level.worded(citation.basis), citation.url());
+        writeln!(out, "  {edition:<10}  {level}, {citation}  {url}")?;
     }
     if let Some(reason) = &requirement.unobservable {
         writeln!(out, "\n  Not observable over EPP: {}", printable(reason))?;

@@ -1,5 +1,6 @@
 //! `eppspec lint`: judges saved frames and transcripts.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,7 +10,7 @@ use serde::Serialize;
 use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::{InputError, printable, read_bytes};
-use crate::rules::{self, Catalogue, Finding, Level, RuleId};
+use crate::rules::{self, Basis, Catalogue, Finding, Level, RuleId};
 use crate::xml::{Edition, Location, Schemas};
 
 #[derive(clap::Args)]
@@ -51,6 +52,7 @@ struct FileReport {
 struct Cited {
     rule: RuleId,
     level: Level,
+    basis: Option<Basis>,
     message: String,
     expected: Option<String>,
     actual: Option<String>,
@@ -63,7 +65,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let schemas = Schemas::new(args.edition, &args.schemas).map_err(Failure::bad_input)?;
     let catalogue = Catalogue::embedded()?;
     let mut out = stdout();
-    let mut levels = Vec::new();
+    let mut counts = BTreeMap::new();
     let mut unreadable = 0;
     for path in &args.files {
         let mut report = FileReport {
@@ -83,16 +85,19 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
                 Failure::from(error).report();
             }
         }
-        levels.extend(report.findings.iter().map(|finding| finding.level));
+        for Cited { level, basis, .. } in &report.findings {
+            *counts.entry((*level, level.word(*basis))).or_default() += 1;
+        }
         match args.format {
             Format::Text => write_text(&mut out, &report)?,
             Format::Json => writeln!(out, "{}", to_json(&report)?)?,
         }
     }
     if args.format == Format::Text {
-        write_summary(&mut out, args.files.len() - unreadable, &levels)?;
+        write_summary(&mut out, args.files.len() - unreadable, &counts)?;
     }
-    Ok(match (unreadable, levels.contains(&Level::Must)) {
+    let is_broken = counts.keys().any(|(level, _)| *level == Level::Must);
+    Ok(match (unreadable, is_broken) {
         (1.., _) => Exit::BadInput,
         (0, true) => Exit::Broken,
         (0, false) => Exit::Passed,
@@ -112,6 +117,7 @@ impl Cited {
         Some(Self {
             rule: finding.rule,
             level: citation.level,
+            basis: citation.basis,
             message: finding.message,
             expected: finding.expected,
             actual: finding.actual,
@@ -143,15 +149,19 @@ fn write_text(out: &mut impl Write, report: &FileReport) -> io::Result<()> {
             out,
             "{}:{line}:{column}: {style}{}{style:#} {}: {}",
             one_line(&report.file),
-            finding.level,
+            finding.level.word(finding.basis),
             finding.rule,
             one_line(&finding.message)
         )?;
+        let source = match finding.basis {
+            Some(basis) => format!("{}, by {basis}", finding.citation),
+            None => finding.citation.clone(),
+        };
         let details = [
             ("at", Some(path).filter(|path| !path.is_empty())),
             ("expected", finding.expected.as_ref()),
             ("actual", finding.actual.as_ref()),
-            ("see", Some(&finding.citation)),
+            ("see", Some(&source)),
         ];
         for (label, value) in details {
             match value.map(String::as_str) {
@@ -173,12 +183,14 @@ fn style(level: Level) -> Style {
     colour.on_default().bold()
 }
 
-fn write_summary(out: &mut impl Write, files: usize, levels: &[Level]) -> io::Result<()> {
-    let counts: Vec<String> = [Level::Must, Level::Should, Level::Policy, Level::Note]
-        .into_iter()
-        .map(|level| (level, levels.iter().filter(|each| **each == level).count()))
-        .filter(|(_, count)| *count > 0)
-        .map(|(level, count)| format!("{count} {level}"))
+fn write_summary(
+    out: &mut impl Write,
+    files: usize,
+    counts: &BTreeMap<(Level, String), usize>,
+) -> io::Result<()> {
+    let counts: Vec<String> = counts
+        .iter()
+        .map(|((_, word), count)| format!("{count} {word}"))
         .collect();
     let noun = if files == 1 { "file" } else { "files" };
     match (files, counts.as_slice()) {

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{CaseFinding, CaseResult, Severity};
-use crate::rules::{Level, RuleId};
+use crate::rules::{Basis, Level, RuleId};
 
 /// One rule broken at one place, over the whole run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Defect {
     pub rule: RuleId,
     pub level: Level,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub basis: Option<Basis>,
     pub severity: Severity,
     pub place: Option<String>,
     pub message: String,
@@ -53,6 +55,7 @@ impl Defect {
         Some(Self {
             rule: first.rule.clone(),
             level: first.level,
+            basis: first.basis,
             severity: first.severity,
             place: first.place().map(str::to_owned),
             message: first.message.clone(),

@@ -5,13 +5,15 @@ use serde::{Deserialize, Serialize};
 use super::{
     CaseRecord, RequirementResult, RstError, RstSeverity, RunInfo, Severity, Specification,
 };
-use crate::rules::{Catalogue, Level, RuleId};
+use crate::rules::{Basis, Catalogue, Level, RuleId};
 use crate::xml::Location;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CaseFinding {
     pub rule: RuleId,
     pub level: Level,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub basis: Option<Basis>,
     pub severity: Severity,
     pub message: String,
     pub expected: Option<String>,
@@ -63,6 +65,7 @@ impl CaseFinding {
                 gathered.push(Self {
                     rule: finding.rule.clone(),
                     level: requirement.level,
+                    basis: requirement.basis,
                     severity: if fails_icann {
                         Severity::Failure
                     } else {

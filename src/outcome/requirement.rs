@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{RunInfo, Specification};
-use crate::rules::{Catalogue, Level, RuleId, Source};
+use crate::rules::{Basis, Catalogue, Level, RuleId, Source};
 
 /// What a finding means for this target, worst first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -20,6 +20,8 @@ pub enum Severity {
 pub struct RequirementResult {
     pub id: RuleId,
     pub level: Level,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub basis: Option<Basis>,
     pub status: RequirementStatus,
     /// What breaking it means for this target.
     pub severity: Severity,
@@ -104,6 +106,7 @@ impl RequirementResult {
         let unlisted = Self {
             id: id.clone(),
             level: Level::Must,
+            basis: None,
             status: RequirementStatus::NotTested,
             severity: Severity::Failure,
             text: "The catalogue has no text for this rule.".to_owned(),
@@ -122,6 +125,7 @@ impl RequirementResult {
         let citation = requirement.citation(run.edition)?;
         Some(Self {
             level: citation.level,
+            basis: citation.basis,
             severity: severity(id, citation.level, citation.document, run),
             text: requirement.text.clone(),
             document: citation.document.to_string(),

@@ -206,7 +206,9 @@ fn describe(which: &str, outcome: &Outcome) -> String {
 fn name(requirement: &RequirementResult) -> String {
     line(&format!(
         "{} ({}, {})",
-        requirement.id, requirement.level, requirement.citation
+        requirement.id,
+        requirement.level.worded(requirement.basis),
+        requirement.citation
     ))
 }
 

@@ -38,7 +38,7 @@ pub fn heading(finding: &CaseFinding) -> String {
         "{} {}  {}, {}",
         paint(text::style(finding.severity.into()).bold(), word),
         paint(BOLD, line(finding.rule.as_str())),
-        finding.level,
+        finding.level.worded(finding.basis),
         line(&finding.citation),
     )
 }

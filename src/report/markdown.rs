@@ -104,7 +104,7 @@ fn finding(group: &[Sighting], outcome: &Outcome) -> Option<String> {
             "**{}** {} ({}, {}) in {}",
             RequirementStatus::from(finding.severity).label(),
             code(finding.rule.as_str()),
-            finding.level,
+            finding.level.worded(finding.basis),
             prose(&finding.citation),
             counted(group.len(), "case"),
         ),

@@ -42,7 +42,9 @@ pub fn render(case: &CaseResult) -> String {
         lines.extend(findings.map(|finding| {
             line(&format!(
                 "# {} ({}): {}",
-                finding.rule, finding.level, finding.message
+                finding.rule,
+                finding.level.worded(finding.basis),
+                finding.message
             ))
         }));
     }

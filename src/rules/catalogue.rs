@@ -85,6 +85,12 @@ impl Catalogue {
         if new.text.is_empty() {
             return Some(("has no text", "say in `text` what a server has to do"));
         }
+        if new.cite.iter().any(Citation::claims_too_much) {
+            return Some((
+                "could fail a run on a reading alone",
+                "with basis = \"reading\", use the level `should` for a warning, or `note`",
+            ));
+        }
         new.cite.is_empty().then_some((
             "cites nothing",
             "add { document = ..., section = ..., level = ... } to `cite`",
@@ -132,6 +138,33 @@ mod tests {
     }
 
     #[test]
+    fn every_built_in_citation_has_a_basis() {
+        let catalogue = Catalogue::embedded().unwrap();
+        let lacking: Vec<_> = catalogue
+            .iter()
+            .filter(|each| each.cite.iter().any(|cited| cited.basis.is_none()))
+            .map(|each| each.id.as_str())
+            .collect();
+        assert_eq!(lacking, [""; 0]);
+    }
+
+    #[test]
+    fn only_the_keyword_is_worded_as_should() {
+        for (level, expected) in [
+            ("'should'", "should"),
+            ("'should', basis = 'keyword'", "should by keyword"),
+            ("'should', basis = 'statement'", "advice by plain statement"),
+            ("'should', basis = 'reading'", "advice by our reading"),
+            ("'must', basis = 'statement'", "must by plain statement"),
+            ("'note', basis = 'reading'", "note by our reading"),
+        ] {
+            let catalogue = load(&ENTRY.replace("'must'", level)).unwrap();
+            let cited = &catalogue.get(&"a.b".into()).unwrap().cite[0];
+            assert_eq!(cited.level.worded(cited.basis), expected);
+        }
+    }
+
+    #[test]
     fn each_edition_has_its_own_citation() {
         let catalogue = load(ENTRY).unwrap();
         let requirement = catalogue.get(&"a.b".into()).unwrap();
@@ -152,6 +185,14 @@ mod tests {
             ),
             (ENTRY.replace("a.b", "a b"), "unusable id"),
             (ENTRY.replace("Do.", " "), "has no text"),
+            (
+                ENTRY.replace("'must'", "'must', basis = 'reading'"),
+                "could fail a run on a reading alone",
+            ),
+            (
+                ENTRY.replace("'should'", "'policy', basis = 'reading'"),
+                "could fail a run on a reading alone",
+            ),
             (
                 ENTRY.replace("rfc8334", "rfc8343"),
                 "did you mean `rfc8334`?",

@@ -20,6 +20,37 @@ pub enum Level {
     Note,
 }
 
+/// What in the cited section a requirement rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+pub enum Basis {
+    /// MUST, SHOULD or another word of RFC 2119.
+    #[strum(to_string = "keyword")]
+    Keyword,
+    /// Prose without such a word, a schema, or a condition of one of ICANN's tests.
+    #[strum(to_string = "plain statement")]
+    Statement,
+    /// The section leaves it open, and we infer it.
+    #[strum(to_string = "our reading")]
+    Reading,
+}
+
+impl Level {
+    /// What reports call it. They say "should" only of a section that does.
+    pub fn word(self, basis: Option<Basis>) -> String {
+        match (self, basis) {
+            (Self::Should, Some(Basis::Statement | Basis::Reading)) => "advice".to_owned(),
+            _ => self.to_string(),
+        }
+    }
+
+    /// The word with its basis, as in "must by keyword".
+    pub fn worded(self, basis: Option<Basis>) -> String {
+        let by = basis.map_or_else(String::new, |basis| format!(" by {basis}"));
+        self.word(basis) + &by
+    }
+}
+
 /// A document that states requirements.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, strum::Display,
@@ -85,9 +116,16 @@ pub struct Citation {
     /// A section number, or the id of one of ICANN's test cases.
     pub section: String,
     pub level: Level,
+    /// A user's own requirement may leave it out.
+    pub basis: Option<Basis>,
 }
 
 impl Citation {
+    /// Our reading alone never fails a run.
+    pub(super) fn claims_too_much(&self) -> bool {
+        self.basis == Some(Basis::Reading) && matches!(self.level, Level::Must | Level::Policy)
+    }
+
     pub fn url(&self) -> String {
         if self.document == Source::Rst {
             return "https://github.com/icann/rst-test-specs".to_owned();

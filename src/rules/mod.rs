@@ -16,7 +16,7 @@ mod saved;
 mod tests;
 
 pub use catalogue::{Catalogue, Requirement};
-pub use citation::{Citation, Level, Source};
+pub use citation::{Basis, Citation, Level, Source};
 pub use finding::{Finding, Judgement, RuleId};
 pub use frame::{Clock, Exchange, Frame};
 pub use judge::Judge;

@@ -68,7 +68,7 @@ frame.xml:5:7: must xml.schema: <clTRID> is too short
   at        /epp/response/trID/clTRID
   expected  length 3 or more
   actual    ab
-  see       RFC 5730 §4
+  see       RFC 5730 §4, by plain statement
 1 file: 1 must
 ";
     assert_eq!(shown, expected);
@@ -220,8 +220,8 @@ fn explain_cites_each_edition() {
     let explain = |rule| finish(eppspec().args(["explain", rule]));
     let shown = explain("launch.check.mirrors-phase").exits(0).stdout;
     for line in [
-        "rfc8334     must    RFC 8334 §3.1.1  https://",
-        "draft-2014  should  draft-ietf-eppext-launchphase-01 §3.1.1",
+        "rfc8334     must by plain statement, RFC 8334 §3.1.1  https://",
+        "draft-2014  should by keyword, draft-ietf-eppext-launchphase-01 §3.1.1",
         "draft-2011  does not apply",
     ] {
         assert!(shown.contains(line), "{shown}");

@@ -13,6 +13,7 @@ use minijinja::{Environment, UndefinedBehavior, Value, context, escape_formatter
 
 use crate::input::printable;
 use crate::outcome::Outcome;
+use crate::rules::{Basis, Level};
 
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = include_str!("report.js");
@@ -51,6 +52,12 @@ pub(super) fn fill(template: &str, page: Value) -> Result<String, minijinja::Err
     environment.add_filter("tokens", |row: &str| {
         Value::from(Serde(tokens::tokens(row)))
     });
+    environment.add_filter(
+        "worded",
+        |level: Serde<Level>, basis: Option<Serde<Basis>>| {
+            level.0.worded(basis.map(|basis| basis.0))
+        },
+    );
     for &(name, source) in TEMPLATES {
         environment.add_template(name, source)?;
     }

@@ -5,9 +5,9 @@
 
 use jiff::Timestamp;
 use rcgen::{
-    BasicConstraints, CertificateParams, CertificateRevocationListParams, DistinguishedName,
-    DnType, IsCa, Issuer, KeyIdMethod, KeyPair, KeyUsagePurpose, PKCS_RSA_SHA256,
-    RevokedCertParams, SerialNumber,
+    BasicConstraints, CertificateParams, CertificateRevocationListParams, CrlDistributionPoint,
+    DistinguishedName, DnType, IsCa, Issuer, KeyIdMethod, KeyPair, KeyUsagePurpose,
+    PKCS_RSA_SHA256, RevokedCertParams, SerialNumber,
 };
 use strum::IntoEnumIterator;
 use time::OffsetDateTime;
@@ -15,6 +15,8 @@ use time::OffsetDateTime;
 use super::days_from;
 
 const CA_NAME: &str = "eppspec Test Clearinghouse CA";
+/// Where a registry looks for the CRL (RFC 9361 §5.2.3.2). The name is reserved, so it is no one's.
+const CRL_URL: &str = "http://crl.eppspec.example/ca.crl";
 const YEAR: i32 = 365;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::Display, strum::EnumIter)]
@@ -86,6 +88,9 @@ fn validator(standing: Standing, now: Timestamp) -> CertificateParams {
     params.is_ca = IsCa::ExplicitNoCa;
     params.key_usages = vec![KeyUsagePurpose::DigitalSignature];
     params.use_authority_key_identifier_extension = true;
+    params.crl_distribution_points = vec![CrlDistributionPoint {
+        uris: vec![CRL_URL.to_owned()],
+    }];
     params
 }
 

@@ -67,8 +67,8 @@ impl Notice {
             }
             _ => before(days_from(now, 2), SignedDuration::from_hours(6)),
         };
-        // Nineteen digits without a leading zero, so that reading it as a number changes nothing.
-        let number = fastrand::i64(10_i64.pow(18)..).to_string();
+        // The zeros count in the checksum, which a registry that reads a number gets wrong.
+        let number = format!("{:019}", fastrand::u64(1..10_u64.pow(12)));
         let sum = match flaw {
             Some(NoticeFlaw::Checksum) => checksum(label, not_after, &number) ^ 1,
             Some(NoticeFlaw::OtherLabel) => checksum(&format!("{label}s"), not_after, &number),
@@ -145,6 +145,23 @@ mod tests {
             notice.check("example-two", notice.accepted, WINDOW),
             [NoticeFault::Checksum].into()
         );
+    }
+
+    #[test]
+    fn the_number_is_padded_with_zeros_that_count_in_the_checksum() {
+        let now = "2030-01-01T00:00:00Z".parse().unwrap();
+        let notice = Notice::mint("label", None, now, WINDOW);
+        let (sum, number) = notice.id.split_at(8);
+        assert_eq!((number.len(), &number[..7]), (19, "0000000"));
+        let text = format!("label{}{number}", notice.not_after.as_second());
+        assert_eq!(sum, format!("{:08x}", crc32fast::hash(text.as_bytes())));
+
+        let unpadded = Notice {
+            id: format!("{sum}{}", number.trim_start_matches('0')),
+            ..notice
+        };
+        let faults = unpadded.check("label", now, WINDOW);
+        assert_eq!(faults, [NoticeFault::Checksum].into());
     }
 
     #[test]

@@ -31,6 +31,30 @@ static HOUSE: LazyLock<Clearinghouse> = LazyLock::new(|| kit().1);
 static SOUND: LazyLock<String> =
     LazyLock::new(|| HOUSE.signed_mark(LABEL, None, None, now()).unwrap());
 
+#[test]
+fn every_validator_certificate_says_where_the_crl_is() {
+    use x509_parser::extensions::{DistributionPointName, GeneralName, ParsedExtension};
+
+    let expected = DistributionPointName::FullName(vec![GeneralName::URI(
+        "http://crl.eppspec.example/ca.crl",
+    )]);
+    for flaw in [None, Some(MarkFlaw::CertificateRevoked)] {
+        let xml = HOUSE.signed_mark(LABEL, None, flaw, now()).unwrap();
+        let signed = SignedMark::from_text(&xml).unwrap();
+        let der = &signed.signature.certificates[0].der;
+        let (_, certificate) = x509_parser::parse_x509_certificate(der).unwrap();
+        let named = certificate.iter_extensions().find_map(|extension| {
+            match extension.parsed_extension() {
+                ParsedExtension::CRLDistributionPoints(points) => {
+                    points[0].distribution_point.as_ref()
+                }
+                _ => None,
+            }
+        });
+        assert_eq!(named, Some(&expected));
+    }
+}
+
 fn faults(signed: &SignedMark) -> Vec<MarkFault> {
     HOUSE
         .trust()

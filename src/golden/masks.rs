@@ -36,7 +36,7 @@ impl Selection {
     fn new(queries: &[XPath], document: &Document) -> Self {
         let nodes = queries
             .iter()
-            .flat_map(|query| match query.evaluate(document) {
+            .flat_map(|query| match query.evaluate_everywhere(document) {
                 Ok(XPathValue::Nodes(nodes)) => nodes,
                 _ => Vec::new(),
             });

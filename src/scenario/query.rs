@@ -6,7 +6,12 @@ use super::{Scope, Templates};
 use crate::xml::{Edition, XPath};
 
 #[derive(Clone, Debug)]
-pub struct Query(String);
+pub struct Query {
+    written: String,
+    /// With a space after each variable, since XPath would read `$count-1` as one name.
+    source: String,
+    variables: Vec<String>,
+}
 
 enum Part<'a> {
     Text(&'a str),
@@ -16,17 +21,29 @@ enum Part<'a> {
 impl Query {
     /// Checks the syntax, with a stand-in for each variable.
     pub fn new(text: &str) -> Result<Self, String> {
-        let query = Self(text.trim().to_owned());
-        let filled = query.fill(|_| Ok(String::new()))?;
-        XPath::compile(&filled, Edition::default()).map_err(|error| error.to_string())?;
+        let mut query = Self {
+            written: text.trim().to_owned(),
+            source: String::new(),
+            variables: Vec::new(),
+        };
+        for part in parts(&query.written) {
+            match part {
+                Part::Text(text) => query.source += text,
+                Part::Variable(name) => {
+                    query.source.extend(["$", name, " "]);
+                    if !query.variables.iter().any(|known| known == name) {
+                        query.variables.push(name.to_owned());
+                    }
+                }
+            }
+        }
+        let xpath = query.fill(Edition::default(), |_| Ok(String::new()))?;
+        xpath.checked().map_err(|error| error.to_string())?;
         Ok(query)
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
-        self.parts().into_iter().filter_map(|part| match part {
-            Part::Variable(name) => Some(name),
-            Part::Text(_) => None,
-        })
+        self.variables.iter().map(String::as_str)
     }
 
     pub fn bind(
@@ -35,58 +52,52 @@ impl Query {
         scope: &Scope,
         edition: Edition,
     ) -> Result<XPath, String> {
-        let filled = self.fill(|name| {
+        self.fill(edition, |name| {
             templates
                 .expression(name, scope)
                 .map(|value| value.to_string())
                 .map_err(|error| error.to_string())
-        })?;
-        Ok(XPath::unchecked(filled, edition))
+        })
     }
 
-    fn fill(&self, value_of: impl Fn(&str) -> Result<String, String>) -> Result<String, String> {
-        let filled = self.parts().into_iter().map(|part| match part {
-            Part::Text(text) => Ok(text.to_owned()),
-            Part::Variable(name) => value_of(name).map(|value| literal(&value)),
-        });
-        filled.collect()
-    }
-
-    fn parts(&self) -> Vec<Part<'_>> {
-        let mut parts = Vec::new();
-        let mut rest = self.0.as_str();
-        while let Some(first) = rest.chars().next() {
-            let after_first = rest.get(first.len_utf8()..).unwrap_or_default();
-            let length = match first {
-                '$' => after_first
-                    .find(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '.')),
-                '"' | '\'' => after_first.find(first).map(|closing| closing + 1),
-                _ => after_first.find(['$', '"', '\'']),
-            };
-            let (part, after) =
-                rest.split_at(length.map_or(rest.len(), |length| first.len_utf8() + length));
-            parts.push(
-                part.strip_prefix('$')
-                    .map_or(Part::Text(part), Part::Variable),
-            );
-            rest = after;
-        }
-        parts
+    fn fill(
+        &self,
+        edition: Edition,
+        value_of: impl Fn(&str) -> Result<String, String>,
+    ) -> Result<XPath, String> {
+        let xpath = XPath::unchecked(self.source.clone(), edition);
+        self.variables().try_fold(xpath, |xpath, name| {
+            Ok(xpath.with_variable(name, value_of(name)?))
+        })
     }
 }
 
-/// XPath 1.0 has no escapes, so text with both kinds of quote is joined from pieces.
-fn literal(text: &str) -> String {
-    if text.contains('\'') {
-        format!("concat('{}', '')", text.replace('\'', "', \"'\", '"))
-    } else {
-        format!("'{text}'")
+fn parts(query: &str) -> Vec<Part<'_>> {
+    let mut parts = Vec::new();
+    let mut rest = query;
+    while let Some(first) = rest.chars().next() {
+        let after_first = rest.get(first.len_utf8()..).unwrap_or_default();
+        let length = match first {
+            '$' => {
+                after_first.find(|c: char| !c.is_ascii_alphanumeric() && !matches!(c, '_' | '.'))
+            }
+            '"' | '\'' => after_first.find(first).map(|closing| closing + 1),
+            _ => after_first.find(['$', '"', '\'']),
+        };
+        let (part, after) =
+            rest.split_at(length.map_or(rest.len(), |length| first.len_utf8() + length));
+        parts.push(
+            part.strip_prefix('$')
+                .map_or(Part::Text(part), Part::Variable),
+        );
+        rest = after;
     }
+    parts
 }
 
 impl fmt::Display for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.written)
     }
 }
 
@@ -115,5 +126,20 @@ mod tests {
             xpath.evaluate(&document).unwrap(),
             XPathValue::Number(1.0)
         ));
+    }
+
+    #[test]
+    fn one_query_takes_new_values_and_compares_them_as_xpath_does() {
+        let query = Query::new("count(//b[. > $row.low][. != $count-1][$count])").unwrap();
+        let xml = format!("<a xmlns='{}'><b>2</b><b>9</b><b>10</b></a>", ns::EPP);
+        let document = Document::parse_str(&xml).unwrap();
+        for (low, count, expected) in [("1", "10", 2.0), ("2", "10", 1.0), ("1", "5", 3.0)] {
+            let mut scope = Scope::default();
+            scope.set("row", minijinja::context! { low });
+            scope.set("count", count);
+            let xpath = query.bind(&Templates::new(|_| {}), &scope, Edition::default());
+            let found = xpath.unwrap().evaluate(&document).unwrap();
+            assert_eq!(found, XPathValue::Number(expected));
+        }
     }
 }

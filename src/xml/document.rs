@@ -2,12 +2,10 @@
 
 use std::fmt;
 
-use std::sync::OnceLock;
-
 use serde::{Deserialize, Serialize};
 
 use super::element::Binding;
-use super::xpath::Typed;
+use super::xpath::CachedTree;
 use super::{Element, chars, decode, escape, ns, reader};
 
 /// The largest frame that is read.
@@ -21,8 +19,7 @@ pub const MAX_PARTS: usize = 100_000;
 pub struct Document {
     text: String,
     root: Element,
-    /// Made by the first XPath query.
-    pub(super) typed: OnceLock<Typed>,
+    pub(super) tree: CachedTree,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,7 +57,7 @@ impl Document {
         Ok(Self {
             text,
             root,
-            typed: OnceLock::new(),
+            tree: CachedTree::default(),
         })
     }
 

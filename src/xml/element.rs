@@ -86,7 +86,12 @@ impl Element {
             .filter(move |child| child.is(namespace, name))
     }
 
-    /// Every element below this one, in document order.
+    /// Whether a server may put any XML here, as it may in `<value>` and in a poll message's `<msg>`.
+    pub fn is_free_form(&self) -> bool {
+        self.is(ns::EPP, "value") || self.is(ns::EPP, "msg")
+    }
+
+    /// Every element below this one, in document order, those in free-form content too.
     pub fn descendants(&self) -> impl Iterator<Item = &Element> {
         let mut waiting: Vec<&Element> = self.elements().rev().collect();
         std::iter::from_fn(move || {
@@ -96,11 +101,14 @@ impl Element {
         })
     }
 
-    /// The first descendant with this name.
+    /// The first descendant with this name. The search does not go into free-form content.
     pub fn find(&self, namespace: &str, name: &str) -> Option<&Element> {
         self.elements().find_map(|child| {
             if child.is(namespace, name) {
                 return Some(child);
+            }
+            if child.is_free_form() {
+                return None;
             }
             child.find(namespace, name)
         })

@@ -1,19 +1,22 @@
 //! XPath 1.0 over a frame, with the harness's prefixes and values typed by the schemas.
 
-use xsd_schema::namespace::context::NamespaceContextSnapshot;
-use xsd_schema::namespace::table::NameTable;
-use xsd_schema::xpath::XPathMode;
-use xsd_schema::xpath::functions::{XPath10Catalog, XPath10Evaluator};
-use xsd_schema::{DomNavigator, DomNodeType, RoXmlNavigator, XPathContext, XPathExpr, XmlItem};
+mod compiled;
+mod free_form;
+mod tree;
 
-use super::schema::Kinds;
-use super::{Document, Edition, Element, Location, Schemas, ValueKind, is_secret, ns};
+use xsd_schema::{DomNavigator, DomNodeType, RoXmlNavigator, XmlItem};
+
+use super::{Document, Edition, Location, ValueKind, is_secret};
+use compiled::Expression;
+use free_form::FreeForm;
+pub(super) use tree::CachedTree;
+use tree::Tree;
 
 /// An expression. A name without a prefix is in EPP's own namespace.
 #[derive(Clone, Debug)]
 pub struct XPath {
-    source: String,
-    edition: Edition,
+    expression: Expression,
+    values: Vec<String>,
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -41,112 +44,57 @@ pub struct Selected {
 
 impl XPath {
     pub fn compile(source: &str, edition: Edition) -> Result<Self, XPathError> {
-        let xpath = Self::unchecked(source.to_owned(), edition);
-        XPathExpr::compile(source, &xpath.context(&NameTable::new())).map_err(XPathError::new)?;
-        Ok(xpath)
+        Self::unchecked(source.to_owned(), edition).checked()
     }
 
     /// For one use, in which a mistake shows anyway.
     pub fn unchecked(source: String, edition: Edition) -> Self {
-        Self { source, edition }
+        Self {
+            expression: Expression {
+                source,
+                variables: Vec::new(),
+                edition,
+            },
+            values: Vec::new(),
+        }
     }
 
-    pub fn as_str(&self) -> &str {
-        &self.source
+    /// Makes `$name` a string. The expression is compiled once, whatever the value.
+    pub fn with_variable(mut self, name: &str, value: String) -> Self {
+        self.expression.variables.push(name.to_owned());
+        self.values.push(value);
+        self
     }
 
+    pub fn checked(self) -> Result<Self, XPathError> {
+        self.expression.check().map_err(XPathError)?;
+        Ok(self)
+    }
+
+    /// Sees the elements in free-form content, such as `<value>`, only if it asks for them.
     pub fn evaluate(&self, document: &Document) -> Result<XPathValue, XPathError> {
-        // A compiled expression is tied to its name table, which threads cannot share.
-        let names = NameTable::new();
-        let context = self.context(&names);
-        let expression = XPathExpr::compile(&self.source, &context).map_err(XPathError::new)?;
-        let typed = Typed::of(document, self.edition)?;
-        let tree = roxmltree::Document::parse(&typed.text).map_err(XPathError::new)?;
-        let items = expression
-            .evaluator(&context)
-            .run_with_node_and_setup(Some(RoXmlNavigator::new(&tree)), |run| {
-                run.context()
-                    .set_function_evaluator(Some(&XPath10Evaluator));
-            })
-            .map_err(XPathError::new)?
-            .into_vec();
+        self.evaluate_seeing(FreeForm::asked_for_by(&self.expression.source), document)
+    }
 
-        match items.as_slice() {
-            [] => return Ok(XPathValue::Nodes(Vec::new())),
-            [XmlItem::Atomic(value)] => return Ok(atomic(value)),
-            _ => {}
+    /// For masks, which must also find a value where a server quotes it.
+    pub fn evaluate_everywhere(&self, document: &Document) -> Result<XPathValue, XPathError> {
+        self.evaluate_seeing(FreeForm::ALL, document)
+    }
+
+    fn evaluate_seeing(
+        &self,
+        seen: FreeForm,
+        document: &Document,
+    ) -> Result<XPathValue, XPathError> {
+        let tree = Tree::of(document, self.expression.edition, seen).map_err(XPathError)?;
+        let items = self.expression.run(&self.values, tree.parsed());
+        let items = items.map_err(XPathError)?;
+        if let [XmlItem::Atomic(value)] = items.as_slice() {
+            return Ok(atomic(value));
         }
         let nodes = items.iter().filter_map(XmlItem::as_node);
-        let selected = nodes.map(|node| select(document, &typed.kinds, node));
+        let selected = nodes.map(|node| select(document, &tree, node));
         Ok(XPathValue::Nodes(selected.collect()))
-    }
-
-    fn context<'a>(&self, names: &'a NameTable) -> XPathContext<'a> {
-        let bindings = ns::PREFIXES
-            .iter()
-            .filter(|(prefix, name)| {
-                *prefix != "launch" || *name == self.edition.launch_namespace()
-            })
-            .map(|(prefix, namespace)| (names.add(prefix), names.add(namespace)))
-            .collect();
-        let namespaces = NamespaceContextSnapshot {
-            default_ns: None,
-            bindings,
-        };
-        XPathContext::new(names)
-            .with_mode(XPathMode::XPath10)
-            .with_function_catalog(&XPath10Catalog)
-            .with_namespaces(namespaces)
-            .with_default_element_ns(names.add(ns::EPP))
-    }
-}
-
-/// A document with each value in its type's one spelling, so that `=` in a query compares values.
-#[derive(Clone, Debug)]
-pub(super) struct Typed {
-    text: String,
-    kinds: Kinds,
-}
-
-impl Typed {
-    fn of(document: &Document, edition: Edition) -> Result<&Self, XPathError> {
-        if let Some(typed) = document.typed.get() {
-            return Ok(typed);
-        }
-        let kinds = Schemas::embedded(edition)
-            .kinds(document)
-            .map_err(XPathError::new)?;
-        let mut root = document.root().clone();
-        respell(&mut root, &kinds);
-        Ok(document.typed.get_or_init(|| Self {
-            text: root.to_xml(),
-            kinds,
-        }))
-    }
-}
-
-fn respell(element: &mut Element, kinds: &Kinds) {
-    let offset = element.span.start;
-    let kind = |attribute: Option<&str>| {
-        kinds
-            .get(&(offset, attribute.map(str::to_owned)))
-            .copied()
-            .unwrap_or_default()
-    };
-    for attribute in &mut element.attributes {
-        attribute.value = kind(Some(&attribute.name)).canonical(&attribute.value);
-    }
-    if element.elements().next().is_none() && !element.content.is_empty() {
-        element.set_text(kind(None).canonical(&element.text()));
-    }
-    for child in element.elements_mut() {
-        respell(child, kinds);
-    }
-}
-
-impl XPathError {
-    fn new(cause: impl ToString) -> Self {
-        Self(cause.to_string())
     }
 }
 
@@ -160,20 +108,10 @@ fn atomic(value: &xsd_schema::types::XmlValue) -> XPathValue {
     }
 }
 
-fn select(document: &Document, kinds: &Kinds, node: &RoXmlNavigator) -> Selected {
+fn select(document: &Document, tree: &Tree, node: &RoXmlNavigator) -> Selected {
     let mut owner = node.clone();
     while owner.node_type() != DomNodeType::Element && owner.move_to_parent() {}
-    // The tree that was queried has the document's elements, in the same order.
-    let earlier = owner.as_node().map_or(0, |element| {
-        let all = element.document().descendants();
-        all.take_while(|node| *node != element)
-            .filter(|node| node.is_element())
-            .count()
-    });
-    let mut elements = std::iter::once(document.root()).chain(document.root().descendants());
-    let offset = elements
-        .nth(earlier)
-        .map_or(0, |element| element.span.start);
+    let offset = owner.as_node().map_or(0, |element| tree.offset(element));
     let lineage = document.lineage(offset);
     let element = lineage.last().copied().unwrap_or(document.root());
 
@@ -183,10 +121,9 @@ fn select(document: &Document, kinds: &Kinds, node: &RoXmlNavigator) -> Selected
         location.path = format!("{}/@{name}", location.path);
     }
     let mut around = lineage.iter().copied().chain(element.descendants());
-    let kind = kinds.get(&(offset, attribute.map(str::to_owned)));
     Selected {
         text: node.value(),
-        kind: kind.copied().unwrap_or_default(),
+        kind: tree.kind(offset, attribute),
         location,
         secret: attribute.is_none() && around.any(|each| is_secret(each.name())),
     }
@@ -195,6 +132,7 @@ fn select(document: &Document, kinds: &Kinds, node: &RoXmlNavigator) -> Selected
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::xml::ns;
 
     fn evaluate(xpath: &str) -> XPathValue {
         let frame = format!(
@@ -260,6 +198,63 @@ mod tests {
         assert_eq!(first("//@code").location.path, "/epp/response/result/@code");
         assert!(first("//domain:pw").secret && first("//domain:info").secret);
         assert!(!first("//domain:name").secret);
+    }
+
+    #[test]
+    fn free_form_content_is_seen_only_by_a_query_that_asks_for_it() {
+        let frame = format!(
+            "<epp xmlns='{}' xmlns:d='{}'><response><result code='1301'><msg>m</msg>\
+             <value><d:name>a</d:name></value>\
+             <extValue><value><d:name>b</d:name></value><reason>r</reason></extValue></result>\
+             <msgQ id='1' count='1'><msg lang='fr'>pour <d:name>c</d:name></msg></msgQ>\
+             <resData><d:creData><d:name>d</d:name></d:creData></resData></response></epp>",
+            ns::EPP,
+            ns::DOMAIN
+        );
+        let document = Document::parse_str(&frame).unwrap();
+        let texts = |value| match value {
+            Ok(XPathValue::Nodes(nodes)) => nodes.into_iter().map(|node| node.text).collect(),
+            other => vec![format!("{other:?}")],
+        };
+        let compile = |source| {
+            let xpath = XPath::unchecked(String::from(source), Edition::Rfc8334);
+            xpath.with_variable("value", "a".into())
+        };
+        for (source, expected) in [
+            ("//domain:name", "d"),
+            ("/epp/response//*[local-name() = 'name']", "d"),
+            ("//domain:name[. = $value or @value or fee-value]", ""),
+            ("//epp:result[@code]/following::domain:name", "d"),
+            ("//epp:value/domain:name", "a,b"),
+            ("//*[local-name() = 'value']/*", "a,b"),
+            ("//extValue//domain:name", "b"),
+            ("//epp:msgQ/child::msg/*", "c"),
+            ("//epp:msgQ//domain:name", "c"),
+            ("//epp:msgQ", "pour c"),
+            ("//@lang", "fr"),
+        ] {
+            let found = texts(compile(source).evaluate(&document));
+            assert_eq!(found.join(","), expected, "{source}");
+        }
+        let names = compile("//domain:name");
+        assert_eq!(
+            texts(names.evaluate_everywhere(&document)),
+            ["a", "b", "c", "d"]
+        );
+        let Ok(XPathValue::Nodes(own)) = names.evaluate(&document) else {
+            panic!()
+        };
+        assert!(
+            own[0]
+                .location
+                .path
+                .ends_with("/domain:creData/domain:name")
+        );
+
+        let root = document.root();
+        assert_eq!(root.find(ns::DOMAIN, "name").unwrap().text(), "d");
+        let quoted = root.find(ns::EPP, "value").unwrap();
+        assert_eq!(quoted.find(ns::DOMAIN, "name").unwrap().text(), "a");
     }
 
     #[test]

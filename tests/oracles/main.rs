@@ -9,6 +9,7 @@
 )]
 
 mod browser;
+mod citations;
 mod clearinghouse;
 mod formats;
 mod generated;
@@ -28,6 +29,7 @@ use libtest_mimic::{Arguments, Trial};
 
 fn main() -> std::process::ExitCode {
     let mut trials: Vec<Trial> = Vec::new();
+    trials.extend(citations::trials());
     trials.extend(clearinghouse::trials());
     trials.extend(generated::trials());
     trials.extend(formats::trials());

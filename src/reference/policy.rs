@@ -37,6 +37,9 @@ pub struct Policy {
     /// What a login's extension has to hold.
     pub login_token: Option<String>,
     pub names_per_check: usize,
+    /// The longest command, where the registry has a limit below that of its framing.
+    pub command_bytes: Option<usize>,
+    pub min_period_months: u32,
     pub max_period_months: u32,
     /// Failed logins on one connection; the last of them gets 2501.
     pub login_attempts: u32,
@@ -70,7 +73,12 @@ impl Policy {
                 Variant::MinimumData => policy.data_model = DataModel::Minimum,
                 Variant::PerRegistrarData => policy.data_model = DataModel::PerRegistrar,
                 Variant::KeyData => policy.takes_key_data = true,
-                Variant::SecureTransfer => policy.secure_transfer = true,
+                Variant::SecureTransfer | Variant::NoCreatePassword => {
+                    policy.secure_transfer = true
+                }
+                Variant::MinimumPeriod => policy.min_period_months = 24,
+                Variant::ShortNoticeWindow => policy.notice_window = SignedDuration::from_hours(48),
+                Variant::SmallCommands => policy.command_bytes = Some(32 * 1024),
                 Variant::LoginExtension => {
                     policy.login_token = Some(format!("token-{:016x}", fastrand::u64(..)));
                 }
@@ -88,6 +96,20 @@ impl Policy {
     pub fn has(&self, variant: Variant) -> bool {
         self.variants.contains(&variant)
     }
+
+    /// What objects show for a registrar, where that is not the id of its login.
+    pub fn sponsor_id(&self, registrar: &str) -> Option<String> {
+        let name = registrar.strip_prefix("registrar-")?;
+        self.has(Variant::SponsorIds)
+            .then(|| format!("sponsor-{name}"))
+    }
+
+    /// The contact that the registry has made for a registrar, if it makes any.
+    pub fn existing_contact(&self, registrar: &str) -> Option<String> {
+        let name = registrar.strip_prefix("registrar-")?;
+        self.has(Variant::ExistingContacts)
+            .then(|| format!("HOLDER-{name}"))
+    }
 }
 
 impl Default for Policy {
@@ -101,6 +123,8 @@ impl Default for Policy {
             secure_transfer: false,
             login_token: None,
             names_per_check: 10,
+            command_bytes: None,
+            min_period_months: 1,
             max_period_months: 120,
             login_attempts: 3,
             sessions_per_registrar: 256,

@@ -10,14 +10,17 @@ use super::{CA_FILE, Description, Folder, certificate_file, key_file};
 use crate::reference::policy::{DataModel, Policy};
 use crate::reference::settings::{LOGIN_TOKEN, Settings};
 use crate::reference::switches::{Fault, Variant};
-use crate::reference::variants::vendor;
-use crate::reference::zone::{Stage, Zone};
+use crate::reference::variants::{CONTACT_ID_PATTERN, vendor};
+use crate::reference::zone::{Creates, Stage, Zone};
 use crate::xml::Edition;
 
 const HEADING: &str = "\
 # Written by `eppspec serve` for its reference registry, and replaced each time that it starts.
 # To change something, make a copy.
 ";
+
+/// More than any case sends, and less than the registry takes.
+const LARGE_COMMAND_BYTES: usize = 64 * 1024;
 
 pub fn text(folder: &Folder, description: &Description<'_>) -> Result<String, Error> {
     let mut file = Writer(HEADING.to_owned());
@@ -77,6 +80,7 @@ fn write_access(
     folder: &Folder,
     description: &Description<'_>,
 ) -> Result<(), Error> {
+    let policy = &description.settings.policy;
     let has_tls = description.pki.is_some();
     if has_tls {
         file.table(
@@ -93,6 +97,12 @@ fn write_access(
         file.table("[[registrar]]", "");
         file.key("id", id)?;
         file.key("password", password)?;
+        file.key_if("sponsor_id", policy.sponsor_id(id))?;
+        file.key_if("contact", policy.existing_contact(id))?;
+        file.key_if(
+            "login_security",
+            policy.has(Variant::LoginSecurity).then_some(true),
+        )?;
         file.key_if(
             "certificate",
             has_tls.then(|| folder.path(&certificate_file(id))),
@@ -115,6 +125,10 @@ fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), 
     )?;
     file.key_if("commands_per_second", policy.commands_per_second)?;
     file.key("names_per_check", policy.names_per_check)?;
+    file.key(
+        "command_bytes",
+        policy.command_bytes.unwrap_or(LARGE_COMMAND_BYTES),
+    )?;
     file.key("poll_timeout", "1s")?;
 
     file.table("[objects]", "");
@@ -124,6 +138,16 @@ fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), 
     };
     file.key("contacts", roles)?;
     file.key("hosts", policy.hosts.to_string())?;
+    file.key_if(
+        "create_password",
+        policy.has(Variant::NoCreatePassword).then_some(false),
+    )?;
+    file.key_if(
+        "contact_id_pattern",
+        policy
+            .has(Variant::ContactIdPattern)
+            .then_some(CONTACT_ID_PATTERN),
+    )?;
 
     if let Some(dir) = description.clearinghouse {
         file.table(
@@ -235,21 +259,31 @@ fn write_zone(file: &mut Writer, zone: &Zone, settings: &Settings) -> Result<(),
             file.key("name", &zone.name)?;
         }
         write_stage(file, stage, settings.edition)?;
-        write_varied(file, &settings.policy)?;
+        write_varied(file, stage, &settings.policy)?;
     }
     Ok(())
 }
 
-/// What variants change in every phase alike.
-fn write_varied(file: &mut Writer, policy: &Policy) -> Result<(), Error> {
+/// What the registry's policy decides, and not the phase.
+fn write_varied(file: &mut Writer, stage: &Stage, policy: &Policy) -> Result<(), Error> {
+    let registers = stage.creates == Creates::Registration;
+    let lacks_info =
+        policy.has(Variant::NoLaunchInfo) || (registers && policy.has(Variant::NoRegistrationInfo));
     let mut operations = Vec::new();
-    if !policy.has(Variant::NoLaunchInfo) {
+    if !lacks_info {
         operations.push("info");
     }
     if !policy.has(Variant::ApplicationsFinal) {
         operations.extend(["update", "delete"]);
     }
-    file.key_if("operations", (operations.len() < 3).then_some(operations))?;
+    file.key("operations", operations)?;
+    match policy.has(Variant::OneApplicationPerName) {
+        _ if registers => {}
+        true => file.key("applications_per_name", 1)?,
+        false => file.key("applications_per_name", "unlimited")?,
+    }
+    let years = policy.min_period_months / 12;
+    file.key_if("minimum_years", (years > 1).then_some(years))?;
     file.key_if(
         "create_extension",
         policy.has(Variant::VendorExtension).then(vendor::sample),
@@ -270,16 +304,21 @@ fn write_stage(file: &mut Writer, stage: &Stage, edition: Edition) -> Result<(),
         "marks_per_create",
         needs_mark.then_some(stage.marks_per_create),
     )?;
+    file.key("general_form", !stage.refuses_general_form)?;
+    let claims_check_phase = stage.claims_check_phase.as_ref();
     file.key_if(
-        "general_form",
-        (stage.phase.value == "open").then_some(true),
+        "claims_check_phase",
+        claims_check_phase.map(|phase| &phase.value),
     )?;
     if edition == Edition::Draft2011 {
         // This registry asks no validation agent, so any code and any number of claims will do.
         file.key("pvrc", "PV-0001")?;
         file.key("marks_per_create", 2)?;
     }
-    file.key_if("notices", stage.notices.then_some(true))?;
+    match stage.defers_notices {
+        true => file.key("notices", "before-allocation")?,
+        false => file.key("notices", stage.notices)?,
+    }
     file.key_if(
         "validators",
         (stage.validators.len() > 1).then_some(&stage.validators),

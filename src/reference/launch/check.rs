@@ -1,7 +1,7 @@
 //! The three check forms (RFC 8334 section 3.1).
 
 use super::notices;
-use super::phase::{active_stage, zone_of};
+use super::phase::{self, active_stage, zone_of};
 use crate::reference::objects::{self, Name, Store, domain};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply};
 use crate::reference::request::Request;
@@ -84,7 +84,14 @@ fn stage<'a>(
         }
         CheckForm::Trademark => return Ok(any_offering),
     };
-    let stage = active_stage(zone, request, launch.required("phase")?, careless)?;
+    let named = launch.required("phase")?;
+    if let (CheckForm::Claims, Some(phase)) = (form, &any_offering.claims_check_phase) {
+        let is_named = phase::names(request, named, phase) || request.faulty(careless);
+        return is_named
+            .then_some(any_offering)
+            .ok_or_else(|| phase::mismatch(named));
+    }
+    let stage = active_stage(zone, request, named, careless)?;
     Some(stage)
         .filter(offers)
         .ok_or_else(|| unsupported(launch))
@@ -110,6 +117,8 @@ fn claims<'a>(
         return Vec::new();
     }
     let follows_phase = match form {
+        // The check then asks about the claims period, and not about this phase.
+        CheckForm::Claims if stage.claims_check_phase.is_some() => false,
         CheckForm::Claims => !request.faulty(Fault::ClaimsCheckIgnoresPhase),
         _ => request.faulty(Fault::TrademarkCheckFollowsPhase),
     };

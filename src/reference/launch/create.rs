@@ -14,6 +14,14 @@ pub fn create(store: &mut Store, request: &Request<'_>, extension: Option<&Eleme
     let stage = stage(zone, request, extension)?.clone();
     require_available(store, request, &name, &stage)?;
 
+    if let Some(general) = extension.filter(|launch| launch.field("notice").is_none())
+        && stage.refuses_general_form
+    {
+        return Err(Code::Policy
+            .because("the extension of a create in this phase holds a notice")
+            .naming(general));
+    }
+
     let evidence = evidence(request, extension, &name, &stage);
     if evidence.is_err() && request.faulty(Fault::RefusedCreateIsKept) {
         provision(
@@ -24,7 +32,7 @@ pub fn create(store: &mut Store, request: &Request<'_>, extension: Option<&Eleme
                 creates: Creates::Registration,
                 ..stage.clone()
             },
-            Vec::new(),
+            Evidence::default(),
         )?;
     }
     provision(store, request, name, &stage, evidence?)
@@ -104,22 +112,34 @@ fn require_available(
     Ok(())
 }
 
+#[derive(Default)]
+struct Evidence {
+    marks: Vec<Element>,
+    /// Only where notices are checked before allocation.
+    has_bad_notices: bool,
+}
+
 fn evidence(
     request: &Request<'_>,
     extension: Option<&Element>,
     name: &Name,
     stage: &Stage,
-) -> Result<Vec<Element>, Refusal> {
-    let evidence = match (extension, request.settings.edition) {
+) -> Result<Evidence, Refusal> {
+    let marks = match (extension, request.settings.edition) {
         (None, _) => Vec::new(),
-        (Some(extension), Edition::Draft2011) => return marks::claims(request, extension),
+        (Some(extension), Edition::Draft2011) => marks::claims(request, extension)?,
         _ if stage.mark_models.is_empty() && request.varies(Variant::StrayMarksIgnored) => {
             Vec::new()
         }
         (Some(extension), _) => marks::verify(request, extension, name, stage)?,
     };
-    notices::verify(request, extension, name, stage)?;
-    Ok(evidence)
+    match notices::verify(request, extension, name, stage) {
+        Err(refusal) if !stage.defers_notices => Err(refusal),
+        checked => Ok(Evidence {
+            marks,
+            has_bad_notices: checked.is_err(),
+        }),
+    }
 }
 
 fn provision(
@@ -127,7 +147,7 @@ fn provision(
     request: &Request<'_>,
     name: Name,
     stage: &Stage,
-    evidence: Vec<Element>,
+    evidence: Evidence,
 ) -> Outcome {
     let needs_registrant = request.settings.policy.needs_registrant && request.sends_contacts();
     if needs_registrant && stage.phase.value == "open" {
@@ -139,7 +159,8 @@ fn provision(
         phase: stage.phase.clone(),
         application: is_application.then(|| application_id(store, request, &name)),
         standing: waits.then(|| Standing::first(request.settings)),
-        evidence,
+        evidence: evidence.marks,
+        has_bad_notices: evidence.has_bad_notices,
         transaction: request.transaction.clone(),
         purge_at: None,
     };

@@ -78,6 +78,9 @@ fn permit(store: &Store, edition: Edition, object: &Domain, next: &Standing) -> 
     if !current.leads_to(next, edition) {
         return Err(format!("{} does not lead to {status}", current.last()));
     }
+    if status == Status::Allocated && object.launch.has_bad_notices {
+        return Err("the create lacked a sound claims notice".to_owned());
+    }
     let is_taken = object.launch.application.is_some() && store.domains.contains_key(&object.name);
     if status == Status::Allocated && is_taken {
         return Err(format!("{} is already registered", object.name));

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use jiff::Timestamp;
+
 use super::record::{Access, Record};
 use super::{Store, availability};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
@@ -127,6 +129,25 @@ fn is_linked(store: &Store, id: &str) -> bool {
 }
 
 impl Contact {
+    /// One that the registry has made for a registrar.
+    pub fn existing(roid: String, sponsor: &str) -> Self {
+        let address = Element::new(ns::CONTACT, "addr")
+            .with_field("city", "Denver")
+            .with_field("cc", "US");
+        let postal = Element::new(ns::CONTACT, "postalInfo")
+            .with_attribute("type", "int")
+            .with_field("name", "Verified Holder")
+            .with_child(address);
+        Self {
+            record: Record::without_password(roid, sponsor, Timestamp::now()),
+            postal: BTreeMap::from([("int".to_owned(), postal)]),
+            voice: None,
+            fax: None,
+            email: "holder@example.net".to_owned(),
+            disclose: None,
+        }
+    }
+
     /// Takes over whichever details a `<create>` or a `<chg>` holds.
     fn change(&mut self, details: &Element) -> Result<(), Refusal> {
         let mut kinds = Vec::new();

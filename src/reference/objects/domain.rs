@@ -10,7 +10,7 @@ use super::{Launch, Name, Store, availability, grace};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::request::Request;
 use crate::reference::settings::Settings;
-use crate::reference::switches::Fault;
+use crate::reference::switches::{Fault, Variant};
 use crate::reference::zone::{Creates, Phase};
 use crate::xml::{Element, ns};
 
@@ -43,12 +43,13 @@ pub fn check(store: &Store, request: &Request<'_>, phase: Option<&Phase>) -> Out
             return Some("In use");
         }
         let contested = store.applications.is_contested(&name);
+        let takes_rivals = !request.varies(Variant::OneApplicationPerName);
         let is_open = zone
             .active()
             .iter()
             .filter(|stage| phase.is_none_or(|phase| stage.phase == *phase))
             .filter(|stage| stage.idn || !name.is_internationalised())
-            .any(|stage| stage.creates == Creates::Application || !contested);
+            .any(|stage| (stage.creates == Creates::Application && takes_rivals) || !contested);
         (!is_open).then_some("Not offered in this phase")
     })
 }
@@ -118,6 +119,7 @@ pub fn renew(store: &mut Store, request: &Request<'_>) -> Outcome {
             .because("not the current expiry date")
             .about(stated));
     }
+    require_minimum_period(request)?;
     let renewed = extended(expires, request)?;
     domain.expires = Some(renewed);
     domain.renewed = Some(request.now);
@@ -146,6 +148,7 @@ impl Domain {
         name: Name,
         launch: Launch,
     ) -> Result<Self, Refusal> {
+        require_minimum_period(request)?;
         extended(request.now, request)?;
         let mut details = Details::default();
         details.add(store, request, request.object)?;
@@ -272,6 +275,15 @@ pub fn extended(from: Timestamp, request: &Request<'_>) -> Result<Timestamp, Ref
                 .because("the registration would last too long")
                 .about(cause)
         })
+}
+
+fn require_minimum_period(request: &Request<'_>) -> Result<(), Refusal> {
+    let least = request.settings.policy.min_period_months;
+    if period_months(request.object) >= least {
+        return Ok(());
+    }
+    let refusal = Code::Policy.because(format!("the period is {least} months at least"));
+    Err(refusal.about(request.object.required("period")?))
 }
 
 fn period_months(command: &Element) -> u32 {

@@ -17,6 +17,8 @@ pub struct Launch {
     pub standing: Option<Standing>,
     /// Each `<mark:mark>`, or each 2011 `<claim>`.
     pub evidence: Vec<Element>,
+    /// Whether the notices of the create stand in the way of allocation.
+    pub has_bad_notices: bool,
     /// The create command, which the notice of the final decision refers to.
     pub transaction: TransactionIds,
     /// When a cancelled application will be removed.

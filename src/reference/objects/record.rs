@@ -39,28 +39,30 @@ pub enum Access {
 
 impl Record {
     pub fn new(roid: String, request: &Request<'_>) -> Result<Self, Refusal> {
+        let auth_info = request.object.field("authInfo");
+        let password = auth_info.map(|auth_info| new_password(request, auth_info));
+        let stored = |password: String| match request.faulty(Fault::PasswordSpacesCollapsed) {
+            true => value::collapse(&password),
+            false => password,
+        };
         Ok(Self {
+            password: password.transpose()?.flatten().map(stored),
+            ..Self::without_password(roid, request.registrar, request.now)
+        })
+    }
+
+    pub fn without_password(roid: String, sponsor: &str, created: Timestamp) -> Self {
+        Self {
             roid,
-            sponsor: request.registrar.to_owned(),
-            creator: request.registrar.to_owned(),
-            created: request.now,
+            sponsor: sponsor.to_owned(),
+            creator: sponsor.to_owned(),
+            created,
             updated: None,
             transferred: None,
             transfer: None,
-            password: request
-                .object
-                .field("authInfo")
-                .map(|auth_info| new_password(request, auth_info))
-                .transpose()?
-                .flatten()
-                .map(
-                    |password| match request.faulty(Fault::PasswordSpacesCollapsed) {
-                        true => value::collapse(&password),
-                        false => password,
-                    },
-                ),
+            password: None,
             statuses: BTreeMap::new(),
-        })
+        }
     }
 
     pub fn require_sponsor(&self, request: &Request<'_>) -> Result<(), Refusal> {

@@ -11,6 +11,7 @@ use super::poll::Queues;
 use super::{Domain, Name};
 use crate::reference::policy::Policy;
 use crate::reference::protocol::TransactionIds;
+use crate::reference::settings::REGISTRARS;
 use crate::reference::zone::Zone;
 
 /// The domains in `pendingDelete`: when each goes, and the command that asked for it.
@@ -29,7 +30,7 @@ pub struct Store {
 
 impl Store {
     pub fn new(zones: Vec<Zone>, policy: &Policy) -> Self {
-        Self {
+        let mut store = Self {
             zones,
             contacts: HashMap::new(),
             hosts: HashMap::new(),
@@ -38,7 +39,14 @@ impl Store {
             queues: Queues::new(policy.queue_length),
             departures: Departures::new(),
             serial: 0,
+        };
+        for registrar in REGISTRARS {
+            if let Some(id) = policy.existing_contact(registrar) {
+                let contact = Contact::existing(store.next_roid('C'), registrar);
+                store.contacts.insert(id, contact);
+            }
         }
+        store
     }
 
     pub fn next_serial(&mut self) -> u64 {

@@ -3,6 +3,7 @@
 use super::command::Command;
 use crate::reference::protocol::{Code, Fields, Refusal};
 use crate::reference::settings::{LOGIN_TOKEN, Settings};
+use crate::reference::switches::Variant;
 use crate::xml::ns;
 
 /// Stands in `<pw>` or `<newPW>` when the value is in the extension.
@@ -36,7 +37,12 @@ pub fn credentials(command: &Command<'_>, settings: &Settings) -> Result<Credent
             .ok_or_else(|| Code::Missing.because(format!("the extension has no <{name}>"))),
         sent => Ok(sent),
     };
-    command.action.required("pw")?;
+    let is_plain = command.action.required("pw")?.token() != PLACEHOLDER;
+    if is_plain && settings.policy.has(Variant::LoginSecurity) {
+        return Err(
+            Code::Authentication.because("the password belongs in the login security extension")
+        );
+    }
     Ok(Credentials {
         password: value("pw")?.unwrap_or_default(),
         new_password: value("newPW")?,

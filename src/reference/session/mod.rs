@@ -82,7 +82,11 @@ impl Session {
             client: document.and_then(command::client_id),
             server: self.registry.next_transaction_id(),
         };
+        let limit = self.registry.settings.policy.command_bytes;
         let outcome = match &parsed {
+            _ if limit.is_some_and(|limit| frame.len() > limit) => {
+                Err(Code::FailedClosing.because("the command is too long"))
+            }
             Ok(document) if command::is_hello(document) && self.takes_hello() => {
                 return self.hello();
             }

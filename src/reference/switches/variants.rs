@@ -79,12 +79,16 @@ pub enum Variant {
     MessageAtCreate,
     /// A registrar may have one application for a name
     OneApplicationEach,
+    /// A name may have one application, whoever makes it
+    OneApplicationPerName,
     /// A withdrawn application stays on show, as rejected
     WithdrawnKept,
     /// An application is gone once it is decided
     DecidedGone,
     /// Launch info is not offered
     NoLaunchInfo,
+    /// Launch info is refused with 2103 in phases that create registrations
+    NoRegistrationInfo,
     /// Launch update and launch delete are not offered
     ApplicationsFinal,
     /// The claims phase has a sub-phase
@@ -95,6 +99,14 @@ pub enum Variant {
     SubPhaseIgnored,
     /// A phase that takes no marks ignores them, and does not refuse them
     StrayMarksIgnored,
+    /// A claims check names the plain phase claims, whatever the phase of a create is
+    PlainClaimsCheck,
+    /// A claims registration that needs no notice is made without the launch extension
+    NoGeneralForm,
+    /// What waits for a decision has its notices checked only before allocation
+    LateNoticeChecks,
+    /// A notice is good for 48 hours after it was accepted
+    ShortNoticeWindow,
 
     // Object policy.
     /// A check of a malformed name is refused
@@ -121,12 +133,26 @@ pub enum Variant {
     KeyData,
     /// Authorisation information is handled as in RFC 9154
     SecureTransfer,
+    /// As secure-transfer, and a create of a domain or a contact takes no password
+    NoCreatePassword,
+    /// A contact id is six letters, four digits, a hyphen and five digits
+    ContactIdPattern,
+    /// Each registrar has one contact, and cannot create, change or delete any
+    ExistingContacts,
+    /// A domain is created and renewed for two years at least
+    MinimumPeriod,
+    /// Objects show a registrar under another id than its login's
+    SponsorIds,
     /// Every domain create needs an extension of the vendor's, which has a schema
     VendorExtension,
 
     // Connections.
     /// A login needs a token in an extension
     LoginExtension,
+    /// Every password has to be sent in the login security extension
+    LoginSecurity,
+    /// A command over 32 KiB gets 2500
+    SmallCommands,
     /// A connection is closed after ten silent seconds without a login
     LoginDeadline,
     /// The first failed login gets 2501

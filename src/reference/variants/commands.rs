@@ -9,9 +9,11 @@ use crate::reference::protocol::{Code, CommandKind, Fields, Outcome, Refusal, Re
 use crate::reference::request::Request;
 use crate::reference::switches::Variant;
 use crate::reference::traffic::Traffic;
-use crate::reference::zone::{Standing, Status};
+use crate::reference::zone::{Creates, Phase, Standing, Status};
 use crate::reference::{launch, mappings};
 use crate::xml::{Element, ns};
+
+pub const CONTACT_ID_PATTERN: &str = "[a-z]{6}[0-9]{4}-[0-9]{5}";
 
 pub fn execute(
     store: &mut Store,
@@ -25,7 +27,9 @@ pub fn execute(
     }
     complete_departures(store, request.now);
     if request.object.namespace() != ns::DOMAIN {
-        return mappings::execute(store, verb, request);
+        let refusal = |variant: &Variant| contact_refusal(*variant, verb, request);
+        let refusal = policy.variants.iter().find_map(refusal);
+        return refusal.map_or_else(|| mappings::execute(store, verb, request), Err);
     }
     let refusal = |variant: &Variant| refusal(*variant, store, verb, request);
     if let Some(refusal) = policy.variants.iter().find_map(refusal) {
@@ -82,6 +86,19 @@ fn refusal(
         | (Variant::ApplicationsFinal, CommandKind::Update | CommandKind::Delete) => {
             is_launch.then(|| Code::UnimplementedOption.because("not offered for the launch"))
         }
+        (Variant::NoRegistrationInfo, CommandKind::Info) if named_id(request).is_none() => {
+            let stages = store.zone_of(&name(request)?)?.stages.iter();
+            let asked = Phase::read(launch_extension(request)?.field("phase")?);
+            let mut stages = stages.filter(|stage| stage.phase == asked);
+            stages
+                .any(|stage| stage.creates == Creates::Registration)
+                .then(|| Code::UnimplementedExtension.because("registrations have no launch info"))
+        }
+        (Variant::NoCreatePassword, CommandKind::Create) => password_refusal(request),
+        (Variant::OneApplicationPerName, CommandKind::Create) => {
+            let is_taken = store.applications.is_contested(&name(request)?);
+            is_taken.then(|| Code::Exists.because("the name has been applied for"))
+        }
         (Variant::PrivateDomains, CommandKind::Info) => {
             let found = domain::find(store, request).ok()?;
             let is_public = found.access(store, request).ok()? == Access::Public;
@@ -101,6 +118,34 @@ fn refusal(
         ) => is_departing(store, request).then(|| Code::StatusProhibits.because("pendingDelete")),
         _ => None,
     }
+}
+
+fn contact_refusal(variant: Variant, verb: CommandKind, request: &Request<'_>) -> Option<Refusal> {
+    let id = request.object.child(ns::CONTACT, "id")?;
+    match (variant, verb) {
+        (Variant::NoCreatePassword, CommandKind::Create) => password_refusal(request),
+        (Variant::ContactIdPattern, CommandKind::Create) => {
+            let class = |character| match character {
+                'a'..='z' => 'a',
+                '0'..='9' => '0',
+                other => other,
+            };
+            let fits = id.token().chars().map(class).eq("aaaaaa0000-00000".chars());
+            let reason = format!("an id has the form {CONTACT_ID_PATTERN}");
+            (!fits).then(|| Code::Policy.because(reason).about(id))
+        }
+        (
+            Variant::ExistingContacts,
+            CommandKind::Create | CommandKind::Update | CommandKind::Delete,
+        ) => Some(Code::Authorization.because("the registry maintains the contacts")),
+        _ => None,
+    }
+}
+
+fn password_refusal(request: &Request<'_>) -> Option<Refusal> {
+    let password = request.object.field("authInfo")?.field("pw")?;
+    let refusal = Code::Policy.because("the authInfo of a create is empty");
+    (!password.token().is_empty()).then(|| refusal.naming(password))
 }
 
 fn name(request: &Request<'_>) -> Option<Name> {

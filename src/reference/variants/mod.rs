@@ -9,7 +9,7 @@ mod spelling;
 pub mod vendor;
 mod zones;
 
-pub use commands::execute;
+pub use commands::{CONTACT_ID_PATTERN, execute};
 pub use responses::reword;
 pub use spelling::{pieces, respell};
 pub use zones::zones;

@@ -16,6 +16,15 @@ pub fn reword(registry: &Registry, registrar: Option<&str>, response: &mut Eleme
         leave_out(*variant, response);
         rephrase(*variant, response);
     }
+    if policy.has(Variant::SponsorIds) {
+        for path in ["clID", "crID", "upID", "reID", "acID"] {
+            response.each(&format!("resData/*/{path}"), &mut |id| {
+                if let Some(shown) = policy.sponsor_id(&id.token()) {
+                    id.set_text(shown);
+                }
+            });
+        }
+    }
     // A poll that has just found the queue empty must not be contradicted.
     if policy.has(Variant::QueueEverywhere)
         && response.field("msgQ").is_none()

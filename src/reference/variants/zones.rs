@@ -13,6 +13,15 @@ pub fn zones(settings: &Settings) -> Vec<Zone> {
             Variant::OneOpenZone => zones.retain(|zone| zone.name == "zz--example"),
             // The 2011 draft has neither registrations nor these phases and statuses.
             _ if settings.edition == Edition::Draft2011 => {}
+            // Where phases are active together, only the extension can tell them apart.
+            Variant::NoGeneralForm => zones
+                .iter_mut()
+                .filter(|zone| zone.active().len() == 1)
+                .flat_map(|zone| &mut zone.stages)
+                .filter(|stage| {
+                    stage.creates == Creates::Registration && stage.mark_models.is_empty()
+                })
+                .for_each(|stage| stage.refuses_general_form = stage.notices),
             _ => zones
                 .iter_mut()
                 .flat_map(|zone| &mut zone.stages)
@@ -51,6 +60,20 @@ fn vary(variant: Variant, stage: &mut Stage, edition: Edition) {
             if edition == Edition::Draft2014 {
                 stage.check_forms = vec![CheckForm::Avail];
             }
+        }
+        Variant::LateNoticeChecks => {
+            let waits = stage.pending || stage.creates == Creates::Application;
+            stage.defers_notices = stage.notices && waits;
+        }
+        Variant::PlainClaimsCheck => {
+            let is_first_come_sunrise =
+                stage.phase.value == "sunrise" && stage.creates == Creates::Registration;
+            if is_first_come_sunrise && edition == Edition::Rfc8334 {
+                stage.check_forms.push(CheckForm::Claims);
+            }
+            let plain = Phase::new("claims", None);
+            let differs = stage.phase != plain && stage.check_forms.contains(&CheckForm::Claims);
+            stage.claims_check_phase = differs.then_some(plain);
         }
         _ => {}
     }

@@ -88,6 +88,12 @@ pub struct Stage {
     pub mark_models: Vec<MarkModel>,
     pub marks_per_create: usize,
     pub notices: bool,
+    /// Whether notices are checked before allocation, and not at the create.
+    pub defers_notices: bool,
+    /// The phase that a claims check names, where that is not the phase of a create.
+    pub claims_check_phase: Option<Phase>,
+    /// Whether a create with the launch extension needs a notice.
+    pub refuses_general_form: bool,
     pub validators: Vec<String>,
     pub idn: bool,
     /// Whether registrations wait for a decision, as applications do.

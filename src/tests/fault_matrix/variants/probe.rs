@@ -97,7 +97,8 @@ impl Probe {
             Move::Send(command) => self.send(command).await,
             Move::Decide(name, status) => {
                 let operator = self.server.operator();
-                let result = operator.set_status(name, Some(&self.application), status, None);
+                let name = name.replace("{listed}", &self.listed);
+                let result = operator.set_status(&name, Some(&self.application), status, None);
                 self.transcript += &format!("[{result:?}]");
             }
             Move::Dawdle if self.has_deadline => self.read().await,
@@ -130,10 +131,14 @@ impl Probe {
     }
 
     async fn log_in(&mut self, password: String) {
+        let contacts = match self.target.objects.contacts.is_empty() {
+            true => String::new(),
+            false => format!("<objURI>{}</objURI>", ns::CONTACT),
+        };
         let login = format!(
             "<login><clID>{}</clID><pw>{password}</pw>
              <options><version>1.0</version><lang>en</lang></options>
-             <svcs><objURI>{}</objURI>
+             <svcs><objURI>{}</objURI>{contacts}
              <svcExtension><extURI>{}</extURI><extURI>{}</extURI></svcExtension></svcs></login>",
             self.registrar.id,
             ns::DOMAIN,

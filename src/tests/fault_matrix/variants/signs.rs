@@ -1,15 +1,20 @@
 //! For each variant, what a client does to see it, and what it then sees.
 
 use Mark::{Gains, Loses};
+use jiff::{SignedDuration, Timestamp};
 
 use super::probe::Move::{self, Connect, ConnectAsOther, Dawdle, Login, Send, WrongLogin};
 use crate::reference::Variant;
+use crate::tmch::Notice;
 use crate::xml::ns;
 
 const APPLIED: &str = "wanted.landrush.example";
 const REGISTERED: &str = "wanted.claims.example";
 const PASSWORD: &str = "<authInfo><pw>Transfer-1</pw></authInfo>";
 const LANDRUSH: &str = "<phase>landrush</phase>";
+const CLAIMS: &str = "<phase>claims</phase>";
+const OVERLAP: &str = "<phase name='landrush'>claims</phase>";
+const TWO_DAYS: SignedDuration = SignedDuration::from_hours(48);
 
 /// Text in the transcript with the variant and not without it, or the reverse.
 #[derive(Debug)]
@@ -49,10 +54,7 @@ pub fn sign(variant: Variant) -> (Vec<Move>, Mark) {
         V::WholeSeconds => greeting(Loses("[fraction]")),
         V::LongFractions => greeting(Gains("000000000Z</svDate>")),
 
-        V::ImplicitValidator => session(
-            &[claims_check("<phase>claims</phase>")],
-            Gains("<launch:claimKey>"),
-        ),
+        V::ImplicitValidator => session(&[claims_check(CLAIMS)], Gains("<launch:claimKey>")),
         V::SeveralResults => session(&[info()], Gains("</result><result")),
         V::ValueMarkup => session(&[info()], Gains("<value>see <at")),
         V::OwnWords => session(&[], Loses("Command completed successfully")),
@@ -99,6 +101,41 @@ pub fn sign(variant: Variant) -> (Vec<Move>, Mark) {
         ),
         V::MessageAtCreate => session(&[apply(), poll()], Gains("s=\"pendingValidation\"")),
         V::OneApplicationEach => session(&[apply(), apply()], Gains("code=\"2302\"")),
+        V::OneApplicationPerName => session(
+            &[apply(), ConnectAsOther, Login, apply()],
+            Gains("code=\"2302\""),
+        ),
+        V::NoRegistrationInfo => session(
+            &[register(), launch("info", REGISTERED, "", CLAIMS)],
+            Gains("code=\"2103\""),
+        ),
+        V::PlainClaimsCheck => session(
+            &[launch("check", "{listed}.overlap.example", "", OVERLAP)],
+            Gains("code=\"2306\""),
+        ),
+        V::NoGeneralForm => session(
+            &[launch("create", REGISTERED, PASSWORD, CLAIMS)],
+            Gains("code=\"2306\""),
+        ),
+        V::LateNoticeChecks => session(
+            &[
+                launch("create", "{listed}.overlap.example", PASSWORD, OVERLAP),
+                Move::Decide("{listed}.overlap.example", "allocated"),
+            ],
+            Gains("lacked a sound claims notice"),
+        ),
+        V::ShortNoticeWindow => {
+            let now = Timestamp::now();
+            let Notice { id, not_after, .. } = Notice::mint("wanted", None, now, TWO_DAYS);
+            let notice = format!(
+                "{CLAIMS}<notice><noticeID>{id}</noticeID><notAfter>{not_after}</notAfter><acceptedDate>{}</acceptedDate></notice>",
+                now - 2 * TWO_DAYS,
+            );
+            session(
+                &[launch("create", REGISTERED, PASSWORD, &notice)],
+                Gains("too long ago"),
+            )
+        }
         V::WithdrawnKept => session(
             &[apply(), application("delete"), application("info")],
             Gains("s=\"rejected\""),
@@ -176,9 +213,25 @@ pub fn sign(variant: Variant) -> (Vec<Move>, Mark) {
         ),
         V::KeyData => session(&[signed_with_key()], Gains("<domain:creData")),
         V::SecureTransfer => greeting(Gains("secure-authinfo-transfer")),
+        V::NoCreatePassword => session(&[register()], Gains("the authInfo of a create is empty")),
+        V::ContactIdPattern => session(&[create_contact()], Gains("code=\"2306\"")),
+        V::ExistingContacts => session(&[create_contact()], Gains("code=\"2201\"")),
+        V::MinimumPeriod => {
+            let one_year = format!("<period unit='y'>1</period>{PASSWORD}");
+            session(
+                &[plain("create", REGISTERED, &one_year)],
+                Gains("24 months at least"),
+            )
+        }
+        V::SponsorIds => session(&[register(), info()], Gains("clID>sponsor-one<")),
         V::VendorExtension => session(&[register()], Gains("has to state the intended use")),
 
         V::LoginExtension => session(&[], Gains("code=\"2200\"")),
+        V::LoginSecurity => session(&[], Gains("code=\"2200\"")),
+        V::SmallCommands => session(
+            &[plain("check", REGISTERED, &" ".repeat(32 * 1024))],
+            Gains("code=\"2500\""),
+        ),
         V::LoginDeadline => (vec![Dawdle], Gains("[closed]")),
         V::OneLoginAttempt => (vec![WrongLogin], Gains("code=\"2501\"")),
         V::FailedLoginHangsUp => (vec![WrongLogin, Login], Gains("[closed]")),
@@ -220,6 +273,15 @@ fn launch(verb: &str, name: &str, rest: &str, extension: &str) -> Move {
 
 fn register() -> Move {
     plain("create", REGISTERED, PASSWORD)
+}
+
+fn create_contact() -> Move {
+    Send(format!(
+        "<create><create xmlns='{}'><id>holder</id><postalInfo type='int'><name>A</name>
+         <addr><city>B</city><cc>US</cc></addr></postalInfo><email>a@example.net</email>
+         {PASSWORD}</create></create>",
+        ns::CONTACT
+    ))
 }
 
 fn apply() -> Move {

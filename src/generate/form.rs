@@ -133,7 +133,7 @@ fn shapes(verb: DomainCommand, zone: &Zone, target: &Target) -> Vec<Shape> {
 fn check_shapes(zone: &Zone, edition: Edition) -> Vec<Shape> {
     let is_offered = |form: &&CheckForm| match form {
         _ if edition == Edition::Draft2011 => false,
-        CheckForm::Claims => zone.phase == "claims",
+        CheckForm::Claims => zone.claims_check_phase.as_ref().unwrap_or(&zone.phase) == "claims",
         CheckForm::Avail => true,
         CheckForm::Trademark => edition == Edition::Rfc8334,
     };

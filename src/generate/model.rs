@@ -200,7 +200,7 @@ impl Model<'_> {
             let condition = format!("{live} and {condition}{object}.has_hosts");
             (expect.when(&condition)).rule(by_kind(self.form, "launch.update.applies"))
         };
-        let sponsor = Expect::xpath("//domain:clID").compared("equals", "registrar.id");
+        let sponsor = Expect::xpath("//domain:clID").compared("equals", "registrar.sponsor_id");
         let gone = Expect::xpath(WITHDRAWN)
             .when(&format!(
                 "succeeded and {object}.state == 'gone' and {is_own}"

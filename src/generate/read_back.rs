@@ -67,10 +67,11 @@ pub fn by_kind(form: &Form, for_application: &'static str) -> &'static str {
 }
 
 fn stored(command: &Node, rule: &str) -> Vec<Expect> {
-    let mut expectations = vec![
-        Expect::xpath(HOSTS).compared("includes", &name_servers(command)),
-        password_is("auth_info"),
-    ];
+    let mut expectations = vec![Expect::xpath(HOSTS).compared("includes", &name_servers(command))];
+    let is_empty = |password: &Node| password.text().and_then(Text::fixed) == Some("");
+    if !command.ending("/domain:pw").any(is_empty) {
+        expectations.push(password_is("auth_info"));
+    }
     if command.ending("/domain:registrant").next().is_some() {
         let registrant = Expect::xpath("//domain:registrant").compared("equals", "contacts.main");
         expectations.push(registrant.when("'registrant' in target.objects.contacts"));

@@ -85,6 +85,9 @@ impl Vocabulary<'_> {
                 let most = self.target.limits.names_per_check.get().min(MOST_NAMES);
                 Counts(vec![1, most.min(2).into(), most.into()], Vec::new())
             }
+            ("domain:create", "domain:period") if self.form.zone.minimum_years.is_some() => {
+                Counts(vec![1], vec![0])
+            }
             ("domain:create", "domain:ns") if objects.name_servers > 0 => Counts(vec![1], vec![0]),
             ("domain:create", "domain:registrant") if self.has_registrant() => {
                 Counts(vec![1], vec![0])

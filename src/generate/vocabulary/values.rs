@@ -80,7 +80,7 @@ impl Vocabulary<'_> {
                 "",
             )],
             (_, "domain:name") => self.names(),
-            (_, "domain:period") => periods(rule),
+            (_, "domain:period") => periods(rule, self.form.zone.minimum_years),
             (_, "domain:hostObj" | "domain:hostName") => only(format!("spare_hosts[{index}]")),
             (_, "domain:hostAddr") => vec![fixed("192.0.2.53")],
             ("domain:chg", "domain:registrant") => {
@@ -121,6 +121,7 @@ impl Vocabulary<'_> {
             }
             ("domain:status", "lang") => vec![absent(), fixed("fr-CA").in_own_case()],
             ("domain:pw", _) | ("domain:hostAddr", _) | (_, "encoding") => vec![absent()],
+            ("launch:phase", "name") if self.claims_check_phase().is_some() => vec![absent()],
             ("launch:phase", "name") if zone.sub_phase.is_some() => only("zone.sub_phase"),
             ("launch:phase", "name") => vec![absent()],
             ("launch:check", "type") => match self.form.shape {
@@ -185,6 +186,7 @@ impl Vocabulary<'_> {
 
     fn passwords(&self) -> FieldValues {
         let variable = match self.form.verb() {
+            DomainCommand::Create if !self.target.objects.create_password => return vec![fixed("")],
             DomainCommand::Create => "auth_info",
             DomainCommand::Update => "new_auth_info",
             _ => return vec![kept("auth_info", "secret()", "")],
@@ -202,12 +204,21 @@ impl Vocabulary<'_> {
     /// Only a check tries phases that are not the zone's: nothing can be left behind in them.
     fn phases(&self, rule: &ValueRule) -> FieldValues {
         let zone = &self.form.zone;
-        let is_other = |phase: &&String| ![zone.phase.as_str(), "custom"].contains(&phase.as_str());
+        let (own, fact) = match self.claims_check_phase() {
+            Some(phase) => (phase, "zone.claims_check_phase"),
+            None => (zone.phase.as_str(), "zone.phase"),
+        };
+        let is_other = |phase: &&String| ![own, "custom"].contains(&phase.as_str());
         let others = rule.enumeration.iter().filter(is_other);
         let others = others.filter(|_| self.form.verb() == DomainCommand::Check);
-        let mut phases = only("zone.phase");
+        let mut phases = only(fact);
         phases.extend(others.map(|phase| fixed(phase).in_own_case()));
         phases
+    }
+
+    fn claims_check_phase(&self) -> Option<&str> {
+        let is_claims_check = self.form.shape == Shape::Check(Some(CheckForm::Claims));
+        (self.form.zone.claims_check_phase.as_deref()).filter(|_| is_claims_check)
     }
 
     /// The roles that the target needs come first, in order.
@@ -241,10 +252,10 @@ fn transaction_ids(rule: &ValueRule) -> FieldValues {
     usual.into_iter().chain(longest).collect()
 }
 
-fn periods(rule: &ValueRule) -> FieldValues {
+fn periods(rule: &ValueRule, minimum_years: Option<u8>) -> FieldValues {
     let bounds = [rule.min, Some(12), rule.max].into_iter().flatten();
     let mut periods: FieldValues = bounds.map(|each| fixed(each).in_own_case()).collect();
-    periods.insert(0, fixed(2));
+    periods.insert(0, fixed(minimum_years.unwrap_or_default().max(2)));
     periods
 }
 

@@ -3,8 +3,8 @@
     <create>
       <domain:create xmlns:domain="urn:ietf:params:xml:ns:domain-1.0">
         <domain:name>{{ name }}</domain:name>
-  {% if years is defined %}
-        <domain:period unit="y">{{ years }}</domain:period>
+  {% if years is defined or zone.minimum_years %}
+        <domain:period unit="y">{{ years | default(zone.minimum_years) }}</domain:period>
   {% endif %}
   {% if name_servers is defined or target.objects.name_servers %}
     {% with servers = name_servers if name_servers is defined else hosts[:target.objects.name_servers] %}
@@ -19,7 +19,7 @@
         <domain:contact type="{{ role }}">{{ contacts[registrar.role] }}</domain:contact>
   {% endfor %}
         <domain:authInfo>
-          <domain:pw>{{ auth_info if auth_info is defined else secret() }}</domain:pw>
+          <domain:pw>{% if target.objects.create_password %}{{ auth_info if auth_info is defined else secret() }}{% endif %}</domain:pw>
         </domain:authInfo>
       </domain:create>
     </create>

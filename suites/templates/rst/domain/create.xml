@@ -5,7 +5,7 @@
   {% set roles = [] if target.rst.data_model == "per-registrar" and registrar.role == "other" else target.objects.contacts %}
   {% set holder = registrant | default(contacts[registrar.role] if roles else none) %}
         <domain:name>{{ name }}</domain:name>
-        <domain:period unit="{{ unit | default("y") }}">{{ period | default(1) }}</domain:period>
+        <domain:period unit="{{ unit | default("y") }}">{{ period | default(zone.minimum_years or 1) }}</domain:period>
   {% with servers = servers | default(delegation[registrar.role]) %}
     {% include "rst/domain/ns" %}
   {% endwith %}
@@ -15,7 +15,7 @@
   {% for role in roles if role != "registrant" %}
         <domain:contact type="{{ role }}">{{ contacts[registrar.role] }}</domain:contact>
   {% endfor %}
-        <domain:authInfo><domain:pw>{{ "" if empty_password else secret() ~ (secret() if secure_transfer else "") }}</domain:pw></domain:authInfo>
+        <domain:authInfo><domain:pw>{{ "" if empty_password or not target.objects.create_password else secret() ~ (secret() if secure_transfer else "") }}</domain:pw></domain:authInfo>
       </domain:create>
     </create>
 {% endblock %}

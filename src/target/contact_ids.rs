@@ -54,12 +54,16 @@ impl TryFrom<String> for ContactIdPattern {
         )?;
         if !ID_CHARS.contains(&places.len()) {
             let length = places.len();
-            return Err(format!("a contact id has 3 to 16 characters, and this pattern has {length}"));
+            return Err(format!(
+                "a contact id has 3 to 16 characters, and this pattern has {length}"
+            ));
         }
         if count(&places) < FEWEST_IDS {
-            return Err("this pattern allows under a billion ids, too few to keep runs apart; \
+            return Err(
+                "this pattern allows under a billion ids, too few to keep runs apart; \
                         name a `contact` for each registrar instead"
-                .into());
+                    .into(),
+            );
         }
         Ok(Self { written, places })
     }
@@ -144,7 +148,10 @@ mod tests {
     #[test]
     fn an_id_fits_the_pattern_and_shows_the_prefix_where_there_is_room() {
         let drawn = |text| pattern(text).unwrap().draw("eppspec");
-        assert_eq!(shape(&drawn(r"^[a-z]{6}\d{4}-[0-9]{5}$")), "eppspe0000-00000");
+        assert_eq!(
+            shape(&drawn(r"^[a-z]{6}\d{4}-[0-9]{5}$")),
+            "eppspe0000-00000"
+        );
         assert_eq!(shape(&drawn(r"C\.[A-Z]{3}[0-9]{9}")), "C.EPP000000000");
         let tight = pattern("[a-z]{7}").unwrap();
         assert_ne!(tight.draw("eppspec"), tight.draw("eppspec"));

@@ -11,7 +11,9 @@ use super::registrar::RegistrarTable;
 use super::rst::{self, RstSettings};
 use super::transport::TlsTable;
 use super::zone_table::{self, ZoneTable};
-use super::{ClearinghouseSettings, Environment, Limits, Objects, PollSettings, Target, Transport};
+use super::{
+    ClearinghouseSettings, Environment, Limits, Objects, PollSettings, Setting, Target, Transport,
+};
 use crate::input::{InputError, Source, Spanned, parse_toml};
 use crate::xml::{Edition, Schemas};
 
@@ -106,6 +108,7 @@ impl Origin<'_> {
 pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError> {
     super::unfilled::refuse(source)?;
     let file: TargetFile = parse_toml(source, FORMAT)?;
+    let written: toml::Table = toml::from_str(&source.text).unwrap_or_default();
     let origin = Origin { source, folder };
     let transport = Transport::read(&file.address, &file.tls, origin)?;
 
@@ -137,7 +140,12 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         edition: file.edition,
         schemas: schemas(&file, origin)?,
         name_prefix: name_prefix(file.name_prefix, source)?,
-        zones: zone_table::read_all(&file.zone, file.edition, source)?,
+        zones: zone_table::read_all(
+            &file.zone,
+            file.edition,
+            &Setting::assumed_by(&written),
+            source,
+        )?,
         hooks: file.hooks.read(origin)?,
         clearinghouse: file.clearinghouse.map(|settings| ClearinghouseSettings {
             dir: folder.join(settings.dir),
@@ -149,7 +157,7 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         poll: file.poll,
         golden: file.golden.read(file.edition, source)?,
         known_failures: KnownFailureTable::read_all(&file.known_failure, source)?,
-        masked: masked(source),
+        masked: masked(written),
         transport,
     })
 }
@@ -192,9 +200,10 @@ fn name_prefix(written: Option<Spanned<String>>, source: &Source) -> Result<Stri
 
 /// The settings written out again. Comments go, since people keep old passwords in them, and so do
 /// the arguments of hooks, which may hold tokens.
-fn masked(source: &Source) -> String {
+fn masked(written: toml::Table) -> String {
     fn mask(key: &str, value: &mut toml::Value) {
         match value {
+            toml::Value::Boolean(_) => {}
             _ if key.ends_with("password") || matches!(key, "pvrc" | "login_extension") => {
                 *value = "********".into()
             }
@@ -207,7 +216,7 @@ fn masked(source: &Source) -> String {
             _ => {}
         }
     }
-    let mut settings = toml::Value::Table(toml::from_str(&source.text).unwrap_or_default());
+    let mut settings = toml::Value::Table(written);
     mask("", &mut settings);
     toml::to_string(&settings).unwrap_or_default()
 }

@@ -1,5 +1,6 @@
 //! The target file: where a server is and what it offers.
 
+mod contact_ids;
 mod file;
 mod golden;
 mod hooks;
@@ -8,6 +9,7 @@ mod known_failure;
 mod registrar;
 pub mod rst;
 mod secret;
+mod setting;
 mod settings;
 mod transport;
 mod unfilled;
@@ -22,6 +24,7 @@ pub use hooks::{Hook, HookCall, HookOutcome, Hooks};
 pub use known_failure::KnownFailure;
 pub use registrar::{Registrar, Role};
 pub use secret::variable as secret_variable;
+pub use setting::Setting;
 pub use settings::{ClearinghouseSettings, Environment, HostModel, Limits, Objects, PollSettings};
 pub use transport::Transport;
 pub use unfilled::{BLANK, blanks};

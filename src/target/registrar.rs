@@ -32,6 +32,10 @@ pub struct Registrar {
     pub password: String,
     /// What objects show as their sponsor, where that is not the login.
     pub sponsor_id: String,
+    /// A contact that exists already, for the domains of this registrar.
+    pub contact: Option<String>,
+    /// Whether even a short password goes in the login security extension.
+    pub login_security: bool,
     /// The services to log in with. `None`: all that the greeting lists.
     pub objects: Option<Vec<String>>,
     pub extensions: Option<Vec<String>>,
@@ -47,6 +51,11 @@ pub(super) struct RegistrarTable {
     id: Spanned<String>,
     /// What objects show in clID, where that is not the login's id.
     sponsor_id: Option<String>,
+    /// An existing contact for this registrar's domains. It is never changed or deleted.
+    contact: Option<Spanned<String>>,
+    /// Whether even a short password goes in the login security extension (RFC 8807).
+    #[serde(default)]
+    login_security: bool,
     /// The object URIs to log in with.
     objects: Option<Vec<String>>,
     /// The extension URIs to log in with.
@@ -100,6 +109,15 @@ impl RegistrarTable {
                 )
                 .remedy("use the identifier that the registry issued"));
         }
+        let contact = registrar.contact.as_ref();
+        if let Some(id) =
+            contact.filter(|id| !(3..=16).contains(&id.get_ref().trim().chars().count()))
+        {
+            return Err(origin
+                .source
+                .error(id.span(), "a contact id has 3 to 16 characters")
+                .remedy("give the id of a contact that this registrar may use"));
+        }
         let password = Self::password(table, origin)?;
         if password.trim().chars().count() < 6 {
             return Err(origin
@@ -123,6 +141,8 @@ impl RegistrarTable {
                 .as_deref()
                 .unwrap_or(registrar.id())
                 .to_owned(),
+            contact: contact.map(|id| id.get_ref().trim().to_owned()),
+            login_security: registrar.login_security,
             objects: registrar.objects.clone(),
             extensions: registrar.extensions.clone(),
             password,

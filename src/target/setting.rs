@@ -44,7 +44,9 @@ impl Setting {
     pub(super) fn assumed_by(file: &toml::Table) -> Vec<Self> {
         let is_silent = |setting: &Self| {
             let key = setting.to_string();
-            let written = key.split_once('.').and_then(|(table, key)| file.get(table)?.get(key));
+            let written = key
+                .split_once('.')
+                .and_then(|(table, key)| file.get(table)?.get(key));
             written.is_none()
         };
         let open = [Self::NoticeWindow, Self::CommandBytes, Self::NamesPerCheck];

@@ -8,6 +8,8 @@ use jiff::{Span, SpanRelativeTo};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::contact_ids::ContactIdPattern;
+
 const DAY: Duration = Duration::from_secs(24 * 60 * 60);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -85,6 +87,11 @@ pub struct Objects {
     pub name_servers: u8,
     /// A domain outside the registry.
     pub external_domain: String,
+    /// Whether a create carries a password. If not, its authInfo is empty (RFC 9154).
+    pub create_password: bool,
+    /// The form of contact ids, such as "[a-z]{6}[0-9]{4}-[0-9]{5}".
+    #[cfg_attr(test, schemars(with = "Option<String>"))]
+    pub contact_id_pattern: Option<ContactIdPattern>,
 }
 
 impl Default for Objects {
@@ -98,6 +105,8 @@ impl Default for Objects {
             hosts: HostModel::Objects,
             name_servers: 0,
             external_domain: "example.net".into(),
+            create_password: true,
+            contact_id_pattern: None,
         }
     }
 }

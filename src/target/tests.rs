@@ -42,6 +42,35 @@ fn simultaneous_phases_are_told_apart_and_are_not_wrong_for_each_other() {
 }
 
 #[test]
+fn only_what_a_file_leaves_open_is_assumed() {
+    use Setting::*;
+    let assumed = |more: &str| {
+        read(&format!("{SMALLEST}{more}"))
+            .unwrap()
+            .zones
+            .remove(0)
+            .assumed
+    };
+    assert_eq!(
+        assumed(""),
+        [
+            CheckForms,
+            GeneralForm,
+            Operations,
+            NoticeWindow,
+            CommandBytes,
+            NamesPerCheck
+        ]
+    );
+    let applications = "creates = 'application'\ncheck_forms = []\noperations = []
+        [limits]\ncommand_bytes = 9000\nnames_per_check = 5";
+    assert_eq!(
+        assumed(applications),
+        [ApplicationsPerName, Notices, NoticeWindow]
+    );
+}
+
+#[test]
 fn durations_take_units() {
     let target = read(&format!(
         "{SMALLEST}[clearinghouse]\ndir = \"t\"\nnotice_window = \"12 months\""
@@ -69,6 +98,43 @@ fn the_masked_settings_hold_no_secret() {
 #[test]
 fn each_mistake_is_shown_with_its_line_and_a_remedy() {
     let mistakes = [
+        (
+            "\"claims\"",
+            "\"claims\"\nnotices = \"before-allocation\"",
+            10,
+            "at once",
+        ),
+        (
+            "\"claims\"",
+            "\"claims\"\nnotices = \"late\"",
+            10,
+            "before-allocation",
+        ),
+        (
+            "\"claims\"",
+            "\"claims\"\napplications_per_name = 0",
+            10,
+            "a number from 1",
+        ),
+        (
+            "\"claims\"",
+            "\"claims\"\nminimum_years = 0",
+            10,
+            "1 to 10 years",
+        ),
+        (
+            "\"claims\"",
+            "\"open\"\nclaims_check_phase = \"claim\"",
+            10,
+            "did you mean `claims`",
+        ),
+        (
+            "\"claims\"",
+            "\"open\"\n[objects]\ncontact_id_pattern = \"c.*\"",
+            11,
+            "exact counts",
+        ),
+        ("\"one\"", "\"one\"\ncontact = \"c\"", 6, "a contact id has"),
         ("\"epp.example\"", "\"tls://epp.example\"", 1, "HOST:PORT"),
         (
             "enabled = false",

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::setting::Setting;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, strum::Display)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
@@ -86,14 +88,21 @@ pub struct Zone {
     pub check_forms: Vec<CheckForm>,
     /// Empty unless the file lists the forms: not knowing is no reason to expect a refusal.
     pub refused_check_forms: Vec<CheckForm>,
+    /// The phase of a claims check, where it is not that of a create.
+    pub claims_check_phase: Option<String>,
     pub mark_models: Vec<MarkModel>,
     pub deferred_models: Vec<MarkModel>,
     pub needs_mark: bool,
     pub marks_per_create: u8,
     pub notices: bool,
+    /// Whether notices are checked before allocation, and not at the create.
+    pub defers_notices: bool,
     pub validators: Vec<String>,
     pub idn: bool,
     pub operations: Vec<Operation>,
+    /// `None`: no limit is known.
+    pub applications_per_name: Option<u16>,
+    pub minimum_years: Option<u8>,
     /// True of every application.
     pub pending: bool,
     pub statuses: Vec<String>,
@@ -113,6 +122,9 @@ pub struct Zone {
     pub has_applications: bool,
     /// A phase that no reading of the TLD's tables makes active.
     pub wrong_phase: Option<String>,
+    /// The settings that the file leaves out, and whose default a correct server need not fit.
+    /// What fails because of one of them is not tested.
+    pub assumed: Vec<Setting>,
 }
 
 impl Zone {

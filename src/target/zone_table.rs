@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use serde::Deserialize;
 
+use super::setting::Setting;
 use super::zone::{CheckForm, ClaimPolicy, Creates, ForeignInfo, MarkModel, Operation, Zone};
 use crate::input::{InputError, Source, Spanned};
 use crate::xml::{Document, Edition};
 
 const PHASES: [&str; 5] = ["sunrise", "landrush", "claims", "open", "custom"];
+const MOST_YEARS: u8 = 10;
 const STATUSES: [&str; 7] = [
     "pendingValidation",
     "validated",
@@ -37,6 +39,8 @@ pub(super) struct ZoneTable {
     general_form: Option<bool>,
     /// All the forms offered.
     check_forms: Option<Spanned<Vec<CheckForm>>>,
+    /// The phase of a claims check, where it is not that of a create.
+    claims_check_phase: Option<Spanned<String>>,
     /// The evidence taken.
     mark_models: Option<Vec<MarkModel>>,
     /// Models that are validated after the create.
@@ -44,8 +48,8 @@ pub(super) struct ZoneTable {
     deferred_models: Vec<MarkModel>,
     /// The most marks in one create.
     marks_per_create: Option<std::num::NonZeroU8>,
-    /// Whether a listed label needs a claims notice.
-    notices: Option<bool>,
+    /// Whether a listed label needs a claims notice, and when that is checked.
+    notices: Option<Spanned<Notices>>,
     /// The validator identifiers supported.
     validators: Option<Vec<String>>,
     /// Whether internationalised labels are taken.
@@ -53,6 +57,11 @@ pub(super) struct ZoneTable {
     idn: bool,
     /// The launch commands offered.
     operations: Option<Vec<Operation>>,
+    /// How many applications one name may have.
+    applications_per_name: Option<ApplicationLimit>,
+    /// The shortest period of a create or a renewal.
+    #[cfg_attr(test, schemars(range(min = 1, max = MOST_YEARS)))]
+    minimum_years: Option<Spanned<u8>>,
     /// Whether registrations wait for a decision.
     #[serde(default)]
     pending: bool,
@@ -83,9 +92,41 @@ pub(super) struct ZoneTable {
     next: Vec<ZoneTable>,
 }
 
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged, expecting = "write true, false or \"before-allocation\"")]
+enum Notices {
+    AtCreate(bool),
+    Deferred(BeforeAllocation),
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+enum BeforeAllocation {
+    BeforeAllocation,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(untagged, expecting = "write a number from 1, or \"unlimited\"")]
+enum ApplicationLimit {
+    Most(std::num::NonZeroU16),
+    Unlimited(Unlimited),
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+enum Unlimited {
+    Unlimited,
+}
+
+/// `assumed`: the settings outside these tables that the file leaves open.
 pub(super) fn read_all(
     tables: &[Spanned<ZoneTable>],
     edition: Edition,
+    assumed: &[Setting],
     source: &Source,
 ) -> Result<Vec<Zone>, InputError> {
     if tables.is_empty() {
@@ -96,7 +137,7 @@ pub(super) fn read_all(
     let mut zones: Vec<Zone> = Vec::new();
     for table in tables {
         let name = table.get_ref().name(table.span(), source)?;
-        let zone = table.get_ref().read(name, edition, source)?;
+        let zone = table.get_ref().read(name, edition, assumed, source)?;
         if zones.iter().any(|earlier| earlier.key() == zone.key()) {
             return Err(source
                 .error(
@@ -134,7 +175,13 @@ impl ZoneTable {
         Ok(name)
     }
 
-    fn read(&self, name: String, edition: Edition, source: &Source) -> Result<Zone, InputError> {
+    fn read(
+        &self,
+        name: String,
+        edition: Edition,
+        assumed: &[Setting],
+        source: &Source,
+    ) -> Result<Zone, InputError> {
         self.check(edition, source)?;
         let early = edition == Edition::Draft2011;
         let phase = self.phase.get_ref().as_str();
@@ -145,13 +192,31 @@ impl ZoneTable {
                 .map(|creates| *creates.get_ref())
                 .unwrap_or_default(),
         };
-        let notices = !early && self.notices.unwrap_or(phase == "claims");
+        let pending = self.pending || creates == Creates::Application;
+        let (notices, defers_notices) = match self
+            .notices
+            .as_ref()
+            .map(|each| (each, each.get_ref()))
+        {
+            _ if early => (false, false),
+            None => (phase == "claims", false),
+            Some((_, Notices::AtCreate(notices))) => (*notices, false),
+            Some((_, Notices::Deferred(_))) if pending => (true, true),
+            Some((written, Notices::Deferred(_))) => {
+                return Err(source
+                    .error(written.span(), "a create in this zone allocates the name at once")
+                    .remedy("write `notices = true`, or add `creates = \"application\"` or `pending = true`"));
+            }
+        };
         let (check_forms, refused_check_forms) = match &self.check_forms {
             Some(listed) => check_forms(edition)
                 .iter()
                 .partition(|form| listed.get_ref().contains(form)),
             None => (
-                Vec::from_iter(notices.then_some(CheckForm::Claims)),
+                Vec::from_iter(
+                    (notices || (!early && self.claims_check_phase.is_some()))
+                        .then_some(CheckForm::Claims),
+                ),
                 Vec::new(),
             ),
         };
@@ -161,10 +226,10 @@ impl ZoneTable {
             None => Vec::from_iter((phase == "sunrise").then_some(MarkModel::EncodedSignedMark)),
         };
         let next = self.next.iter().map(|stage| {
-            let stage = stage.read(name.clone(), edition, source)?;
+            let stage = stage.read(name.clone(), edition, assumed, source)?;
             Ok(stage.among(std::slice::from_ref(&stage)))
         });
-        Ok(Zone {
+        let mut zone = Zone {
             phase: phase.to_owned(),
             sub_phase: self.sub_phase.clone(),
             creates,
@@ -172,11 +237,15 @@ impl ZoneTable {
                 || creates == Creates::Application,
             check_forms,
             refused_check_forms,
+            claims_check_phase: (self.claims_check_phase.as_ref())
+                .map(|written| written.get_ref().clone())
+                .filter(|written| written != phase || self.sub_phase.is_some()),
             needs_mark: !mark_models.is_empty(),
             mark_models,
             deferred_models: self.deferred_models.clone(),
             marks_per_create: self.marks_per_create.map_or(1, Into::into),
             notices,
+            defers_notices,
             validators: self
                 .validators
                 .clone()
@@ -184,7 +253,12 @@ impl ZoneTable {
             idn: self.idn,
             operations: (self.operations.clone())
                 .unwrap_or_else(|| vec![Operation::Info, Operation::Update, Operation::Delete]),
-            pending: self.pending || creates == Creates::Application,
+            applications_per_name: match self.applications_per_name {
+                Some(ApplicationLimit::Most(most)) => Some(most.get()),
+                Some(ApplicationLimit::Unlimited(_)) | None => None,
+            },
+            minimum_years: self.minimum_years.as_ref().map(|years| *years.get_ref()),
+            pending,
             statuses: self
                 .statuses
                 .iter()
@@ -205,7 +279,37 @@ impl ZoneTable {
             next: next.collect::<Result<_, InputError>>()?,
             name,
             ..Zone::default()
-        })
+        };
+        zone.assumed = self
+            .left_open(&zone)
+            .chain(assumed.iter().copied())
+            .collect();
+        Ok(zone)
+    }
+
+    /// The keys that the table leaves out, where the specifications let a server differ from the default.
+    fn left_open(&self, zone: &Zone) -> impl Iterator<Item = Setting> {
+        let applies = zone.creates == Creates::Application;
+        // A claims phase that allocates at once has no choice about notices.
+        let may_choose_notices = !zone.notices || zone.pending;
+        let keys = [
+            (
+                Setting::ApplicationsPerName,
+                self.applications_per_name.is_none() && applies,
+            ),
+            (Setting::CheckForms, self.check_forms.is_none()),
+            (
+                Setting::GeneralForm,
+                self.general_form.is_none() && !applies && !zone.needs_mark,
+            ),
+            (
+                Setting::Notices,
+                self.notices.is_none() && may_choose_notices,
+            ),
+            (Setting::Operations, self.operations.is_none()),
+        ];
+        keys.into_iter()
+            .filter_map(|(setting, is_open)| is_open.then_some(setting))
     }
 
     /// Refuses what the edition does not have.
@@ -232,6 +336,16 @@ impl ZoneTable {
             .try_for_each(|status| one_of(status, "status", statuses))?;
         if !early {
             one_of(&self.phase, "phase", &PHASES)?;
+        }
+        if let Some(phase) = &self.claims_check_phase {
+            let named = PHASES.into_iter().filter(|phase| *phase != "custom");
+            one_of(phase, "phase without a name", &Vec::from_iter(named))?;
+        }
+        let is_no_period = |years: &&Spanned<u8>| !(1..=MOST_YEARS).contains(years.get_ref());
+        if let Some(years) = self.minimum_years.as_ref().filter(is_no_period) {
+            return Err(source
+                .error(years.span(), "this is not a period that registries take")
+                .remedy(format!("give 1 to {MOST_YEARS} years")));
         }
         if !early && self.phase.get_ref() == "custom" && self.sub_phase.is_none() {
             return Err(source

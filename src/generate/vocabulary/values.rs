@@ -186,7 +186,9 @@ impl Vocabulary<'_> {
 
     fn passwords(&self) -> FieldValues {
         let variable = match self.form.verb() {
-            DomainCommand::Create if !self.target.objects.create_password => return vec![fixed("")],
+            DomainCommand::Create if !self.target.objects.create_password => {
+                return vec![fixed("")];
+            }
             DomainCommand::Create => "auth_info",
             DomainCommand::Update => "new_auth_info",
             _ => return vec![kept("auth_info", "secret()", "")],

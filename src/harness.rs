@@ -10,9 +10,9 @@ use tokio::runtime::Runtime;
 use crate::cli::{Exit, Failure};
 use crate::outcome::{CaseRecord, CaseResult, CaseStatus, Ending, Gate, RunInfo};
 use crate::report::case_text;
-use crate::run::plan::{Planned, plan};
-use crate::run::{Engine, Execution};
+use crate::run::{Planned, Scheduler, finish, plan, run_case};
 use crate::scenario::Profile;
+use crate::script::Runner;
 use crate::setup::{self, Subject};
 
 /// Runs the suites as the `main` of a test target that has `harness = false`.
@@ -64,26 +64,26 @@ impl Harness {
         let (target, _lab) = runtime.block_on(self.subject.open())?;
         let planned = plan(&library, &target, Profile::Launch);
         let run = setup::run_info(&target, &library, Profile::Launch);
-        let bench = Arc::new(Bench {
+        let tests = Arc::new(TestRun {
             runtime,
             run,
-            engine: Engine::new(target, library)?,
-            execution: OnceLock::new(),
+            runner: Runner::new(target, library)?,
+            scheduler: OnceLock::new(),
         });
 
         let trials = planned
             .into_iter()
-            .map(|planned| bench.clone().trial(planned))
+            .map(|planned| tests.clone().trial(planned))
             .collect();
         let conclusion = libtest_mimic::run(arguments, trials);
-        let housekeeping = bench
-            .execution
+        let housekeeping = tests
+            .scheduler
             .get()
-            .and_then(|execution| bench.runtime.block_on(execution.finish()));
-        for leftover in bench.engine.leftovers() {
+            .and_then(|_| tests.runtime.block_on(finish(&tests.runner)));
+        for leftover in tests.runner.pools.leftovers() {
             anstream::eprintln!("left behind: {}", crate::input::printable(&leftover));
         }
-        if let Some(Err(failure)) = housekeeping.map(|record| bench.verdict(record)) {
+        if let Some(Err(failure)) = housekeeping.map(|record| tests.verdict(record)) {
             anstream::eprintln!("{}", failure.message().unwrap_or_default());
             return Ok(Exit::Broken.into());
         }
@@ -91,25 +91,25 @@ impl Harness {
     }
 }
 
-struct Bench {
+struct TestRun {
     runtime: Runtime,
     run: RunInfo,
-    engine: Arc<Engine>,
+    runner: Arc<Runner>,
     /// Started by the first test that runs, so that listing them connects to nothing.
-    execution: OnceLock<Arc<Execution>>,
+    scheduler: OnceLock<Arc<Scheduler>>,
 }
 
-impl Bench {
+impl TestRun {
     fn trial(self: Arc<Self>, planned: Planned) -> Trial {
         let is_skipped = matches!(
             planned.skip,
             Some(Ending::NotApplicable(_) | Ending::NotTested(_))
         );
         let trial = Trial::ignorable_test(planned.id.clone(), move || {
-            let execution = self
-                .execution
-                .get_or_init(|| self.runtime.block_on(Execution::start(self.engine.clone())));
-            self.verdict(self.runtime.block_on(execution.case(&planned)))
+            let scheduler = self
+                .scheduler
+                .get_or_init(|| self.runtime.block_on(Scheduler::start(self.runner.clone())));
+            self.verdict(self.runtime.block_on(run_case(scheduler, &planned)))
         });
         trial.with_ignored_flag(is_skipped)
     }
@@ -118,7 +118,7 @@ impl Bench {
         let case = CaseResult::new(
             record,
             &self.run,
-            &self.engine.library.catalogue,
+            &self.runner.context.library.catalogue,
             &Gate::default(),
         );
         match (case.status, &case.unfinished) {

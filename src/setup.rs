@@ -10,8 +10,9 @@ use tempfile::TempDir;
 use crate::input::InputError;
 use crate::outcome::{Binding, RunInfo, Tls};
 use crate::reference::{self, Operator, OperatorError, Server, StartError};
-use crate::run::{Engine, add_functions};
 use crate::scenario::{Library, Profile};
+use crate::script::add_functions;
+use crate::session::Pools;
 use crate::target::{Hook, HookCall, HookOutcome, Target};
 
 /// Which server to test.
@@ -123,15 +124,19 @@ pub fn run_info(target: &Target, library: &Library, profile: Profile) -> RunInfo
 }
 
 /// Adds what the run has learnt.
-pub fn finish_run_info(run: RunInfo, engine: &Engine) -> RunInfo {
-    let contact = engine.first_contact();
-    let security = contact.and_then(|contact| contact.security.as_ref());
+pub fn finish_run_info(run: RunInfo, pools: &Pools) -> RunInfo {
+    let context = &pools.context;
+    let first = context.first_greeting();
+    let security = first.and_then(|first| first.security.as_ref());
+    let redact = |text: &String| context.redactor.text(text);
     RunInfo {
         duration: Timestamp::now().duration_since(run.started).unsigned_abs(),
-        greeting: contact.map(|contact| contact.greeting.clone()),
-        tls: security.map(|security| Tls::new(security, engine.target.transport.verifies())),
-        problems: Vec::from_iter(engine.halted().map(str::to_owned)),
-        leftovers: engine.leftovers(),
+        greeting: first.map(|first| first.frame.clone()),
+        rerun: run.rerun.iter().map(redact).collect(),
+        configuration: redact(&run.configuration),
+        tls: security.map(|security| Tls::new(security, context.target.transport.verifies())),
+        problems: Vec::from_iter(context.halted().map(str::to_owned)),
+        leftovers: pools.leftovers(),
         ..run
     }
 }

@@ -7,7 +7,7 @@ use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::{Source, printable};
 use crate::outcome::counted;
-use crate::run::{Engine, remove_outstanding};
+use crate::script::Runner;
 use crate::session::journal::{FILE_NAME, Outstanding};
 use crate::setup;
 use crate::target::{Environment, Target};
@@ -47,16 +47,25 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         args.run
     };
     let outstanding = Outstanding::read(&Source::read(&journal)?, &target)?;
-    let count = outstanding.count();
+    let count = outstanding.objects.len();
 
-    let engine = Engine::new(target, setup::library(&args.suites)?)?;
-    engine.keep_journal(&journal).map_err(Failure::bad_input)?;
-    tokio::runtime::Runtime::new()?.block_on(remove_outstanding(engine.clone(), outstanding));
-    if let Some(cause) = engine.halted() {
+    let runner = Runner::new(target, setup::library(&args.suites)?)?;
+    runner
+        .pools
+        .keep_journal(&journal)
+        .map_err(Failure::bad_input)?;
+    tokio::runtime::Runtime::new()?.block_on(async {
+        runner.start().await;
+        if runner.context.halted().is_none() {
+            runner.adopt(outstanding);
+            runner.finish().await;
+        }
+    });
+    if let Some(cause) = runner.context.halted() {
         return Err(Failure::incomplete(cause));
     }
 
-    let leftovers = engine.leftovers();
+    let leftovers = runner.pools.leftovers();
     let mut out = stdout();
     for leftover in &leftovers {
         writeln!(out, "not removed: {}", printable(leftover))?;

@@ -7,7 +7,7 @@ use super::report::Strictness;
 use crate::golden::{Baseline, Masks, Normaliser};
 use crate::outcome::{Excuse, Gate, Outcome, Shard};
 use crate::run::goldens::{add_reference_answers, apply_baseline};
-use crate::run::plan::{Planned, plan};
+use crate::run::{Planned, plan};
 use crate::scenario::{Library, Profile};
 use crate::target::Target;
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use jiff::SignedDuration;
 
-use crate::run::property::Budget;
+use crate::run::Budget;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Generated cases")]

@@ -14,8 +14,9 @@ use crate::load::{Extent, Limits, Load, Workload};
 use crate::outcome::RunInfo;
 use crate::outcome::load::Mix;
 use crate::report;
-use crate::run::{Engine, journal};
 use crate::scenario::Profile;
+use crate::script::Runner;
+use crate::session::journal;
 use crate::setup;
 use crate::target::{Environment, Target};
 use crate::wire::Address;
@@ -96,36 +97,33 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         profile: "load".into(),
         ..setup::run_info(&target, &library, Profile::default())
     };
-    let engine = Engine::new(target, library)?;
-    let load = Load::new(engine.clone(), workload, args.extent(), args.limits.into());
+    let runner = Runner::new(target, library)?;
+    let load = Load::new(runner.clone(), workload, args.extent(), args.limits.into());
     let load = load.map_err(Failure::incomplete)?;
     let out = output_folder(args.out)?;
-    engine
+    runner
+        .pools
         .keep_journal(&out.join(journal::FILE_NAME))
         .map_err(Failure::bad_input)?;
 
     // A thread without a session of its own would only be woken for nothing.
-    let sessions = NonZeroUsize::from(engine.target.limits.sessions);
+    let sessions = NonZeroUsize::from(runner.context.target.limits.sessions);
     let threads = std::thread::available_parallelism().map_or(1, |cores| cores.min(sessions).get());
     let mut runtime = match threads {
         1 => tokio::runtime::Builder::new_current_thread(),
         _ => tokio::runtime::Builder::new_multi_thread(),
     };
     let runtime = runtime.worker_threads(threads).enable_all().build()?;
-    runtime.block_on(send(&engine, &load, args.commands))?;
-    let outcome = load.outcome(setup::finish_run_info(run, &engine));
+    runtime.block_on(send(&runner, &load, args.commands))?;
+    let outcome = load.outcome(setup::finish_run_info(run, &runner.pools));
     let written = report::load::write(&outcome, &out);
     report::load::console(&outcome, written.is_ok().then_some(&out))?;
     written?;
     Ok(outcome.verdict.into())
 }
 
-async fn send(
-    engine: &Arc<Engine>,
-    load: &Arc<Load>,
-    total: Option<NonZeroU64>,
-) -> Result<(), Failure> {
-    halt_on_signal(engine.clone())?;
+async fn send(runner: &Runner, load: &Arc<Load>, total: Option<NonZeroU64>) -> Result<(), Failure> {
+    halt_on_signal(runner.context.clone())?;
     tokio::select! {
         () = load.run() => Ok(()),
         never = report::load::progress(total, || load.sent()) => match never {},

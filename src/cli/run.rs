@@ -16,10 +16,9 @@ use super::{Exit, Failure};
 use crate::input::printable;
 use crate::outcome::{CaseResult, Gate, Outcome, RunInfo};
 use crate::report::{self, Progress};
-use crate::run::plan::Planned;
-use crate::run::preview::preview;
-use crate::run::property::{self, Budget};
-use crate::run::{Engine, Execution, journal};
+use crate::run::{Budget, Planned, dry_run, run_cases, set_budget, shard};
+use crate::script::Runner;
+use crate::session::journal;
 use crate::setup;
 use crate::wire::Address;
 
@@ -84,7 +83,7 @@ async fn run_suites(
         mut planned,
         lab: _lab,
     } = selection.open().await?;
-    property::fund(&mut planned, budget.unwrap_or_default());
+    set_budget(&mut planned, budget.unwrap_or_default());
     if planned.is_empty() {
         return Err(Failure::bad_input(
             "no case is left to run\nhelp: check that the cases are of the target's edition, and that --cases is not 0",
@@ -105,12 +104,12 @@ async fn run_suites(
         ..setup::run_info(&target, &library, selection.profile)
     };
     let gating = gating.prepare(&target, &library, &planned)?;
-    let engine = Engine::new(target, library)?;
+    let runner = Runner::new(target, library)?;
     let planned = match run.shard {
-        Some(shard) => crate::run::shard::take_part(shard, planned, &engine),
+        Some(part) => shard::take_part(part, planned, &runner),
         None => planned,
     };
-    for warning in engine
+    for warning in runner
         .clearinghouse
         .iter()
         .flat_map(|files| files.warnings(run.started))
@@ -119,39 +118,45 @@ async fn run_suites(
         let _ = writeln!(io::stderr(), "warning: {}", printable(&warning));
     }
     if args.dry_run {
-        let lines = preview(&engine.library, &engine.target, &planned);
+        let lines = dry_run(&runner, &planned);
         writeln!(stdout(), "{}", printable(&lines.join("\n")))?;
         return Ok(Exit::Passed);
     }
     let out = output_folder(args.out)?;
-    engine
+    runner
+        .pools
         .keep_journal(&out.join(journal::FILE_NAME))
         .map_err(Failure::bad_input)?;
-    halt_on_signal(engine.clone())?;
+    halt_on_signal(runner.context.clone())?;
 
-    let mut outcome = execute(engine, planned, run, &gating.gate).await;
+    let rerun = run.rerun.clone();
+    let mut outcome = execute(&runner, planned, run, &gating.gate).await;
     gating.apply(&mut outcome);
     let written = report::write(&outcome, &out);
+    // The files may be shared, so only the console has the paths of this machine.
+    outcome.run.rerun = rerun;
     report::console(&outcome, written.is_ok().then_some(&out))?;
     written?;
     Ok(outcome.verdict.into())
 }
 
-async fn execute(engine: Arc<Engine>, planned: Vec<Planned>, run: RunInfo, gate: &Gate) -> Outcome {
-    let catalogue = &engine.library.catalogue;
-    let progress = match engine.target.hooks.asks_a_person() {
+async fn execute(
+    runner: &Arc<Runner>,
+    planned: Vec<Planned>,
+    run: RunInfo,
+    gate: &Gate,
+) -> Outcome {
+    let catalogue = &runner.context.library.catalogue;
+    let progress = match runner.context.target.hooks.asks_a_person() {
         true => Progress::hidden(),
         false => Progress::new(planned.len()),
     };
-    let execution = Execution::start(engine.clone()).await;
-    let mut records = execution
-        .cases(planned, |record| {
-            progress.case_finished(&record.id, CaseResult::fails(record, &run, catalogue, gate))
-        })
-        .await;
-    records.extend(execution.finish().await);
+    let records = run_cases(runner, planned, |record| {
+        progress.case_finished(&record.id, CaseResult::fails(record, &run, catalogue, gate))
+    })
+    .await;
     Outcome::new(
-        setup::finish_run_info(run, &engine),
+        setup::finish_run_info(run, &runner.pools),
         records,
         catalogue,
         gate,

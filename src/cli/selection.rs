@@ -7,7 +7,7 @@ use tokio::task::spawn_blocking;
 
 use super::Failure;
 use crate::reference::{self, Fault, Policy, Variant};
-use crate::run::plan::{Planned, plan, select};
+use crate::run::{Planned, plan, select};
 use crate::scenario::{Library, Profile};
 use crate::setup::{self, Lab, Subject};
 use crate::target::{Environment, Target};

@@ -4,14 +4,14 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::Exit;
-use crate::run::Engine;
+use crate::session::Context;
 
 /// The first Ctrl-C or SIGTERM lets the run clean up and write its report. The second ends it.
-pub fn halt_on_signal(engine: Arc<Engine>) -> io::Result<()> {
+pub fn halt_on_signal(context: Arc<Context>) -> io::Result<()> {
     let mut signals = Signals::new()?;
     tokio::spawn(async move {
         signals.next().await;
-        engine.halt("the run was interrupted");
+        context.halt("the run was interrupted");
         // With standard error gone there is nobody left to tell.
         let _ = writeln!(
             io::stderr(),

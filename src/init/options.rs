@@ -7,7 +7,7 @@ use rustls_pki_types::ServerName;
 use super::InitError;
 use super::draft::Draft;
 use crate::input::InputError;
-use crate::target::{Limits, secret_variable};
+use crate::target::{Limits, Target, secret_variable};
 use crate::wire::tls::{Fingerprint, Identity, Trust, client_config};
 use crate::wire::{Address, Endpoint, keys};
 
@@ -70,9 +70,16 @@ pub struct TlsOptions {
 }
 
 impl Options {
-    pub fn address(&self) -> Result<&Address, InitError> {
+    /// What is known of the server before it has been asked anything.
+    pub fn target(&self) -> Result<Target, InitError> {
         let missing = || InitError::Usage("name the server as HOST or HOST:PORT".into());
-        self.address.as_ref().ok_or_else(missing)
+        let endpoint = self
+            .tls
+            .endpoint(self.address.as_ref().ok_or_else(missing)?)?;
+        let password = self.registrar.as_ref().map(|_| secret(&self.password_env));
+        let password = password.transpose()?.unwrap_or_default();
+        let id = self.registrar.as_deref().unwrap_or_default();
+        Ok(Target::unsurveyed(endpoint, id, password)?)
     }
 }
 

@@ -1,185 +1,120 @@
-//! One connection that can log in, check names and log out, and do nothing else.
+//! One connection on which `init` asks its questions.
 
 use std::sync::Arc;
-use std::time::Duration;
-
-use minijinja::context;
-use minijinja::value::Serde;
 
 use super::InitError;
-use crate::rules::Frame;
-use crate::run::Greeting;
-use crate::scenario::{Library, Scope};
-use crate::target::Limits;
-use crate::wire::{Connection, Endpoint, Pacing, ReadError, data_unit};
-use crate::xml::{Edition, Element, ns};
-
-const HANG_UP: Duration = Duration::from_millis(500);
-
-/// The server's rate limit is not known yet.
-const PAUSE: Duration = Duration::from_millis(20);
+use crate::scenario::Library;
+use crate::scenario::Scope;
+use crate::script::add_functions;
+use crate::session::{Connection, Context, Greeting, Log, Pools, Reply};
+use crate::target::{Role, Target};
+use crate::xml::{Element, ns};
 
 pub struct Session {
-    pub greeting: Greeting,
+    pub greeting: Arc<Greeting>,
     pub server: String,
     /// Why the server is asked nothing more.
     pub ended: Option<String>,
+    context: Arc<Context>,
     connection: Connection,
-    /// Loaded for the first command.
-    library: Option<Arc<Library>>,
-    scope: Scope,
+    log: Log,
 }
 
 /// A launch phase and its `name` attribute.
 pub type Phase = (&'static str, Option<&'static str>);
 
 impl Session {
-    pub async fn open(endpoint: &Endpoint) -> Result<Self, InitError> {
+    pub async fn open(target: Target) -> Result<Self, InitError> {
+        let endpoint = target.endpoint(&target.main);
+        let address = &endpoint.address;
         let failed = |cause: String| {
             InitError::Server(format!(
-                "{}: {cause}\nhelp: `eppspec init --help` gives the option for each tls setting",
-                endpoint.address
+                "{address}: {cause}\nhelp: `eppspec init --help` gives the option for each tls setting"
             ))
         };
-        let mut connection = Connection::open(endpoint)
-            .await
-            .map_err(|cause| failed(cause.to_string()))?;
-        let first = connection.read(endpoint.connect_timeout).await;
-        let first = Frame::new(first.map_err(|cause| failed(no_greeting(&cause, endpoint)))?);
-        let Some(document) = first.document().filter(|_| first.is_greeting()) else {
+        let context = Context::new(target, Library::load(&[], add_functions)?.into());
+        let mut log = Log::default();
+        let opened = Connection::open(&context, Role::Main, &endpoint, &mut log).await;
+        let (connection, first) = opened.map_err(|cause| failed(cause.to_string()))?;
+        if let Some(cause) = first.trouble {
+            let hint = match (first.reply, &endpoint.tls) {
+                (_, None) => "; if the server speaks TLS, leave out --plain",
+                _ if cause.starts_with("TLS") => "",
+                (Reply::Closed, _) => "; it may not know this client certificate or address",
+                _ => "; check that this is the EPP port",
+            };
+            return Err(failed(format!("no greeting: {cause}{hint}")));
+        }
+        if !first.reply.frame().is_some_and(|frame| frame.is_greeting()) {
+            let said = match first.reply.code() {
+                Some(code) => format!("{code} ({})", first.reply.message()),
+                None => "something that is not an EPP response".to_owned(),
+            };
             return Err(InitError::Server(format!(
-                "{} sends no EPP greeting but {}",
-                endpoint.address,
-                result(&first)
+                "{address} sends no EPP greeting but {said}"
             )));
-        };
-        let greeting = Greeting::read(Some(document), Edition::default());
-        let mut scope = Scope::default();
-        scope.set("greeting", Serde(&greeting));
-        scope.set("target", context! { launch_namespace => ns::LAUNCH });
+        }
+        let server = first.reply.find(ns::EPP, "svID").map(Element::token);
         Ok(Self {
-            server: document
-                .root()
-                .find(ns::EPP, "svID")
-                .map(Element::token)
-                .unwrap_or_default(),
+            greeting: connection.greeting.clone(),
+            server: server.unwrap_or_default(),
             ended: None,
-            greeting,
+            context,
             connection,
-            library: None,
-            scope,
+            log,
         })
     }
 
     /// Tried once, since failures can lock an account.
-    pub async fn log_in(&mut self, id: &str, password: &str) -> Result<(), InitError> {
-        let mut scope = self.scope.clone();
-        scope.set(
-            "registrar",
-            context! { id, password, objects => (), extensions => () },
-        );
-        let cause = match self.ask("login", scope).await {
-            Some(answer) if answer.result_code() == Some(1000) => return Ok(()),
-            Some(answer) => format!("was answered with {}", result(&answer)),
-            None => format!(
-                "got no answer: {}",
-                self.ended.as_deref().unwrap_or_default()
-            ),
-        };
-        let cause = match password {
-            "" => cause,
-            _ => cause.replace(password, crate::xml::MASK),
-        };
-        Err(InitError::Server(format!(
-            "the login of {id} {cause}\nhelp: check the id, the password and the client certificate"
-        )))
+    pub async fn log_in(&mut self) -> Result<(), InitError> {
+        let pools = Pools::new(self.context.clone());
+        let pool = pools
+            .of(Role::Main)
+            .map_err(|stop| InitError::Usage(stop.to_string()))?;
+        let login = pool.log_in(&mut self.connection, &mut self.log).await;
+        login.map_err(|refusal| InitError::Server(self.context.redactor.text(&refusal.to_string())))
     }
 
     /// A plain check of this many made-up names.
-    pub async fn check(&mut self, zone: &str, count: u16) -> Option<Frame> {
-        let mut scope = self.scope.clone();
+    pub async fn check(&mut self, zone: &str, count: u16) -> Option<Reply> {
+        let mut scope = self.context.scope();
         scope.set(
             "names",
-            (0..count).map(|_| name_in(zone)).collect::<Vec<_>>(),
+            Vec::from_iter((0..count).map(|_| self.name_in(zone))),
         );
         self.ask("domain/check", scope).await
     }
 
     pub async fn launch_check(&mut self, zone: &str, form: &str, phase: Phase) -> Option<u16> {
-        let mut scope = self.scope.clone();
-        scope.set("name", name_in(zone));
+        let mut scope = self.context.scope();
+        scope.set("name", self.name_in(zone));
         scope.set("form", form);
         scope.set("phase", phase.0);
         scope.set("sub_phase", phase.1);
-        self.ask("launch/check", scope).await?.result_code()
+        self.ask("launch/check", scope).await?.code()
     }
 
-    pub async fn log_out(&mut self) {
-        let ended = self.ended.clone();
-        self.ask("logout", self.scope.clone()).await;
-        self.ended = ended;
+    pub async fn close(mut self) {
+        self.connection.close(&mut self.log).await;
     }
 
-    pub async fn close(self) {
-        self.connection.close(HANG_UP).await;
+    fn name_in(&self, zone: &str) -> String {
+        format!("{}.{zone}", self.context.names.label())
     }
 
-    async fn ask(&mut self, template: &str, scope: Scope) -> Option<Frame> {
+    async fn ask(&mut self, template: &str, scope: Scope) -> Option<Reply> {
         if self.ended.is_some() {
             return None;
         }
-        self.exchange(template, scope)
-            .await
-            .map_err(|cause| self.ended = Some(cause))
-            .ok()
-    }
-
-    async fn exchange(&mut self, template: &str, mut scope: Scope) -> Result<Frame, String> {
-        scope.set("trid", label());
-        let library = match &mut self.library {
-            Some(library) => library,
-            empty => empty.insert(crate::setup::library(&[]).map_err(|cause| cause.to_string())?),
+        let asked = async {
+            let request = self.context.request(template, scope)?;
+            self.connection.ask(&request, &mut self.log).await
         };
-        let command = library.templates.render(template, &scope);
-        let command = data_unit(command.map_err(|cause| cause.to_string())?.as_bytes());
-        let patience = Limits::default().response_timeout;
-        tokio::time::sleep(PAUSE).await;
-        self.connection
-            .write(&command, &Pacing::Whole, patience)
-            .await;
-        let answer = self.connection.read(patience).await;
-        answer.map(Frame::new).map_err(|cause| cause.to_string())
+        match asked.await {
+            Ok(answer) if answer.trouble.is_none() => return Some(answer.reply),
+            Ok(answer) => self.ended = answer.trouble,
+            Err(stop) => self.ended = Some(stop.to_string()),
+        }
+        None
     }
-}
-
-fn no_greeting(cause: &ReadError, endpoint: &Endpoint) -> String {
-    let hint = match (cause, &endpoint.tls) {
-        (ReadError::Tls(_), _) => "",
-        (_, None) => "; if the server speaks TLS, leave out --plain",
-        (ReadError::Closed, Some(_)) => "; it may not know this client certificate or address",
-        (_, Some(_)) => "; check that this is the EPP port",
-    };
-    format!("no greeting: {cause}{hint}")
-}
-
-fn result(frame: &Frame) -> String {
-    let message = frame
-        .document()
-        .and_then(|document| document.root().find(ns::EPP, "msg"));
-    match frame.result_code() {
-        Some(code) => format!(
-            "{code} ({})",
-            message.map(Element::token).unwrap_or_default()
-        ),
-        None => "something that is not an EPP response".to_owned(),
-    }
-}
-
-fn label() -> String {
-    let random = std::iter::repeat_with(fastrand::lowercase).take(12);
-    "eppspec".chars().chain(random).collect()
-}
-
-fn name_in(zone: &str) -> String {
-    format!("{}.{zone}", label())
 }

@@ -2,7 +2,7 @@
 
 use super::InitError;
 use super::draft::Draft;
-use super::options::{Options, secret};
+use super::options::Options;
 use super::session::Session;
 use super::zone::ZoneFacts;
 use crate::xml::{Edition, ns};
@@ -27,10 +27,6 @@ struct Survey {
 
 /// Sends nothing but a login, checks and a logout.
 pub async fn survey(options: &Options) -> Result<Draft, InitError> {
-    let login = match &options.registrar {
-        Some(id) => Some((id, secret(&options.password_env)?)),
-        None => None,
-    };
     let mut zones: Vec<&str> = Vec::new();
     for zone in &options.zones {
         if !zones.contains(&zone.as_str()) {
@@ -38,14 +34,13 @@ pub async fn survey(options: &Options) -> Result<Draft, InitError> {
         }
     }
     let mut survey = Survey {
-        session: Session::open(&options.tls.endpoint(options.address()?)?).await?,
+        session: Session::open(options.target()?).await?,
         zones: zones.iter().map(|name| ZoneFacts::named(name)).collect(),
         names_per_check: None,
     };
-    if let Some((id, password)) = login {
-        survey.session.log_in(id, &password).await?;
+    if options.registrar.is_some() {
+        survey.session.log_in().await?;
         survey.probe(&zones).await;
-        survey.session.log_out().await;
     }
     let draft = survey.draft(options);
     survey.session.close().await;

@@ -1,24 +1,20 @@
 //! One connection's part of a load.
 
+use std::sync::Mutex;
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep_until};
 
-use super::Load;
+use super::check_template::CheckTemplate;
 use super::schedule::{Schedule, Turn};
-use super::stencil::Stencil;
-use super::tally::Fate;
-use super::workload::Verb;
+use super::tally::{CommandResult, Tally};
+use super::workload::{CommandKind, Workload};
 use crate::lock::locked;
 use crate::outcome::load::Class;
-use crate::rules::RuleId;
+use crate::rules::{RuleId, ids};
 use crate::scenario::{ConnectionChoice, Scope};
-use crate::session::client::Actor;
-use crate::session::connection::finding;
-use crate::session::ledger::{Kind, Made};
-use crate::session::reply::{Answer, Reply};
-use crate::session::request::Request;
-use crate::session::stop::Stop;
+use crate::script::clean_up;
+use crate::session::{Answer, Client, Created, Kind, Reply, Request, Stop, finding};
 use crate::target::Role;
 use crate::wire::Pacing;
 use crate::xml::{ns, value};
@@ -27,39 +23,12 @@ use crate::xml::{ns, value};
 const MOST_HELD: usize = 5;
 
 /// How often a session that waits for its turn looks whether the load was interrupted.
-const NAP: Duration = Duration::from_millis(200);
+const HALT_CHECK: Duration = Duration::from_millis(200);
 
-const LISTED: &str = "claims.check.listed";
-const UNLISTED: &str = "launch.check.no-match";
-
-/// Sends until the schedule ends, and cleans up. Gives the time from the start to its last answer.
-pub async fn run(load: &Load, schedule: &Schedule, mut actor: Actor, scope: Scope) -> Duration {
-    let sent = match Stencil::new(&load.engine, &load.workload) {
-        Ok(stencil) => {
-            let session = Session {
-                load,
-                actor: &mut actor,
-                stencil,
-                scope,
-                has_answered: false,
-            };
-            session.send_all(schedule).await
-        }
-        Err(stop) => Err(stop),
-    };
-    let elapsed = schedule.start.elapsed();
-    if let Err(stop) = sent {
-        load.engine.halt(&stop.to_string());
-    }
-    actor.clean_up().await;
-    load.take_in(&mut actor.log);
-    elapsed
-}
-
-struct Session<'a> {
-    load: &'a Load,
-    actor: &'a mut Actor,
-    stencil: Stencil,
+pub struct Session<'a> {
+    workload: &'a Workload,
+    tally: &'a Mutex<Tally>,
+    client: Client,
     scope: Scope,
     /// Whether the present connection has served a command, so that a hang-up may be due to its age.
     has_answered: bool,
@@ -72,162 +41,167 @@ struct Command {
     is_listed: Option<bool>,
 }
 
-impl Session<'_> {
-    async fn send_all(mut self, schedule: &Schedule) -> Result<(), Stop> {
-        for verb in super::workload::round(self.load.workload.mix)
-            .iter()
-            .cycle()
-        {
-            if !self.actor.is_connected() && self.load.engine.halted().is_none() {
-                self.actor.wary = true;
-                self.actor
+impl<'a> Session<'a> {
+    pub fn new(
+        workload: &'a Workload,
+        tally: &'a Mutex<Tally>,
+        client: Client,
+        scope: Scope,
+    ) -> Self {
+        Self {
+            workload,
+            tally,
+            client,
+            scope,
+            has_answered: false,
+        }
+    }
+
+    /// Sends until the schedule ends, and cleans up. Gives the time from the start to its last answer.
+    pub async fn run(mut self, schedule: &Schedule) -> Duration {
+        if let Err(stop) = self.send_all(schedule).await {
+            self.client.context.halt(&stop.to_string());
+        }
+        let elapsed = schedule.start.elapsed();
+        clean_up(&mut self.client).await;
+        locked(self.tally).take_in(&mut self.client.log);
+        elapsed
+    }
+
+    async fn send_all(&mut self, schedule: &Schedule) -> Result<(), Stop> {
+        let context = self.client.context.clone();
+        let checks = CheckTemplate::new(&context, self.workload)?;
+        self.client.retries.needs_new_connection = true;
+        for kind in self.workload.round().iter().cycle() {
+            if !self.client.is_connected() && context.halted().is_none() {
+                self.client
                     .connect(Role::Main, ConnectionChoice::Own)
                     .await?;
                 self.has_answered = false;
             }
-            let Some(turn) = schedule.next() else {
-                break;
-            };
-            if !self.wait_for(&turn).await {
+            let Some(turn) = schedule.next() else { break };
+            while let Some(due) = turn.due.filter(|due| *due > Instant::now())
+                && context.halted().is_none()
+            {
+                sleep_until(due.min(Instant::now() + HALT_CHECK)).await;
+            }
+            if context.halted().is_some() {
                 break;
             }
-            let command = self.command(*verb, turn.number)?;
+            // A check stands in for a command about an object that could not be created.
+            let command = self.about_object(*kind)?;
+            let command = command.unwrap_or_else(|| self.check(&checks, turn.number));
             self.send(&command, &turn).await?;
         }
         Ok(())
     }
 
-    /// False if the load is halted first.
-    async fn wait_for(&self, turn: &Turn) -> bool {
-        while self.load.engine.halted().is_none() {
-            match turn.due.filter(|due| *due > Instant::now()) {
-                Some(due) => sleep_until(due.min(Instant::now() + NAP)).await,
-                None => return true,
-            }
-        }
-        false
-    }
-
-    /// A check stands in for a command about an object that could not be created.
-    fn command(&self, verb: Verb, number: u64) -> Result<Command, Stop> {
-        let engine = &self.load.engine;
-        let held = &self.actor.ledger.made;
+    fn about_object(&self, kind: CommandKind) -> Result<Option<Command>, Stop> {
+        let (context, held) = (&self.client.context, &self.client.ledger.objects);
+        let is_identified =
+            |object: &Created| !matches!(object.kind, Kind::Application { id: None, .. });
         let mut scope = self.scope.clone();
-        let (template, class) = match (verb, held.last()) {
-            (Verb::Create, _) if held.len() >= MOST_HELD => {
-                let cause = "the server does not delete what the load creates";
-                return Err(Stop::Error(cause.into()));
+        let (template, class) = match (kind, held.last()) {
+            (CommandKind::Create, _) if held.len() >= MOST_HELD => {
+                return Err(Stop::error(
+                    "the server does not delete what the load creates",
+                ));
             }
-            (Verb::Create, _) => {
-                let zone = &self.load.workload.create_zone.name;
-                scope.set("name", format!("{}.{zone}", engine.names.label()));
+            (CommandKind::Create, _) => {
+                let zone = &self.workload.create_zone.name;
+                scope.set("name", format!("{}.{zone}", context.names.label()));
                 ("launch/create".to_owned(), Class::Transform)
             }
-            (Verb::Info, Some(made)) => (about(made, "info", &mut scope), Class::Query),
-            (Verb::Delete, Some(made)) if is_identified(made) => {
-                (about(made, "delete", &mut scope), Class::Transform)
+            (CommandKind::Info, Some(object)) => (about(object, "info", &mut scope), Class::Query),
+            (CommandKind::Delete, Some(object)) if is_identified(object) => {
+                (about(object, "delete", &mut scope), Class::Transform)
             }
-            _ => return Ok(self.check(number)),
+            _ => return Ok(None),
         };
-        Ok(Command {
-            request: engine.request(&template, scope)?,
+        let request = context.request(&template, scope)?;
+        Ok(Some(Command {
+            request,
             class,
             is_listed: None,
-        })
+        }))
     }
 
     /// Every other name is a listed one.
-    fn check(&self, number: u64) -> Command {
-        let names = &self.load.engine.names;
-        let labels = &self.load.workload.listed;
+    fn check(&self, checks: &CheckTemplate, number: u64) -> Command {
+        let (names, labels) = (&self.client.context.names, &self.workload.listed);
         let place = (number / 2).checked_rem(labels.len() as u64);
-        let listed = place
-            .filter(|_| number.is_multiple_of(2))
-            .and_then(|place| labels.get(place as usize));
-        let request = match listed {
-            Some(label) => self.stencil.fill(label, &names.transaction()),
-            None => self.stencil.fill(&names.label(), &names.transaction()),
-        };
+        let place = place.filter(|_| number.is_multiple_of(2));
+        let listed = place.and_then(|place| labels.get(place as usize));
+        let label = listed.cloned().unwrap_or_else(|| names.label());
         Command {
-            request,
+            request: checks.fill(&label, &names.transaction()),
             class: Class::Query,
-            is_listed: self
-                .load
-                .workload
-                .checks_claims()
-                .then_some(listed.is_some()),
+            is_listed: self.workload.checks_claims().then_some(listed.is_some()),
         }
     }
 
     async fn send(&mut self, command: &Command, turn: &Turn) -> Result<(), Stop> {
-        let requests = [&command.request];
-        let answer = match self.actor.send(Role::Main, &requests, &Pacing::Whole).await {
-            Ok(mut answers) => answers.pop(),
-            Err(Stop::Again(_)) => None,
-            Err(stop) => return Err(stop),
+        let (requests, pacing) = ([&command.request], Pacing::Whole);
+        let answer = match self.client.send(Role::Main, &requests, &pacing).await {
+            Err(Stop::Retry(_)) => None,
+            answers => answers?.pop(),
         };
-        let fate = match answer {
-            Some(answer) => self.assess(command, &answer, turn),
-            None => Fate::Lost,
-        };
-        let mut tally = locked(&self.load.tally);
-        tally.count(command.class, fate);
-        tally.take_steps(&mut self.actor.log);
+        let result = answer.map_or(CommandResult::Lost, |answer| {
+            self.assess(command, &answer, turn)
+        });
+        let mut tally = locked(self.tally);
+        tally.count(command.class, result);
+        tally.take_steps(&mut self.client.log);
         Ok(())
     }
 
-    fn assess(&mut self, command: &Command, answer: &Answer, turn: &Turn) -> Fate {
-        let round_trip = self.actor.log.step(answer.entry).map(|step| step.elapsed);
+    fn assess(&mut self, command: &Command, answer: &Answer, turn: &Turn) -> CommandResult {
+        let round_trip = self.client.log.step(answer.entry).map(|step| step.elapsed);
         let latency = turn.due.map(|due| due.elapsed()).or(round_trip);
         if !(self.has_answered && matches!(answer.reply, Reply::Closed)) {
             // The finding stands, and the load goes on.
-            let _ = self.actor.require_answer(&command.request.title, answer);
+            let _ = self.client.require_answer(&command.request.title, answer);
         }
         self.has_answered = true;
         match (answer.reply.code(), latency) {
             (Some(1000..2000), Some(latency)) => {
                 self.compare_with_list(command, answer);
-                Fate::Succeeded(latency)
+                CommandResult::Succeeded(latency)
             }
-            (Some(code), _) => Fate::Refused(code),
-            (None, _) => Fate::Lost,
+            (Some(code), _) => CommandResult::Refused(code),
+            (None, _) => CommandResult::Lost,
         }
     }
 
     /// An answer without the attribute is for the rules of every exchange to report.
     fn compare_with_list(&mut self, command: &Command, answer: &Answer) -> Option<()> {
         let is_listed = command.is_listed?;
-        let response = answer.reply.document()?;
-        let name = response.root().find(ns::LAUNCH, "name")?;
+        let name = answer.reply.find(ns::LAUNCH, "name")?;
         let exists = value::boolean(name.attribute("exists")?)?;
         let (rule, message) = match is_listed {
-            true => (LISTED, "a listed name has no claim"),
-            false => (UNLISTED, "a name on no list has a trademark"),
+            true => (ids::CLAIMS_CHECK_LISTED, "a listed name has no claim"),
+            false => (
+                ids::LAUNCH_CHECK_NO_MATCH,
+                "a name on no list has a trademark",
+            ),
         };
-        let log = &mut self.actor.log;
+        let Client { log, context, .. } = &mut self.client;
         log.checked.insert(RuleId::from_static(rule));
         if exists != is_listed {
             let mut wrong = finding(rule, message, is_listed, exists);
-            wrong.location = Some(response.locate(name));
+            wrong.location = Some(answer.reply.document()?.locate(name));
             log.add_finding(answer.entry, wrong);
-            self.load.engine.excerpts.add_to(
-                log.step(answer.entry)?,
-                Some(&command.request),
-                &answer.reply,
-            );
+            let step = log.step(answer.entry)?;
+            (context.redactor).add_frames(step, Some(&command.request), &answer.reply);
         }
         Some(())
     }
 }
 
-fn is_identified(made: &Made) -> bool {
-    !matches!(made.kind, Kind::Application { id: None, .. })
-}
-
 /// The template for a command about an object, whose variables are set.
-fn about(made: &Made, verb: &str, scope: &mut Scope) -> String {
-    scope.set("name", made.name.as_str());
-    let Kind::Application { id, .. } = &made.kind else {
+fn about(object: &Created, verb: &str, scope: &mut Scope) -> String {
+    scope.set("name", object.name.as_str());
+    let Kind::Application { id, .. } = &object.kind else {
         return format!("domain/{verb}");
     };
     scope.set("application", id.clone());

@@ -7,13 +7,13 @@ use super::latency::{Limits, Timings};
 use crate::outcome::StepRecord;
 use crate::outcome::load::{Class, Latency};
 use crate::rules::{Finding, RuleId};
-use crate::session::log::Log;
+use crate::session::Log;
 
 /// A server chooses the places of its findings. Beyond this many, they count under their rule.
 const MOST_EXAMPLES: usize = 100;
 
 #[derive(Clone, Copy)]
-pub enum Fate {
+pub enum CommandResult {
     Succeeded(Duration),
     Refused(u16),
     /// No result came.
@@ -58,13 +58,13 @@ impl Tally {
     }
 
     /// One of the load's own commands.
-    pub fn count(&mut self, class: Class, fate: Fate) {
+    pub fn count(&mut self, class: Class, result: CommandResult) {
         self.sent += 1;
         let mut latency = None;
-        match fate {
-            Fate::Succeeded(taken) => latency = Some(taken),
-            Fate::Refused(code) => *self.refused.entry(code).or_default() += 1,
-            Fate::Lost => self.lost += 1,
+        match result {
+            CommandResult::Succeeded(taken) => latency = Some(taken),
+            CommandResult::Refused(code) => *self.refused.entry(code).or_default() += 1,
+            CommandResult::Lost => self.lost += 1,
         }
         match class {
             Class::Session => self.session.count(latency),

@@ -3,29 +3,17 @@
 use jiff::Timestamp;
 
 use crate::outcome::load::Mix;
-use crate::run::Engine;
-use crate::scenario::Scope;
-use crate::script::functions::{ZoneValue, registrar_value};
+use crate::scenario::{Scope, ZoneValue, registrar_value};
+use crate::session::Context;
 use crate::target::{CheckForm, Creates, Operation, Role, Target, Zone};
 use crate::tmch::sample_listed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verb {
+pub enum CommandKind {
     Check,
     Create,
     Info,
     Delete,
-}
-
-/// What each session sends, over and over. It holds one object at a time.
-pub(super) fn round(mix: Mix) -> &'static [Verb] {
-    use Verb::{Check, Create, Delete, Info};
-    match mix {
-        Mix::Checks => &[Check],
-        Mix::Launch => &[
-            Check, Create, Check, Info, Check, Check, Info, Check, Delete, Check,
-        ],
-    }
 }
 
 pub struct Workload {
@@ -74,17 +62,28 @@ impl Workload {
         })
     }
 
+    /// What each session sends, over and over. It holds one object at a time.
+    pub(super) fn round(&self) -> &'static [CommandKind] {
+        use CommandKind::{Check, Create, Delete, Info};
+        match self.mix {
+            Mix::Checks => &[Check],
+            Mix::Launch => &[
+                Check, Create, Check, Info, Check, Check, Info, Check, Delete, Check,
+            ],
+        }
+    }
+
     /// A target with no claims check, as in the 2011 draft, gets plain ones.
     pub(super) fn checks_claims(&self) -> bool {
         offers_claims(&self.check_zone)
     }
 
-    pub(super) fn create_scope(&self, engine: &Engine) -> Scope {
-        let mut scope = engine.scope();
+    pub(super) fn create_scope(&self, context: &Context) -> Scope {
+        let mut scope = context.scope();
         scope.set("zone", ZoneValue::wrap(&self.create_zone));
         scope.set(
             "registrar",
-            registrar_value(Role::Main, &engine.target.main),
+            registrar_value(Role::Main, &context.target.main),
         );
         // Made-up names are on no list, so they need no notice.
         scope.set("evidence", "");

@@ -10,7 +10,7 @@ use crate::rules::{Finding, RuleId};
 pub const HOUSEKEEPING: &str = "run/housekeeping";
 
 /// A case as it ran, before levels and known failures turn it into a status.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct CaseRecord {
     /// `file/case[/row][@zone]`, the same from run to run.
     pub id: String,
@@ -28,9 +28,10 @@ pub struct CaseRecord {
     pub generation: Option<Generation>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Ending {
     /// It ran to its end, or to a finding after which the rest had no meaning.
+    #[default]
     Judged,
     /// The target does not offer what the case is about.
     NotApplicable(String),

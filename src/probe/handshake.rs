@@ -2,135 +2,136 @@
 
 use rustls::ProtocolVersion;
 
-use super::Observation;
-use crate::rules::Frame;
-use crate::script::steps::Script;
-use crate::session::stop::Stop;
+use super::addresses::{addresses, handshake, leave_out};
+use super::observation::{Observation, Observed};
+use crate::rules::{Frame, ids};
+use crate::session::{Context, Log, Socket, Stop};
+use crate::target::{Role, Target};
 use crate::wire::hello::{Hello, OTHER_SUITES, RECOMMENDED_SUITES, Version, WEAK_SUITES};
-use crate::wire::{Address, Connection, Endpoint, Pacing};
+use crate::wire::{Address, Endpoint, Pacing};
 
-impl Script<'_> {
-    pub(super) async fn probe_required_tls(&mut self) -> Result<(), Stop> {
-        let suites = [RECOMMENDED_SUITES, OTHER_SUITES].concat();
-        for address in self.tls_addresses().await? {
-            let accepted = self.offer(&address, Version::Tls12, &suites).await?;
-            let subject = format!("TLS 1.2 at {address}");
-            self.observe(outcome("rst.tls.required-version", subject, accepted, true));
-        }
-        Ok(())
+pub async fn required_tls(target: &Target, log: &mut Log) -> Observed {
+    let suites = [RECOMMENDED_SUITES, OTHER_SUITES].concat();
+    let mut seen = Vec::new();
+    for address in tls_addresses(target, log).await? {
+        let accepted = offer(target, &address, Version::Tls12, &suites).await?;
+        let subject = format!("TLS 1.2 at {address}");
+        seen.push(outcome(
+            ids::RST_TLS_REQUIRED_VERSION,
+            subject,
+            accepted,
+            true,
+        ));
     }
+    Ok(seen)
+}
 
-    pub(super) async fn probe_old_tls(&mut self) -> Result<(), Stop> {
-        let suites = [OTHER_SUITES, WEAK_SUITES].concat();
-        for address in self.tls_addresses().await? {
-            for version in [Version::Tls11, Version::Tls10, Version::Ssl30] {
-                let accepted = self.offer(&address, version, &suites).await?;
-                let subject = format!("{version} at {address}");
-                self.observe(outcome("rst.tls.old-versions", subject, accepted, false));
-            }
+pub async fn old_tls(target: &Target, log: &mut Log) -> Observed {
+    let suites = [OTHER_SUITES, WEAK_SUITES].concat();
+    let mut seen = Vec::new();
+    for address in tls_addresses(target, log).await? {
+        for version in [Version::Tls11, Version::Tls10, Version::Ssl30] {
+            let accepted = offer(target, &address, version, &suites).await?;
+            let subject = format!("{version} at {address}");
+            seen.push(outcome(ids::RST_TLS_OLD_VERSIONS, subject, accepted, false));
         }
-        Ok(())
     }
+    Ok(seen)
+}
 
-    pub(super) async fn probe_recommended_ciphers(&mut self) -> Result<(), Stop> {
-        let latest = format!("{:?}", ProtocolVersion::TLSv1_3);
-        for address in self.tls_addresses().await? {
-            // RFC 9325 recommends the suites of TLS 1.3 too.
-            let accepted = self
-                .offer(&address, Version::Tls12, RECOMMENDED_SUITES)
-                .await?
-                || (self.handshake(&address).await).is_ok_and(|made| made.version == latest);
-            let subject = format!("the recommended cipher suites at {address}");
-            self.observe(outcome("rst.tls.ciphers", subject, accepted, true));
-        }
-        Ok(())
+pub async fn recommended_ciphers(target: &Target, log: &mut Log) -> Observed {
+    let latest = format!("{:?}", ProtocolVersion::TLSv1_3);
+    let mut seen = Vec::new();
+    for address in tls_addresses(target, log).await? {
+        // RFC 9325 recommends the suites of TLS 1.3 too.
+        let accepted = offer(target, &address, Version::Tls12, RECOMMENDED_SUITES).await?
+            || (handshake(target, &address).await).is_ok_and(|made| made.version == latest);
+        let subject = format!("the recommended cipher suites at {address}");
+        seen.push(outcome(ids::RST_TLS_CIPHERS, subject, accepted, true));
     }
+    Ok(seen)
+}
 
-    pub(super) async fn probe_weak_ciphers(&mut self) -> Result<(), Stop> {
-        for address in self.tls_addresses().await? {
-            let accepted = self.offer(&address, Version::Tls12, WEAK_SUITES).await?;
-            let subject = format!("null, export, DES, RC4 and anonymous suites at {address}");
-            self.observe(outcome("tls.no-weak-mode", subject, accepted, false));
-        }
-        Ok(())
+pub async fn weak_ciphers(target: &Target, log: &mut Log) -> Observed {
+    let mut seen = Vec::new();
+    for address in tls_addresses(target, log).await? {
+        let accepted = offer(target, &address, Version::Tls12, WEAK_SUITES).await?;
+        let subject = format!("null, export, DES, RC4 and anonymous suites at {address}");
+        seen.push(outcome(ids::TLS_NO_WEAK_MODE, subject, accepted, false));
     }
+    Ok(seen)
+}
 
-    pub(super) async fn probe_plain_tcp(&mut self) -> Result<(), Stop> {
-        let engine = self.supply.engine.clone();
-        let hello = engine.request("hello", engine.scope())?;
-        let limit = engine.target.limits.connect_timeout;
-        for address in self.tls_addresses().await? {
-            let subject = format!("a hello without TLS at {address}");
-            let endpoint = Endpoint {
-                address,
-                tls: None,
-                connect_timeout: limit,
-            };
-            let mut connection = Connection::open(&endpoint)
-                .await
-                .map_err(|error| Stop::Error(error.to_string()))?;
-            connection.write(&hello.bytes, &Pacing::Whole, limit).await;
-            let answer = connection.read(limit).await;
-            let accepted = answer.is_ok_and(|bytes| Frame::new(bytes).is_greeting());
-            self.observe(outcome("tls.required", subject, accepted, false));
-        }
-        Ok(())
+pub async fn plain_tcp(context: &Context, log: &mut Log) -> Observed {
+    let hello = [&context.request("hello", context.scope())?];
+    let permitted = context.guard().permit(Role::Main, &hello)?;
+    let limit = context.target.limits.connect_timeout;
+    let mut seen = Vec::new();
+    for address in tls_addresses(&context.target, log).await? {
+        let subject = format!("a hello without TLS at {address}");
+        let endpoint = Endpoint {
+            address,
+            tls: None,
+            connect_timeout: limit,
+        };
+        let mut socket = Socket::open(&endpoint).await.map_err(Stop::error)?;
+        socket.write(&permitted, &Pacing::Whole, limit).await?;
+        let answer = socket.read(limit).await;
+        let accepted = answer.is_ok_and(|bytes| Frame::new(bytes).is_greeting());
+        seen.push(outcome(ids::TLS_REQUIRED, subject, accepted, false));
     }
+    Ok(seen)
+}
 
-    /// The addresses at which some handshake starts. Elsewhere a refusal would prove nothing.
-    async fn tls_addresses(&mut self) -> Result<Vec<Address>, Stop> {
-        let suites = [RECOMMENDED_SUITES, OTHER_SUITES].concat();
-        let mut alive = Vec::new();
-        'addresses: for address in self.addresses().await? {
-            let Err(error) = self.handshake(&address).await else {
-                alive.push(address);
-                continue;
-            };
-            for version in [Version::Tls12, Version::Tls11, Version::Tls10] {
-                match self.offer(&address, version, &suites).await {
-                    Ok(false) => {}
-                    Ok(true) => {
-                        alive.push(address);
-                        continue 'addresses;
-                    }
+/// The addresses at which some handshake starts. Elsewhere a refusal would prove nothing.
+async fn tls_addresses(target: &Target, log: &mut Log) -> Result<Vec<Address>, Stop> {
+    let suites = [RECOMMENDED_SUITES, OTHER_SUITES].concat();
+    let mut alive = Vec::new();
+    for address in addresses(target).await? {
+        let mut failure = handshake(target, &address).await.err();
+        for version in [Version::Tls12, Version::Tls11, Version::Tls10] {
+            if failure.is_some() {
+                match offer(target, &address, version, &suites).await {
+                    Ok(accepted) => failure = failure.filter(|_| !accepted),
                     Err(_) => break,
                 }
             }
-            self.note(&format!("{address} is left out"), error);
         }
-        if alive.is_empty() {
-            return Err(Stop::Error("no address of the server speaks TLS".into()));
+        match failure {
+            Some(cause) => leave_out(&address, cause, log),
+            None => alive.push(address),
         }
-        Ok(alive)
     }
+    if alive.is_empty() {
+        return Err(Stop::error("no address of the server speaks TLS"));
+    }
+    Ok(alive)
+}
 
-    async fn offer(
-        &self,
-        address: &Address,
-        version: Version,
-        suites: &[u16],
-    ) -> Result<bool, Stop> {
-        let target = &self.engine().target;
-        let hello = Hello {
-            version,
-            suites,
-            name: &target.transport.server_name,
-        };
-        hello
-            .is_accepted(address, target.limits.connect_timeout)
-            .await
-            .map_err(|error| Stop::Error(format!("{address}: {error}")))
-    }
+async fn offer(
+    target: &Target,
+    address: &Address,
+    version: Version,
+    suites: &[u16],
+) -> Result<bool, Stop> {
+    let hello = Hello {
+        version,
+        suites,
+        name: &target.transport.server_name,
+    };
+    let accepted = hello
+        .is_accepted(address, target.limits.connect_timeout)
+        .await;
+    accepted.map_err(|error| Stop::Error(format!("{address}: {error}")))
 }
 
 fn outcome(rule: &'static str, subject: String, accepted: bool, wanted: bool) -> Observation {
     let word = |accepted| if accepted { "accepted" } else { "refused" };
-    Observation {
+    Observation::of_value(
         rule,
         subject,
-        holds: accepted == wanted,
-        expected: word(wanted),
-        actual: word(accepted).into(),
-        rst_error: None,
-    }
+        word(wanted),
+        word(accepted),
+        accepted == wanted,
+    )
 }

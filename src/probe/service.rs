@@ -1,234 +1,201 @@
 //! Whether the service is there, and the same, at each address.
 
 use std::net::IpAddr;
+use std::sync::Arc;
 
-use minijinja::value::Serde;
-
-use super::Observation;
-use crate::script::steps::Script;
-use crate::session::connection::Link;
-use crate::session::reply::Answer;
-use crate::session::stop::Stop;
-use crate::target::Role;
-use crate::wire::{Address, hello};
+use super::addresses::{addresses, handshake, leave_out, resolve};
+use super::observation::{Observation, Observed};
+use crate::rules::ids;
+use crate::scenario::Scope;
+use crate::session::{Answer, Client, Connection, Context, Log, Pools, Stop};
+use crate::target::{Role, Target};
+use crate::wire::{Address, Endpoint, hello};
 use crate::xml::{Element, ns};
 
-const EPP_PORT: u16 = 700;
+pub async fn dns(target: &Target) -> Vec<Observation> {
+    let host = &target.transport.address.host;
+    let found = resolve(target).await;
+    let resolves = match &found {
+        Ok(_) if host.parse::<IpAddr>().is_ok() => Err("it is an address, not a name"),
+        found => found.as_ref().map(drop).map_err(String::as_str),
+    };
+    let subject = format!("the look-up of {host}");
+    let name = Observation::new(
+        ids::RST_DNS_RECORDS,
+        subject,
+        "a host name that resolves",
+        resolves,
+    );
+    let mut seen = vec![name.with_rst_code("EPP_DNS_RESOLUTION_ERROR")];
+    let Ok(found) = found else { return seen };
+    for (rule, version, is_v6, code) in [
+        (ids::RST_DNS_RECORDS, "IPv4", false, "EPP_MISSING_A_RECORDS"),
+        (ids::RST_DNS_IPV6, "IPv6", true, "EPP_MISSING_AAAA_RECORDS"),
+    ] {
+        let has_version = |address: &&Address| address.host.contains(':') == is_v6;
+        let count = found.iter().filter(has_version).count();
+        seen.push(
+            at_least_one(rule, format!("{version} addresses of {host}"), count).with_rst_code(code),
+        );
+    }
+    seen
+}
 
-impl Script<'_> {
-    pub(super) async fn probe_dns(&mut self) -> Result<(), Stop> {
-        let host = self.engine().target.transport.address.host.clone();
-        let found = self.resolve().await;
-        let is_name = host.parse::<IpAddr>().is_err();
-        self.observe(Observation {
-            rule: "rst.dns.records",
-            subject: format!("the look-up of {host}"),
-            holds: is_name && found.is_ok(),
-            expected: "a host name that resolves",
-            actual: match &found {
-                Ok(_) if is_name => "it resolves".into(),
-                Ok(_) => "it is an address, not a name".into(),
-                Err(cause) => cause.clone(),
-            },
-            rst_error: Some("EPP_DNS_RESOLUTION_ERROR"),
-        });
-        let Ok(found) = found else {
-            return Ok(());
+pub async fn port(target: &Target) -> Observed {
+    let observe = |Address { host, port }| {
+        let subject = format!("the port at {host}");
+        Observation::of_value(ids::RST_PORT_STANDARD, subject, "700", port, port == 700)
+    };
+    Ok(addresses(target).await?.into_iter().map(observe).collect())
+}
+
+pub async fn reachable(target: &Target) -> Observed {
+    let (mut seen, mut reached) = (Vec::new(), 0);
+    for address in addresses(target).await? {
+        let tcp = hello::connect(&address, target.limits.connect_timeout)
+            .await
+            .map(drop);
+        let is_open = tcp.is_ok();
+        reached += usize::from(is_open);
+        let subject = format!("TCP to {address}");
+        seen.push(Observation::new(
+            ids::RST_PORT_REACHABLE,
+            subject,
+            "connected",
+            tcp,
+        ));
+        if is_open && target.transport.trust.is_some() {
+            let tls = handshake(target, &address).await.map(drop);
+            let subject = format!("TLS to {address}");
+            seen.push(Observation::new(
+                ids::RST_TLS_HANDSHAKE,
+                subject,
+                "connected",
+                tls,
+            ));
+        }
+    }
+    let subject = "addresses that take a connection".into();
+    seen.push(at_least_one(ids::RST_SESSION_REACHABLE, subject, reached));
+    Ok(seen)
+}
+
+/// The logins are those that the run began with: a refused password is not tried again.
+pub fn logins(pools: &Pools) -> Observed {
+    let mut seen = Vec::new();
+    for pool in pools.iter() {
+        let login = match (pool.refused_login.get(), pool.failure.get()) {
+            (None, Some(cause)) => return Err(Stop::error(cause)),
+            (refusal, _) => refusal.map_or(Ok(()), Err),
         };
-        for (rule, version, is_v6, code) in [
-            ("rst.dns.records", "IPv4", false, "EPP_MISSING_A_RECORDS"),
-            ("rst.dns.ipv6", "IPv6", true, "EPP_MISSING_AAAA_RECORDS"),
-        ] {
-            let has_version = |address: &&Address| address.host.contains(':') == is_v6;
-            let count = found.iter().filter(has_version).count();
-            self.observe(Observation {
-                rule,
-                subject: format!("{version} addresses of {host}"),
-                holds: count > 0,
-                expected: "at least 1",
-                actual: count.to_string(),
-                rst_error: Some(code),
-            });
-        }
-        Ok(())
+        let subject = format!("the login of {}", pool.registrar.id);
+        seen.push(Observation::new(
+            ids::RST_SESSION_LOGIN,
+            subject,
+            "accepted",
+            login,
+        ));
     }
-
-    pub(super) async fn probe_port(&mut self) -> Result<(), Stop> {
-        for address in self.addresses().await? {
-            self.observe(Observation {
-                rule: "rst.port.standard",
-                subject: format!("the port at {}", address.host),
-                holds: address.port == EPP_PORT,
-                expected: "700",
-                actual: address.port.to_string(),
-                rst_error: None,
-            });
-        }
-        Ok(())
-    }
-
-    pub(super) async fn probe_reachable(&mut self) -> Result<(), Stop> {
-        let engine = self.supply.engine.clone();
-        let mut reached = 0;
-        for address in self.addresses().await? {
-            let connected = hello::connect(&address, engine.target.limits.connect_timeout).await;
-            let failure = connected.err();
-            let is_open = failure.is_none();
-            self.observe(attempt("rst.port.reachable", "TCP", &address, failure));
-            reached += usize::from(is_open);
-            if is_open && engine.target.transport.trust.is_some() {
-                let failure = self.handshake(&address).await.err();
-                self.observe(attempt("rst.tls.handshake", "TLS", &address, failure));
-            }
-        }
-        self.observe(Observation {
-            rule: "rst.session.reachable",
-            subject: "addresses that take a connection".into(),
-            holds: reached > 0,
-            expected: "at least 1",
-            actual: reached.to_string(),
-            rst_error: None,
-        });
-        Ok(())
-    }
-
-    /// The logins are those that the run began with: a refused password is not tried again.
-    pub(super) fn probe_logins(&mut self) -> Result<(), Stop> {
-        let engine = self.supply.engine.clone();
-        let pools = [Role::Main, Role::Other].map(|role| engine.pool(role));
-        for pool in pools.into_iter().flatten() {
-            let refusal = pool.refused_login();
-            if let (None, Some(cause)) = (refusal, pool.failure()) {
-                return Err(Stop::Error(cause.to_owned()));
-            }
-            self.observe(Observation {
-                rule: "rst.session.login",
-                subject: format!("the login of {}", pool.registrar().id),
-                holds: refusal.is_none(),
-                expected: "accepted",
-                actual: refusal.unwrap_or("accepted").to_owned(),
-                rst_error: None,
-            });
-            if refusal.is_some() {
-                return Err(Stop::Derailed);
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) async fn probe_greetings(&mut self) -> Result<(), Stop> {
-        let mut has_connected = false;
-        for address in self.addresses().await? {
-            let Some((link, answer)) = self.open_at(&address).await else {
-                continue;
-            };
-            link.close().await;
-            has_connected = true;
-            let is_greeting = answer
-                .reply
-                .frame()
-                .is_some_and(|frame| frame.is_greeting());
-            self.observe(Observation {
-                rule: "core.greeting.on-connect",
-                subject: format!("a connection to {address}"),
-                holds: is_greeting,
-                expected: "a greeting",
-                actual: if is_greeting {
-                    "a greeting"
-                } else {
-                    "no greeting"
-                }
-                .into(),
-                rst_error: None,
-            });
-        }
-        has_connected.then_some(()).ok_or_else(unreachable)
-    }
-
-    /// Reads the objects in the variable `objects`, each a template and a name.
-    pub(super) async fn probe_same_info(&mut self) -> Result<(), Stop> {
-        let objects = self.templates().expression("objects", &self.scope)?;
-        let mut queries = Vec::new();
-        for object in objects.try_iter()? {
-            let [template, name] = ["template", "name"].map(|key| object.get_attr(key));
-            let (template, name) = (template?.to_string(), name?.to_string());
-            let mut scope = self.scope.clone();
-            scope.set("name", name.as_str());
-            let answer = self.actor.ask(Role::Main, &template, &scope).await?;
-            let data = object_data(&answer)
-                .ok_or_else(|| Stop::Error(format!("{name} cannot be read after its create")))?;
-            queries.push((template, name, scope, data));
-        }
-        let engine = self.supply.engine.clone();
-        let pool = engine.pool(Role::Main)?;
-        pool.close(&engine, &mut self.actor.log).await;
-
-        let mut has_connected = false;
-        for address in self.addresses().await? {
-            let Some((mut link, _)) = self.open_at(&address).await else {
-                continue;
-            };
-            has_connected = true;
-            let mut scope = self.scope.clone();
-            scope.set("greeting", Serde(&*link.greeting));
-            let login = engine.request("login", scope)?;
-            link.ask(&engine, &login, &mut self.actor.log).await;
-            for (template, name, scope, wanted) in &queries {
-                let request = engine.request(template, scope.clone())?;
-                let answer = link.ask(&engine, &request, &mut self.actor.log).await;
-                let data = object_data(&answer);
-                self.observe(Observation {
-                    rule: "rst.port.consistent",
-                    subject: format!("info for {name} at {address}"),
-                    holds: data.as_ref() == Some(wanted),
-                    expected: "the same data",
-                    actual: match data {
-                        Some(data) if data == *wanted => "the same data".into(),
-                        Some(_) => "other data".into(),
-                        None => format!("no data ({})", answer.reply.message()),
-                    },
-                    rst_error: None,
-                });
-            }
-            pool.retire(&engine, link, &mut self.actor.log).await;
-        }
-        has_connected.then_some(()).ok_or_else(unreachable)
-    }
-
-    /// An address that cannot be reached has a requirement of its own.
-    async fn open_at(&mut self, address: &Address) -> Option<(Link, Answer)> {
-        let engine = self.supply.engine.clone();
-        let opened =
-            Link::open_at(&engine, &engine.target.main, address, &mut self.actor.log).await;
-        opened
-            .map_err(|error| self.note(&format!("{address} is left out"), error))
-            .ok()
-    }
+    Ok(seen)
 }
 
-fn unreachable() -> Stop {
-    Stop::Error("no address of the server takes a connection".into())
+pub async fn greetings(context: &Arc<Context>, log: &mut Log) -> Observed {
+    let mut seen = Vec::new();
+    for address in addresses(&context.target).await? {
+        if let Some((connection, Answer { reply, .. })) = open_at(context, &address, log).await {
+            connection.close(log).await;
+            let greeting = reply.frame().filter(|frame| frame.is_greeting());
+            let greeting = greeting.map(drop).ok_or("no greeting");
+            let subject = format!("a connection to {address}");
+            seen.push(Observation::new(
+                ids::CORE_GREETING_ON_CONNECT,
+                subject,
+                "a greeting",
+                greeting,
+            ));
+        }
+    }
+    unless_unreachable(seen)
 }
 
-fn attempt(
-    rule: &'static str,
-    layer: &str,
+/// Reads the objects in the variable `objects`, each a template and a name.
+pub async fn same_info(client: &mut Client, scope: &Scope) -> Observed {
+    let (context, pools) = (client.context.clone(), client.pools.clone());
+    let mut queries = Vec::new();
+    for object in context
+        .library
+        .templates
+        .expression("objects", scope)?
+        .try_iter()?
+    {
+        let [template, name] = ["template", "name"].map(|key| object.get_attr(key));
+        let (template, name) = (template?.to_string(), name?.to_string());
+        let mut scope = scope.clone();
+        scope.set("name", name.as_str());
+        let data = object_data(&client.ask(Role::Main, &template, &scope).await?);
+        let data =
+            data.ok_or_else(|| Stop::Error(format!("{name} cannot be read after its create")))?;
+        queries.push((template, name, scope, data));
+    }
+    let (pool, log) = (pools.of(Role::Main)?, &mut client.log);
+    pool.close_idle(log).await;
+
+    let mut seen = Vec::new();
+    for address in addresses(&context.target).await? {
+        let Some((mut connection, _)) = open_at(&context, &address, log).await else {
+            continue;
+        };
+        // A refused login shows below, as an address that gives no data.
+        let _ = pool.log_in(&mut connection, log).await;
+        for (template, name, scope, wanted) in &queries {
+            let answer = connection
+                .ask(&context.request(template, scope.clone())?, log)
+                .await?;
+            let same = match object_data(&answer) {
+                Some(data) if data == *wanted => Ok(()),
+                Some(_) => Err("other data".into()),
+                None => Err(format!("no data ({})", answer.reply.message())),
+            };
+            let subject = format!("info for {name} at {address}");
+            seen.push(Observation::new(
+                ids::RST_PORT_CONSISTENT,
+                subject,
+                "the same data",
+                same,
+            ));
+        }
+        connection.close(log).await;
+    }
+    unless_unreachable(seen)
+}
+
+async fn open_at(
+    context: &Arc<Context>,
     address: &Address,
-    failure: Option<impl ToString>,
-) -> Observation {
-    Observation {
-        rule,
-        subject: format!("{layer} to {address}"),
-        holds: failure.is_none(),
-        expected: "connected",
-        actual: failure.map_or_else(|| "connected".into(), |error| error.to_string()),
-        rst_error: None,
+    log: &mut Log,
+) -> Option<(Connection, Answer)> {
+    let endpoint = Endpoint {
+        address: address.clone(),
+        ..context.target.endpoint(&context.target.main)
+    };
+    let opened = Connection::open(context, Role::Main, &endpoint, log).await;
+    opened.map_err(|cause| leave_out(address, cause, log)).ok()
+}
+
+fn at_least_one(rule: &'static str, subject: String, count: usize) -> Observation {
+    Observation::of_value(rule, subject, "at least 1", count, count > 0)
+}
+
+fn unless_unreachable(seen: Vec<Observation>) -> Observed {
+    match seen.is_empty() {
+        true => Err(Stop::error("no address of the server takes a connection")),
+        false => Ok(seen),
     }
 }
 
 /// What a successful info holds, whatever its prefixes and the order of repeated elements.
 fn object_data(answer: &Answer) -> Option<Vec<String>> {
-    let data = answer.reply.document()?.root().find(ns::EPP, "resData")?;
+    let data = answer.reply.find(ns::EPP, "resData")?;
     let describe = |element: &Element| {
         let attributes = ["s", "type", "ip", "x"].map(|name| element.attribute(name));
         format!("{} {attributes:?} {}", element.name(), element.token())

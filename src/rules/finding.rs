@@ -61,7 +61,7 @@ pub struct Judgement {
 
 impl Judgement {
     /// A finding that leaves nothing else to judge.
-    pub(super) fn of(finding: Finding) -> Self {
+    pub fn of(finding: Finding) -> Self {
         Self {
             checked: [finding.rule.clone()].into(),
             findings: vec![finding],

@@ -1,16 +1,17 @@
 //! Planning a run and executing it.
 
-pub mod case;
-pub mod execute;
+mod case;
+mod dry_run;
+mod execute;
 pub mod goldens;
-pub mod length;
-pub mod plan;
-pub mod preview;
-pub mod property;
+mod plan;
+mod planned;
+mod property;
+mod schedule;
 pub mod shard;
 
-pub use crate::script::functions::add_functions;
-pub use crate::session::context::Engine;
-pub use crate::session::greeting::Greeting;
-pub use crate::session::journal;
-pub use execute::{Execution, remove_outstanding};
+pub use dry_run::dry_run;
+pub use execute::{finish, run_case, run_cases};
+pub use plan::{plan, select};
+pub use planned::{Budget, Planned, set_budget};
+pub use schedule::Scheduler;

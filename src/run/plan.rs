@@ -1,121 +1,95 @@
 //! Which cases run in which zones, and which are skipped and why.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use minijinja::Value;
 use minijinja::value::{Serde, ValueKind};
 
-use crate::outcome::{CaseRecord, Ending};
-use crate::run::property::{self, Job};
-use crate::scenario::{Action, Case, Condition, HookName, Library, Profile, Row, Scope, Step};
-use crate::script::functions::{ZoneValue, target_value};
-use crate::session::log::Log;
+use super::planned::{Budget, Job, Planned};
+use crate::generate::{PROPERTIES, Property, Unfit};
+use crate::outcome::Ending;
+use crate::scenario::{
+    Action, Case, Condition, Library, Profile, Row, Scope, Step, ZoneValue, target_scope,
+};
+use crate::session::NO_OTHER_REGISTRAR;
 use crate::target::{Role, Target};
-
-/// One case with one of its rows in one zone.
-#[derive(Clone)]
-pub struct Planned {
-    pub id: String,
-    pub case: Arc<Case>,
-    pub row: Option<Row>,
-    pub zone: Option<Value>,
-    /// Known before anything is sent.
-    pub skip: Option<Ending>,
-    /// Set for a property, whose steps are generated.
-    pub job: Option<Job>,
-}
-
-impl Planned {
-    pub fn add_to(&self, scope: &mut Scope) {
-        if let Some(zone) = &self.zone {
-            scope.set("zone", zone);
-        }
-    }
-
-    pub fn record(&self, ending: Ending, log: Log, duration: Duration) -> CaseRecord {
-        let case = &self.case;
-        CaseRecord {
-            id: self.id.clone(),
-            title: self.row.as_ref().map_or_else(
-                || case.title.clone(),
-                |row| format!("{} ({})", case.title, row.name),
-            ),
-            rst: case.rst.clone(),
-            ending,
-            covers: case.covers.clone(),
-            checked: log.checked,
-            steps: log.steps,
-            duration,
-            generation: None,
-        }
-    }
-}
 
 /// Every case of the profile and the target's edition.
 pub fn plan(library: &Library, target: &Target, profile: Profile) -> Vec<Planned> {
-    let mut scope = Scope::default();
-    scope.set("target", target_value(target));
     let zones = target
         .zones
         .iter()
-        .map(|zone| (zone.id.as_str(), ZoneValue::wrap(zone)))
-        .collect();
+        .map(|zone| (zone.id.as_str(), ZoneValue::wrap(zone)));
     let planner = Planner {
         library,
         target,
-        scope,
-        zones,
+        scope: target_scope(target),
+        zones: zones.collect(),
     };
-
     let mut planned = Vec::new();
-    for case in library
-        .cases
-        .iter()
-        .filter(|case| case.profiles.contains(&profile) && case.editions.contains(&target.edition))
-    {
-        if case.rows.is_empty() {
-            planned.extend(planner.expand(case, None));
-        }
-        for row in &case.rows {
-            planned.extend(planner.expand(case, Some(row)));
+    for case in &library.cases {
+        if case.profiles.contains(&profile) && case.editions.contains(&target.edition) {
+            let rows = case
+                .rows
+                .iter()
+                .map(Some)
+                .chain(case.rows.is_empty().then_some(None));
+            planned.extend(rows.flat_map(|row| planner.expand(case, row)));
         }
     }
-    planned.extend(property::plan(target).filter(|each| each.case.profiles.contains(&profile)));
+    let properties = PROPERTIES
+        .into_iter()
+        .filter(|_| profile == Profile::Launch);
+    planned.extend(properties.map(|property| as_case(property, target)));
     planned
 }
 
 /// Keeps the cases whose id contains one of the filters. A filter that matches nothing is an error.
 pub fn select(mut planned: Vec<Planned>, filters: &[String]) -> Result<Vec<Planned>, String> {
     // A whole id means that case alone, although `a@x` is also part of `a@x2`.
-    let is_whole: Vec<_> = filters
-        .iter()
-        .map(|filter| planned.iter().any(|case| case.id == *filter))
-        .collect();
-    let fits = |id: &str, (filter, is_whole): (&String, &bool)| {
-        if *is_whole {
-            id == filter
-        } else {
-            id.contains(filter)
-        }
+    let is_whole = |filter: &String| planned.iter().any(|case| case.id == *filter);
+    let filters: Vec<_> = filters.iter().map(|each| (each, is_whole(each))).collect();
+    let fits = |case: &Planned, (filter, is_whole): &(&String, bool)| match is_whole {
+        true => case.id == **filter,
+        false => case.id.contains(*filter),
     };
-    if let Some((unmatched, _)) = filters
-        .iter()
-        .zip(&is_whole)
-        .find(|filter| !planned.iter().any(|case| fits(&case.id, *filter)))
-    {
+    let is_unmatched = |filter: &_| !planned.iter().any(|case| fits(case, filter));
+    if let Some((unmatched, _)) = filters.iter().copied().find(is_unmatched) {
         return Err(format!(
             "no case of this profile and edition matches `{unmatched}`; see `eppspec list`"
         ));
     }
-    planned.retain(|case| {
-        filters.is_empty()
-            || filters
-                .iter()
-                .zip(&is_whole)
-                .any(|filter| fits(&case.id, filter))
-    });
+    planned.retain(|case| filters.is_empty() || filters.iter().any(|filter| fits(case, filter)));
     Ok(planned)
+}
+
+/// What plans and reports need to know of a property. Its steps are generated.
+fn as_case(property: Property, target: &Target) -> Planned {
+    let case = Case {
+        id: property.id(),
+        title: property.title(),
+        editions: vec![target.edition],
+        profiles: vec![Profile::Launch],
+        covers: property.covers().iter().map(|id| (*id).into()).collect(),
+        ..Case::default()
+    };
+    Planned {
+        skip: property.fits(target).err().map(Ending::from),
+        job: Some(Job {
+            property,
+            budget: Budget::default(),
+        }),
+        ..Planned::new(property.id(), Arc::new(case))
+    }
+}
+
+impl From<Unfit> for Ending {
+    fn from(unfit: Unfit) -> Self {
+        match unfit {
+            Unfit::NotApplicable(reason) => Self::NotApplicable(reason),
+            Unfit::NotTested(reason) => Self::NotTested(reason),
+        }
+    }
 }
 
 struct Planner<'a> {
@@ -131,16 +105,12 @@ impl Planner<'_> {
             || case.id.clone(),
             |row| format!("{}/{}", case.id, row.name),
         );
-        let alone = Planned {
-            id,
-            case: case.clone(),
+        let unzoned = Planned {
             row: row.cloned(),
-            zone: None,
-            skip: None,
-            job: None,
+            ..Planned::new(id, case.clone())
         };
         let Some(filter) = &case.zone else {
-            return vec![self.judge(alone)];
+            return vec![self.with_skip(unzoned)];
         };
 
         let in_zones = self
@@ -149,14 +119,14 @@ impl Planner<'_> {
             .filter(|(_, zone)| has_facts(zone, filter))
             .map(|(name, zone)| {
                 let id = if case.once {
-                    alone.id.clone()
+                    unzoned.id.clone()
                 } else {
-                    format!("{}@{name}", alone.id)
+                    format!("{}@{name}", unzoned.id)
                 };
-                self.judge(Planned {
+                self.with_skip(Planned {
                     id,
                     zone: Some(zone.clone()),
-                    ..alone.clone()
+                    ..unzoned.clone()
                 })
             });
         let (elsewhere, mut applicable): (Vec<_>, Vec<_>) =
@@ -173,13 +143,13 @@ impl Planner<'_> {
             let reason = elsewhere.into_iter().find_map(|planned| planned.skip);
             return vec![Planned {
                 skip: reason.or_else(|| Some(Ending::NotApplicable(no_zone(filter)))),
-                ..alone
+                ..unzoned
             }];
         }
         applicable
     }
 
-    fn judge(&self, planned: Planned) -> Planned {
+    fn with_skip(&self, planned: Planned) -> Planned {
         let skip = self
             .reason_to_skip(&planned)
             .unwrap_or_else(|error| Some(Ending::Error(error.to_string())));
@@ -187,19 +157,14 @@ impl Planner<'_> {
     }
 
     fn reason_to_skip(&self, planned: &Planned) -> Result<Option<Ending>, minijinja::Error> {
-        let mut scope = self.scope.clone();
-        planned.add_to(&mut scope);
+        let mut scope = planned.scope(self.scope.clone());
         if let Some(row) = &planned.row {
             // As written: what its expressions need exists only once the case runs.
             scope.set("row", Serde(&row.values.0));
         }
         let unmet = |conditions: &[Condition]| {
             for condition in conditions {
-                if !self
-                    .library
-                    .templates
-                    .holds(Some(&condition.when), &scope)?
-                {
+                if !(self.library.templates).holds(Some(&condition.when), &scope)? {
                     return Ok(Some(condition.otherwise.clone()));
                 }
             }
@@ -223,23 +188,11 @@ impl Planner<'_> {
                 _ if step.role == Some(Role::Other) && self.target.other.is_none() => {
                     Some(NO_OTHER_REGISTRAR.to_owned())
                 }
-                Action::Hook(name) => hook(self.target, *name).err(),
+                Action::Hook(name) => name.of(self.target).err(),
                 Action::Use(name) => self.lacking(&self.library.fixtures.get(name)?.steps),
                 _ => None,
             })
     }
-}
-
-pub const NO_OTHER_REGISTRAR: &str = "it needs a second `[[registrar]]`";
-
-pub fn hook(target: &Target, name: HookName) -> Result<&crate::target::Hook, String> {
-    let hook = match name {
-        HookName::SetStatus => &target.hooks.set_status,
-        HookName::SetPhase => &target.hooks.set_phase,
-        HookName::FindApplication => &target.hooks.find_application,
-    };
-    hook.as_ref()
-        .ok_or_else(|| format!("it needs `hooks.{name}`"))
 }
 
 fn is_set(zone: &Value, fact: &str) -> bool {
@@ -266,14 +219,8 @@ fn has_facts(zone: &Value, filter: &[(String, Vec<toml::Value>)]) -> bool {
 
 fn no_zone(filter: &[(String, Vec<toml::Value>)]) -> String {
     let facts = filter.iter().map(|(fact, wanted)| {
-        format!(
-            "{fact} = {}",
-            wanted
-                .iter()
-                .map(ToString::to_string)
-                .collect::<Vec<_>>()
-                .join(" or ")
-        )
+        let wanted: Vec<_> = wanted.iter().map(ToString::to_string).collect();
+        format!("{fact} = {}", wanted.join(" or "))
     });
     format!("no zone has {}", facts.collect::<Vec<_>>().join(" and "))
 }

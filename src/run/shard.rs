@@ -1,23 +1,24 @@
 //! Which cases each shard of a run takes.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::Ordering;
 
+use super::planned::Planned;
 use crate::outcome::Shard;
-use crate::run::Engine;
-use crate::run::plan::Planned;
-use crate::script::functions::ZoneValue;
+use crate::script::{Runner, zone_in};
 use crate::tmch::is_kit;
 
-/// This shard's cases. It also keeps the engine off other shards' labels and messages.
-pub fn take_part(shard: Shard, planned: Vec<Planned>, engine: &Engine) -> Vec<Planned> {
-    let clearinghouse = engine.target.clearinghouse.as_ref();
+/// This shard's cases. It also keeps the run off other shards' labels and messages.
+pub fn take_part(shard: Shard, planned: Vec<Planned>, runner: &Runner) -> Vec<Planned> {
+    let clearinghouse = runner.context.target.clearinghouse.as_ref();
     let has_few_labels = clearinghouse.is_some_and(|settings| !is_kit(&settings.dir));
     if !has_few_labels {
-        engine.names.keep_to(shard);
+        runner.listed_names.shard.get_or_init(|| shard);
     }
-    if shard.index() > 1 {
-        engine.mail.leave_to_first_shard();
-    }
+    let shares_queues = shard.index() > 1 && runner.context.target.poll.acknowledge_foreign;
+    runner
+        .leaves_poll_queues
+        .store(shares_queues, Ordering::Relaxed);
     let is_tied = |planned: &Planned| {
         planned.case.alone
             || planned.case.fails_login
@@ -48,7 +49,7 @@ fn deal(shard: Shard, tied: &[bool]) -> Vec<u16> {
 }
 
 fn takes_listed_labels(planned: &Planned) -> bool {
-    let zone = ZoneValue::from_variable(planned.zone.as_ref());
+    let zone = zone_in(planned.zone.as_ref());
     zone.is_ok_and(|value| value.zone.needs_mark || value.zone.notices)
 }
 

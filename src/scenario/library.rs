@@ -25,6 +25,8 @@ pub struct Library {
     pub catalogue: Catalogue,
     /// Every file that went in, for the report's digest.
     pub files: Vec<SuiteFile>,
+    /// The folders that hold the user's suites.
+    pub folders: Vec<PathBuf>,
 }
 
 pub struct SuiteFile {
@@ -62,7 +64,11 @@ impl Library {
                     .remedy("a suite is a folder of .toml files"));
             }
         }
-        Self::with_files(files, add_functions)
+        let folders = suites.iter().filter_map(|suite| suite.parent());
+        Ok(Self {
+            folders: folders.map(Path::to_owned).collect(),
+            ..Self::with_files(files, add_functions)?
+        })
     }
 
     pub fn with_files(
@@ -87,6 +93,7 @@ impl Library {
             templates,
             catalogue,
             files: Vec::new(),
+            folders: Vec::new(),
         };
         library.compile(&files)?;
         library.confine_requirements();

@@ -8,6 +8,7 @@ mod names;
 mod query;
 mod syntax;
 mod templates;
+mod variables;
 
 pub use library::Library;
 pub use model::{
@@ -18,6 +19,7 @@ pub use query::Query;
 #[cfg(test)]
 pub use syntax::File as WrittenFile;
 pub use templates::{Scope, Templated, Templates};
+pub use variables::{ZoneValue, registrar_value, target_scope};
 
 #[cfg(test)]
 mod tests;

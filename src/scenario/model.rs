@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Query, Templated};
 use crate::rules::RuleId;
-use crate::target::Role;
+use crate::target::{Hook, Role, Target};
 use crate::wire::Pacing;
 use crate::xml::Edition;
 
@@ -218,7 +218,20 @@ pub enum HookName {
     FindApplication,
 }
 
-#[derive(Clone, Debug)]
+impl HookName {
+    /// The target's hook, or why a case that needs it is not tested.
+    pub fn of(self, target: &Target) -> Result<&Hook, String> {
+        let hook = match self {
+            Self::SetStatus => &target.hooks.set_status,
+            Self::SetPhase => &target.hooks.set_phase,
+            Self::FindApplication => &target.hooks.find_application,
+        };
+        hook.as_ref()
+            .ok_or_else(|| format!("it needs `hooks.{self}`"))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct Expectation {
     pub when: Option<String>,
     /// `None`: a precondition, whose failure means that the case cannot be judged.
@@ -236,6 +249,13 @@ pub enum Check {
     NotCode(Vec<CodeMatch>),
     XPath(Query, Predicate),
     Assert(String),
+}
+
+/// What a step that names no result requires.
+impl Default for Check {
+    fn default() -> Self {
+        Self::Code(vec![CodeMatch::Success])
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]

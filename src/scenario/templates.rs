@@ -7,6 +7,7 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, Error, UndefinedBehavior, Value};
 
+use super::Binding;
 use crate::xml;
 
 /// The names under which inline text is rendered. Values are escaped in all but plain text.
@@ -22,8 +23,14 @@ impl Scope {
         Arc::make_mut(&mut self.0).insert(name.into(), value.into());
     }
 
-    pub fn unset(&mut self, name: &str) {
-        Arc::make_mut(&mut self.0).remove(name);
+    /// Gives these variables the values that they have in `outer`.
+    pub fn restore(&mut self, bindings: &[Binding], outer: &Self) {
+        for Binding { name, .. } in bindings {
+            match outer.get(name) {
+                Some(value) => self.set(name, value),
+                None => drop(Arc::make_mut(&mut self.0).remove(name.as_str())),
+            }
+        }
     }
 
     pub fn get(&self, name: &str) -> Option<&Value> {

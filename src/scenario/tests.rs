@@ -20,7 +20,7 @@ fn load(text: &str) -> Result<Library, InputError> {
         path: "own/a.toml".into(),
         source: Arc::new(Source::new("a.toml", text)),
     };
-    Library::with_files(vec![file], crate::run::add_functions)
+    Library::with_files(vec![file], crate::script::add_functions)
 }
 
 #[test]

@@ -1,210 +1,246 @@
 //! A step's captures and expectations.
 
-use crate::rules::Finding;
-use crate::scenario::{Action, Check, CodeMatch, Expectation, Step};
-use crate::script::expect::{Examiner, Mismatch, fits};
-use crate::script::steps::{Script, in_step};
-use crate::session::reply::{Answer, Reply};
-use crate::session::stop::Stop;
+use std::collections::BTreeSet;
+
+use super::expect::{Examiner, Mismatch, fits};
+use crate::rules::{Finding, RuleId, ids};
+use crate::scenario::{Action, Check, CodeMatch, Expectation, Scope, Step};
+use crate::session::{Answer, Client, Context, Entry, INTERNAL_ERROR, Log, Reply, Stop, finding};
 use crate::xml::{Element, ns, value};
 
-impl Script<'_> {
-    pub fn examiner<'e>(&'e self, reply: &'e Reply) -> Examiner<'e> {
-        Examiner {
-            templates: self.templates(),
-            scope: &self.scope,
-            edition: self.engine().target.edition,
-            reply,
+/// What the steps so far have shown, as far as it is not yet in the log.
+#[derive(Default)]
+pub struct Pending {
+    /// Requirements whose expectations held. They count only if the whole case runs, controls included.
+    pub upheld: BTreeSet<RuleId>,
+    /// Refusals with the wrong code. If the control fails too, the code was right for that cause.
+    pub refusals: Vec<Refusal>,
+    /// A hook left a change to the server, and it has not been seen yet.
+    pub awaits_server: bool,
+}
+
+pub struct Refusal(Entry, Finding, Vec<String>);
+
+impl Refusal {
+    pub fn confirm(self, log: &mut Log) {
+        log.add_rst_finding(self.0, self.1, self.2);
+    }
+}
+
+/// One step, and its answer if it has one.
+pub struct Assessment<'a> {
+    pub client: &'a mut Client,
+    pub scope: &'a mut Scope,
+    pub pending: &'a mut Pending,
+    pub step: &'a Step,
+    pub answer: Option<&'a Answer>,
+}
+
+impl Assessment<'_> {
+    /// What comes before the expectations of a command: it must be answered, unless they say
+    /// otherwise. In a rehearsal a 2400 is neither a success nor a refusal.
+    pub fn require_answer(&mut self, is_rehearsal: bool) -> Result<(), Stop> {
+        let (Some(answer), title) = (self.answer, &self.step.title) else {
+            return Ok(());
+        };
+        self.client.log.mark_scripted(answer.entry, title);
+        let allows = |outcome| allows(&self.client.context, self.scope, self.step, outcome);
+        let is_allowed = match answer.reply {
+            Reply::Closed => allows(CodeMatch::Closed)?,
+            Reply::Nothing => allows(CodeMatch::Nothing)?,
+            Reply::Frame(_) | Reply::Garbled => false,
+        };
+        if !is_allowed {
+            self.client.require_answer(title, answer)?;
         }
+        let rule = ids::RST_COMMAND_NO_INTERNAL_ERROR;
+        if is_rehearsal && answer.reply.code() == Some(INTERNAL_ERROR) {
+            let actual = format!("2400 ({})", answer.reply.message());
+            let failed = finding(
+                rule,
+                format!("{title}: the command fails"),
+                "any other result",
+                actual,
+            );
+            let codes = vec!["EPP_GENERIC_COMMAND_ERROR".into()];
+            self.client.log.add_rst_finding(answer.entry, failed, codes);
+            return Err(Stop::Failed);
+        }
+        self.pending
+            .upheld
+            .extend(is_rehearsal.then(|| rule.into()));
+        Ok(())
     }
 
     /// Results first, since nothing else has meaning after a wrong one; then the response's
     /// content; then captures; then assertions, which may read them.
-    pub fn assess(&mut self, step: &Step, answer: Option<&Answer>) -> Result<(), Stop> {
-        self.assess_in_order(step, answer)
-            .map_err(|stop| in_step(step, stop))
+    pub fn run(&mut self) -> Result<(), Stop> {
+        self.run_in_order().map_err(|stop| in_step(self.step, stop))
     }
 
-    fn assess_in_order(&mut self, step: &Step, answer: Option<&Answer>) -> Result<(), Stop> {
+    fn run_in_order(&mut self) -> Result<(), Stop> {
+        let step = self.step;
         let of_kind = |test: fn(&Check) -> bool| {
             step.expectations
                 .iter()
-                .filter(move |expectation| test(&expectation.check))
+                .filter(move |each| test(&each.check))
         };
-        if let Some(answer) = answer {
-            self.actor.log.promote(answer.entry, &step.title);
-            self.take_in(&answer.reply)?;
-            let results = self.hold(
-                step,
-                of_kind(|check| matches!(check, Check::Code(_) | Check::NotCode(_))),
-                Some(answer),
-            )?;
-            if results.failed > 0 && matches!(answer.reply, Reply::Nothing) {
-                return if step.captures.is_empty() {
-                    Ok(())
-                } else {
-                    Err(Stop::Derailed)
-                };
+        if let Some(Answer { reply, entry, .. }) = self.answer {
+            self.client.log.mark_scripted(*entry, &step.title);
+            self.set_result_variables(reply)?;
+            let results = self.hold(of_kind(|check| {
+                matches!(check, Check::Code(_) | Check::NotCode(_))
+            }))?;
+            if results.contains(&false) && matches!(reply, Reply::Nothing) {
+                return step.captures.is_empty().then_some(()).ok_or(Stop::Failed);
             }
-            if results.examined == 0 && !fits(CodeMatch::Greeting, &answer.reply) {
-                let check = Check::Code(vec![CodeMatch::Success]);
-                self.hold(
-                    step,
-                    [Expectation {
-                        when: None,
-                        rule: None,
-                        message: None,
-                        rst: None,
-                        check,
-                    }]
-                    .iter(),
-                    Some(answer),
-                )?;
+            if results.is_empty() && !fits(CodeMatch::Greeting, reply) {
+                self.hold([&Expectation::default()])?;
             }
-            let content = self.hold(
-                step,
-                of_kind(|check| matches!(check, Check::XPath(..))),
-                Some(answer),
-            )?;
-            self.capture(step, &answer.reply, content.failed > 0)?;
+            let content = self.hold(of_kind(|check| matches!(check, Check::XPath(..))))?;
+            for (name, query) in &step.captures {
+                match self.examiner().select(query)?.first() {
+                    Some(found) => self.scope.set(name, value::collapse(&found.text)),
+                    None if content.contains(&false) => return Err(Stop::Failed),
+                    None => return Err(Stop::Error(format!("the response has no {query}"))),
+                }
+            }
         }
-        self.hold(
-            step,
-            of_kind(|check| matches!(check, Check::Assert(_))),
-            answer,
-        )?;
-        Ok(())
+        self.hold(of_kind(|check| matches!(check, Check::Assert(_))))
+            .map(drop)
     }
 
-    fn take_in(&mut self, reply: &Reply) -> Result<(), Stop> {
+    fn examiner(&self) -> Examiner<'_> {
+        let reply = self.answer.map_or(&Reply::Nothing, |answer| &answer.reply);
+        Examiner::new(&self.client.context, self.scope, reply)
+    }
+
+    fn set_result_variables(&mut self, reply: &Reply) -> Result<(), Stop> {
+        let is_greeting = fits(CodeMatch::Greeting, reply);
         // The rules for every exchange have said what is wrong with it.
-        let is_unreadable = match reply {
-            Reply::Frame(frame) => frame.result_code().is_none() && !frame.is_greeting(),
-            other => matches!(other, Reply::Garbled),
-        };
-        if is_unreadable {
-            return Err(Stop::Error("the response has no readable result".into()));
+        if matches!(reply, Reply::Frame(_) | Reply::Garbled)
+            && reply.code().is_none()
+            && !is_greeting
+        {
+            return Err(Stop::error("the response has no readable result"));
         }
-        let transaction = reply
-            .document()
-            .and_then(|document| document.root().find(ns::EPP, "trID"));
-        let server_id = transaction.and_then(|transaction| transaction.child(ns::EPP, "svTRID"));
+        let server_id = reply
+            .find(ns::EPP, "trID")
+            .and_then(|ids| ids.child(ns::EPP, "svTRID"));
         self.scope
             .set("response_svtrid", server_id.map(Element::token));
         self.scope.set("result", reply.code());
         self.scope.set("succeeded", reply.succeeded());
-        self.scope.set("greeted", fits(CodeMatch::Greeting, reply));
+        self.scope.set("greeted", is_greeting);
         Ok(())
     }
 
-    fn capture(&mut self, step: &Step, reply: &Reply, is_explained: bool) -> Result<(), Stop> {
-        for (name, query) in &step.captures {
-            let Some(found) = self.examiner(reply).select(query)?.into_iter().next() else {
-                return Err(if is_explained {
-                    Stop::Derailed
-                } else {
-                    Stop::Error(format!("the response has no {query}"))
-                });
-            };
-            self.scope.set(name, value::collapse(&found.text));
-        }
-        Ok(())
-    }
-
+    /// Says of each expectation that applies whether it held.
     fn hold<'e>(
         &mut self,
-        step: &Step,
-        expectations: impl Iterator<Item = &'e Expectation>,
-        answer: Option<&Answer>,
-    ) -> Result<Tally, Stop> {
-        let mut tally = Tally::default();
+        expectations: impl IntoIterator<Item = &'e Expectation>,
+    ) -> Result<Vec<bool>, Stop> {
+        let mut held = Vec::new();
         for expectation in expectations {
-            let engine = self.engine();
-            let binds = expectation
-                .rule
-                .as_ref()
-                .is_none_or(|rule| engine.binds(rule));
-            if !binds
-                || !self
-                    .templates()
-                    .holds(expectation.when.as_deref(), &self.scope)?
+            let Context {
+                library, target, ..
+            } = &*self.client.context;
+            let is_in_edition = |rule| {
+                library
+                    .catalogue
+                    .get(rule)
+                    .is_some_and(|known| known.citation(target.edition).is_some())
+            };
+            if !expectation.rule.as_ref().is_none_or(is_in_edition)
+                || !library
+                    .templates
+                    .holds(expectation.when.as_deref(), self.scope)?
             {
                 continue;
             }
-            tally.examined += 1;
-            let reply = answer.map_or(&Reply::Nothing, |answer| &answer.reply);
-            match self.examiner(reply).examine(&expectation.check)? {
-                None => self.upheld.extend(expectation.rule.clone()),
-                Some(mismatch) => {
-                    tally.failed += 1;
-                    self.report(step, expectation, mismatch, answer)?;
-                }
+            let mismatch = self.examiner().examine(&expectation.check)?;
+            held.push(mismatch.is_none());
+            match mismatch {
+                None => self.pending.upheld.extend(expectation.rule.clone()),
+                Some(mismatch) => self.report(expectation, mismatch)?,
             }
         }
-        Ok(tally)
+        Ok(held)
     }
 
-    fn report(
-        &mut self,
-        step: &Step,
-        expectation: &Expectation,
-        mismatch: Mismatch,
-        answer: Option<&Answer>,
-    ) -> Result<(), Stop> {
+    fn report(&mut self, expectation: &Expectation, mismatch: Mismatch) -> Result<(), Stop> {
         let Mismatch {
-            what,
             expected,
             actual,
             location,
-            derails,
+            ..
         } = mismatch;
-        self.unless_awaiting_server()?;
+        let step = self.step;
+        if self.pending.awaits_server {
+            return Err(Stop::NotTested(
+                "the server did not make the change by itself within `limits.poll_timeout`".into(),
+            ));
+        }
         // A message that never came leaves the object as the later steps expect it.
-        let derails = derails && !matches!(step.action, Action::Poll(_));
-        let what = expectation.message.clone().unwrap_or(what);
-        let Some(rule) = expectation.rule.clone() else {
+        let ends_case = mismatch.ends_case && !matches!(step.action, Action::Poll(_));
+        let what = expectation.message.clone().unwrap_or(mismatch.what);
+        let Some(rule) = &expectation.rule else {
             return Err(Stop::Error(format!(
                 "{what}: expected {expected}, got {actual}"
             )));
         };
-        let codes = match &expectation.rst {
-            Some(codes) => self.examiner(&Reply::Nothing).values(codes)?,
-            None => Vec::new(),
-        };
-        let log = &mut self.actor.log;
-        let entry = answer
-            .map(|answer| answer.entry)
-            .or(log.last())
-            .unwrap_or_else(|| log.remark(&step.title, &what));
+        let codes = expectation
+            .rst
+            .as_ref()
+            .map(|codes| self.examiner().values(codes));
+        let codes = codes.transpose()?.unwrap_or_default();
+        let log = &mut self.client.log;
+        let entry = self.answer.map(|answer| answer.entry).or(log.last());
+        let entry = entry.unwrap_or_else(|| log.remark(&step.title, &what));
         // A rule for every exchange may have found the same thing in this response already.
-        let is_new = log.step(entry).is_none_or(|record| {
-            record
-                .findings
-                .iter()
-                .all(|finding| finding.rule != rule || finding.message.starts_with(&step.title))
-        });
+        let is_same = |seen: &Finding| seen.rule == *rule && !seen.message.starts_with(&step.title);
+        let is_new = log
+            .step(entry)
+            .is_none_or(|record| !record.findings.iter().any(is_same));
         let message = format!("{}: {what}", step.title);
         let finding = Finding {
-            rule,
-            message,
-            expected: Some(expected),
-            actual: Some(actual),
             location,
+            ..finding(rule.as_str(), message, expected, actual)
         };
-        let is_refusal = answer.is_some_and(|answer| fits(CodeMatch::Error, &answer.reply));
-        let has_control = !derails || step.control.is_some();
+        let is_refusal = self
+            .answer
+            .is_some_and(|answer| fits(CodeMatch::Error, &answer.reply));
+        let has_control = !ends_case || step.control.is_some();
         if is_refusal && has_control && matches!(expectation.check, Check::Code(_)) {
-            self.provisional.push((entry, finding, codes));
+            self.pending.refusals.push(Refusal(entry, finding, codes));
         } else if is_new || !codes.is_empty() {
-            log.add_finding(entry, finding);
-            log.label_finding(entry, codes);
+            log.add_rst_finding(entry, finding, codes);
         }
-        if derails { Err(Stop::Derailed) } else { Ok(()) }
+        if ends_case { Err(Stop::Failed) } else { Ok(()) }
     }
 }
 
-#[derive(Default)]
-struct Tally {
-    examined: usize,
-    failed: usize,
+/// Whether one of the step's expectations names this outcome.
+pub fn allows(
+    context: &Context,
+    scope: &Scope,
+    step: &Step,
+    outcome: CodeMatch,
+) -> Result<bool, Stop> {
+    for expectation in &step.expectations {
+        if matches!(&expectation.check, Check::Code(codes) if codes.contains(&outcome))
+            && (context.library.templates).holds(expectation.when.as_deref(), scope)?
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// Says where a scenario's own mistake is.
+pub fn in_step(step: &Step, stop: Stop) -> Stop {
+    match stop {
+        Stop::Error(cause) => Stop::Error(format!("{} ({}): {cause}", step.title, step.origin)),
+        other => other,
+    }
 }

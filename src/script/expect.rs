@@ -6,8 +6,7 @@ use minijinja::Value;
 use minijinja::value::ValueKind as Shape;
 
 use crate::scenario::{Check, CodeMatch, Predicate, Query, Scope, Templated, Templates};
-use crate::session::reply::Reply;
-use crate::session::stop::Stop;
+use crate::session::{Context, Reply, Stop, shorten};
 use crate::xml::{self, Edition, Location, Selected, ValueKind, XPathValue, ns};
 
 /// How many selected values a finding lists.
@@ -19,23 +18,32 @@ pub struct Mismatch {
     pub actual: String,
     pub location: Option<Location>,
     /// The command worked where it should have failed, or the reverse.
-    pub derails: bool,
+    pub ends_case: bool,
 }
 
 pub struct Examiner<'a> {
-    pub templates: &'a Templates,
-    pub scope: &'a Scope,
-    pub edition: Edition,
-    pub reply: &'a Reply,
+    templates: &'a Templates,
+    scope: &'a Scope,
+    edition: Edition,
+    reply: &'a Reply,
 }
 
-impl Examiner<'_> {
+impl<'a> Examiner<'a> {
+    pub fn new(context: &'a Context, scope: &'a Scope, reply: &'a Reply) -> Self {
+        Self {
+            templates: &context.library.templates,
+            scope,
+            edition: context.target.edition,
+            reply,
+        }
+    }
+
     pub fn examine(&self, check: &Check) -> Result<Option<Mismatch>, Stop> {
         match check {
             Check::Code(codes) if codes.iter().any(|code| fits(*code, self.reply)) => Ok(None),
             Check::Code(codes) => {
-                let derails = !codes.iter().any(|code| fits(class(*code), self.reply));
-                Ok(Some(self.wrong_result(alternatives(codes), derails)))
+                let ends_case = !codes.iter().any(|code| fits(class(*code), self.reply));
+                Ok(Some(self.wrong_result(alternatives(codes), ends_case)))
             }
             Check::NotCode(codes) => {
                 let is_forbidden = codes.iter().any(|code| fits(*code, self.reply));
@@ -50,12 +58,12 @@ impl Examiner<'_> {
                     expected: "true".into(),
                     actual: "false".into(),
                     location: None,
-                    derails: false,
+                    ends_case: false,
                 })),
         }
     }
 
-    fn wrong_result(&self, expected: String, derails: bool) -> Mismatch {
+    fn wrong_result(&self, expected: String, ends_case: bool) -> Mismatch {
         let actual = match (self.reply, self.reply.code()) {
             (_, Some(code)) => format!("{code} ({})", self.reply.message()),
             (Reply::Frame(frame), None) if frame.is_greeting() => describe(CodeMatch::Greeting),
@@ -72,7 +80,7 @@ impl Examiner<'_> {
             expected,
             actual,
             location,
-            derails,
+            ends_case,
         }
     }
 
@@ -92,18 +100,13 @@ impl Examiner<'_> {
                 secret: false,
             }]
         };
-        Ok(
-            match xpath
-                .evaluate(document)
-                .map_err(|error| Stop::Error(error.to_string()))?
-            {
-                XPathValue::Nodes(nodes) => nodes.into_iter().map(Found::from).collect(),
-                XPathValue::Boolean(false) => Vec::new(),
-                XPathValue::Boolean(true) => computed("true".into(), ValueKind::Boolean),
-                XPathValue::Number(number) => computed(number.to_string(), ValueKind::Token),
-                XPathValue::Text(text) => computed(text, ValueKind::Text),
-            },
-        )
+        Ok(match xpath.evaluate(document).map_err(Stop::error)? {
+            XPathValue::Nodes(nodes) => nodes.into_iter().map(Found::from).collect(),
+            XPathValue::Boolean(false) => Vec::new(),
+            XPathValue::Boolean(true) => computed("true".into(), ValueKind::Boolean),
+            XPathValue::Number(number) => computed(number.to_string(), ValueKind::Token),
+            XPathValue::Text(text) => computed(text, ValueKind::Text),
+        })
     }
 
     fn compare(&self, query: &Query, predicate: &Predicate) -> Result<Option<Mismatch>, Stop> {
@@ -178,7 +181,7 @@ impl Examiner<'_> {
                 actual
             },
             location: found.into_iter().find_map(|one| one.location),
-            derails: false,
+            ends_case: false,
         }))
     }
 
@@ -236,7 +239,7 @@ fn list<'a>(values: impl ExactSizeIterator<Item = &'a str>, is_secret: bool) -> 
         if is_secret {
             "********".into()
         } else {
-            format!("\"{value:.200}\"")
+            format!("\"{}\"", shorten(value))
         }
     };
     let mut shown: Vec<_> = values.take(SHOWN_VALUES).map(quoted).collect();

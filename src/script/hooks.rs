@@ -1,171 +1,137 @@
-//! The steps that call an operator hook.
+//! Asking the operator for what EPP cannot do.
 
-use crate::scenario::{HookName, Step};
-use crate::script::functions::ZoneValue;
-use crate::script::steps::Script;
-use crate::session::client::Actor;
-use crate::session::ledger::{Kind, Made};
-use crate::session::stop::Stop;
-use crate::target::{Environment, HookCall, HookOutcome, Role, Zone};
+use super::functions::zone_in;
+use crate::scenario::{HookName, Scope};
+use crate::session::{Client, Created, Kind, Stop};
+use crate::target::{HookCall, HookOutcome, Role, Zone};
 
-impl Script<'_> {
-    pub async fn call_hook(&mut self, step: &Step, hook: HookName, role: Role) -> Result<(), Stop> {
-        let zone = ZoneValue::from_variable(self.scope.get("zone"))?;
-        match hook {
-            HookName::SetStatus => self.set_status(&zone.zone, role, &step.title).await,
-            HookName::SetPhase => self.set_phase(&zone.zone, &step.title).await,
-            HookName::FindApplication => self.find_application(&zone.zone, role, &step.title).await,
+/// What a hook's step leaves for the rest of the case.
+pub struct Called {
+    /// The server was left to make the change by itself.
+    pub awaits_server: bool,
+    /// A zone whose phase was changed, as it must be left.
+    pub moved_zone: Option<Zone>,
+}
+
+pub async fn run(
+    client: &mut Client,
+    scope: &mut Scope,
+    hook: HookName,
+    role: Role,
+    title: &str,
+) -> Result<Called, Stop> {
+    let zone = &zone_in(scope.get("zone"))?.zone;
+    let text = |variable| {
+        scope
+            .get(variable)
+            .filter(|value| !value.is_none())
+            .map(ToString::to_string)
+    };
+    let [name, application, status, status_name] = ["name", "application", "status", "status_name"]
+        .map(|variable| text(variable).unwrap_or_default());
+    let mut values = zone_values(zone);
+    values.extend([
+        ("domain", name.clone()),
+        ("registrar", client.pools.of(role)?.registrar.id.clone()),
+    ]);
+    let mut moved_zone = None;
+    let request = match hook {
+        HookName::SetStatus if status.is_empty() => {
+            return Err(Stop::error("the set_status hook needs a `status`"));
         }
-    }
-
-    async fn set_status(&mut self, zone: &Zone, role: Role, title: &str) -> Result<(), Stop> {
-        let [name, application, status, status_name] =
-            ["name", "application", "status", "status_name"].map(|variable| self.text(variable));
-        if status.is_empty() {
-            return Err(Stop::Error("the set_status hook needs a `status`".into()));
-        }
-        let object = if application.is_empty() {
-            name.clone()
-        } else {
-            format!("application {application} for {name}")
-        };
-        let request = format!(
-            "set the launch status of {object} to {}",
-            format!("{status} {status_name}").trim()
-        );
-        let is_allocated = status.contains("allocated");
-        let mut values = self.object_values(zone, role)?;
-        values.extend([
-            ("application", application),
-            ("status", status),
-            ("status_name", status_name),
-        ]);
-
-        let said = self
-            .actor
-            .call_hook(HookName::SetStatus, &HookCall { request, values }, title)
-            .await?;
-        self.awaits_server |= said.is_none();
-        // An allocated application becomes a domain, which is then ours to remove.
-        let domain = Made {
-            role,
-            name,
-            kind: Kind::Domain,
-        };
-        if is_allocated && !self.actor.ledger.made.contains(&domain) {
-            self.actor.ledger.made.push(domain);
-            self.actor.write_journal([]);
-        }
-        Ok(())
-    }
-
-    async fn set_phase(&mut self, zone: &Zone, title: &str) -> Result<(), Stop> {
-        let zones = &self.supply.engine.target.zones;
-        let first = zones
-            .iter()
-            .find(|first| first.moves && first.name == zone.name)
-            .cloned();
-        let first =
-            first.ok_or_else(|| Stop::Error("only a zone with `next` phases is moved".into()))?;
-        let said = self
-            .actor
-            .call_hook(HookName::SetPhase, &phase_call(zone), title)
-            .await?;
-        self.awaits_server |= said.is_none();
-        self.moved_zone = Some(first);
-        Ok(())
-    }
-
-    async fn find_application(&mut self, zone: &Zone, role: Role, title: &str) -> Result<(), Stop> {
-        let name = self.text("name");
-        let request = format!("type the id of the newest application for {name}");
-        let call = HookCall {
-            request,
-            values: self.object_values(zone, role)?,
-        };
-        let id = self
-            .actor
-            .call_hook(HookName::FindApplication, &call, title)
-            .await?
-            .filter(|id| !id.is_empty());
-        let id = id.ok_or_else(|| Stop::Error("the `find_application` hook gave no id".into()))?;
-        self.scope.set("application", id.as_str());
-        self.actor.ledger.learn_id(role, &name, Some(id));
-        self.actor.write_journal([]);
-        Ok(())
-    }
-
-    fn object_values(&self, zone: &Zone, role: Role) -> Result<Vec<(&'static str, String)>, Stop> {
-        let name = self.text("name");
-        if !self.actor.ledger.has(&name) {
-            return Err(Stop::Error(
-                "this hook needs a `name` that the case created".into(),
+        HookName::SetStatus | HookName::FindApplication if !client.ledger.has(&name) => {
+            return Err(Stop::error(
+                "this hook needs a `name` that the case created",
             ));
         }
-        let mut values = zone_values(zone);
-        values.extend([
-            ("domain", name),
-            (
-                "registrar",
-                self.engine().pool(role)?.registrar().id.clone(),
-            ),
-        ]);
-        Ok(values)
-    }
+        HookName::SetStatus => {
+            let object = match application.as_str() {
+                "" => name.clone(),
+                id => format!("application {id} for {name}"),
+            };
+            let request = format!("set the launch status of {object} to {status} {status_name}");
+            values.extend([
+                ("application", application),
+                ("status", status.clone()),
+                ("status_name", status_name),
+            ]);
+            request.trim_end().to_owned()
+        }
+        HookName::FindApplication => format!("type the id of the newest application for {name}"),
+        HookName::SetPhase => {
+            let mut zones = client.context.target.zones.iter();
+            let first = zones.find(|first| first.moves && first.name == zone.name);
+            let first =
+                first.ok_or_else(|| Stop::error("only a zone with `next` phases is moved"))?;
+            moved_zone = Some(first.clone());
+            phase_request(zone)
+        }
+    };
 
-    fn text(&self, variable: &str) -> String {
-        let value = self.scope.get(variable).filter(|value| !value.is_none());
-        value.map(ToString::to_string).unwrap_or_default()
+    let said = call(client, hook, &HookCall { request, values }, title).await?;
+    let awaits_server = said.is_none();
+    if hook == HookName::FindApplication {
+        let id = said.filter(|id| !id.is_empty());
+        let id = id.ok_or_else(|| Stop::error("the `find_application` hook gave no id"))?;
+        scope.set("application", id.as_str());
+        client.ledger.learn_id(role, &name, Some(id));
+    }
+    // An allocated application becomes a domain, which is then ours to remove.
+    let domain = Created {
+        role,
+        name,
+        kind: Kind::Domain,
+    };
+    if hook == HookName::SetStatus
+        && status.contains("allocated")
+        && !client.ledger.objects.contains(&domain)
+    {
+        client.ledger.objects.push(domain);
+    }
+    client.write_journal();
+    Ok(Called {
+        awaits_server,
+        moved_zone,
+    })
+}
+
+/// Puts a zone back in its first phase.
+pub async fn restore_phase(client: &mut Client, zone: &Zone) {
+    let restore = HookCall {
+        request: phase_request(zone),
+        values: zone_values(zone),
+    };
+    if let Err(stop) = call(client, HookName::SetPhase, &restore, "restore the phase").await {
+        let leftover = format!("{} is not back in {}: {stop}", zone.name, zone.phase);
+        client.pools.note_leftover(&leftover);
     }
 }
 
-impl Actor {
-    /// Puts a zone back in its first phase.
-    pub async fn restore_phase(&mut self, zone: &Zone) {
-        if let Err(stop) = self
-            .call_hook(HookName::SetPhase, &phase_call(zone), "restore the phase")
-            .await
-        {
-            self.engine.note_leftovers([format!(
-                "{} is not back in {}: {stop}",
-                zone.name, zone.phase
-            )]);
-        }
-    }
-
-    /// Gives what the hook said, or nothing if the change is left to the server.
-    async fn call_hook(
-        &mut self,
-        name: HookName,
-        call: &HookCall,
-        title: &str,
-    ) -> Result<Option<String>, Stop> {
-        let engine = self.engine.clone();
-        let hook = engine.hook(name)?;
-        if engine.target.environment != Environment::Test {
-            return Err(Stop::NotTested(
-                "it changes the registry, so it needs `environment = \"test\"` and no --read-only"
-                    .into(),
-            ));
-        }
-        // A person may take minutes, and other cases can use the connection meanwhile.
-        self.let_go().await;
-        let outcome = hook.call(call).await;
-        self.log.remark(title, format!("{name}: {}", call.request));
-        match outcome {
-            HookOutcome::Done(said) => Ok(Some(said)),
-            HookOutcome::LeftToServer => Ok(None),
-            HookOutcome::NotAllowed => Err(Stop::NotApplicable(format!(
-                "the `{name}` hook says that policy forbids the change"
-            ))),
-            HookOutcome::Unavailable(cause) => {
-                Err(Stop::NotTested(format!("`hooks.{name}`: {cause}")))
-            }
-            HookOutcome::Failed(cause) => {
-                Err(Stop::Error(format!("the `{name}` hook failed: {cause}")))
-            }
-        }
-    }
+/// Gives what the hook said, or nothing if the change is left to the server.
+async fn call(
+    client: &mut Client,
+    name: HookName,
+    call: &HookCall,
+    title: &str,
+) -> Result<Option<String>, Stop> {
+    let context = client.context.clone();
+    let hook = name.of(&context.target).map_err(Stop::NotTested)?;
+    context.guard().permit_change()?;
+    // A person may take minutes, and other cases can use the connection meanwhile.
+    client.release().await;
+    let outcome = hook.call(call).await;
+    client
+        .log
+        .remark(title, format!("{name}: {}", call.request));
+    Err(match outcome {
+        HookOutcome::Done(said) => return Ok(Some(said)),
+        HookOutcome::LeftToServer => return Ok(None),
+        HookOutcome::NotAllowed => Stop::NotApplicable(format!(
+            "the `{name}` hook says that policy forbids the change"
+        )),
+        HookOutcome::Unavailable(cause) => Stop::NotTested(format!("`hooks.{name}`: {cause}")),
+        HookOutcome::Failed(cause) => Stop::Error(format!("the `{name}` hook failed: {cause}")),
+    })
 }
 
 fn zone_values(zone: &Zone) -> Vec<(&'static str, String)> {
@@ -173,24 +139,20 @@ fn zone_values(zone: &Zone) -> Vec<(&'static str, String)> {
         ("zone", zone.name.clone()),
         ("phase", zone.phase.clone()),
         ("sub_phase", zone.sub_phase.clone().unwrap_or_default()),
+        ("creates", zone.creates.to_string()),
     ]
 }
 
-fn phase_call(zone: &Zone) -> HookCall {
-    let mut values = zone_values(zone);
-    values.push(("creates", zone.creates.to_string()));
-    let phase = format!(
-        "{} {}",
-        zone.phase,
-        zone.sub_phase.as_deref().unwrap_or_default()
-    );
-    HookCall {
-        request: format!(
-            "move {} to the phase {}, taking {}s",
-            zone.name,
-            phase.trim(),
-            zone.creates
-        ),
-        values,
-    }
+fn phase_request(zone: &Zone) -> String {
+    let Zone {
+        name,
+        phase,
+        creates,
+        ..
+    } = zone;
+    let phase = format!("{phase} {}", zone.sub_phase.as_deref().unwrap_or_default());
+    format!(
+        "move {name} to the phase {}, taking {creates}s",
+        phase.trim()
+    )
 }

@@ -1,12 +1,19 @@
-//! Playing one scenario.
+//! Plays one scenario on a session, and removes what it created.
 
-pub mod assess;
-pub mod cleanup;
-pub mod command;
-pub mod evidence;
-pub mod expect;
-pub mod functions;
-pub mod hooks;
-pub mod release;
-pub mod shared;
-pub mod steps;
+mod assess;
+mod cleanup;
+mod command;
+mod expect;
+mod functions;
+mod hooks;
+mod listed_names;
+mod runner;
+mod shared_fixtures;
+mod steps;
+mod unblock;
+
+pub use cleanup::clean_up;
+pub use command::render;
+pub use functions::{add_functions, zone_in};
+pub use runner::Runner;
+pub use steps::{Script, play};

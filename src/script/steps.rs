@@ -1,177 +1,287 @@
-//! One attempt at a scenario's steps.
+//! Playing a scenario's steps, and starting over where that is allowed.
 
-use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
-use minijinja::Value;
+use tokio::time::{Instant, sleep};
 
-use crate::rules::{Finding, RuleId};
-use crate::scenario::{Action, Binding, Scope, Step, Templates};
-use crate::script::functions::{SUPPLY, Supply, registrar_value};
-use crate::session::client::Actor;
-use crate::session::context::Engine;
-use crate::session::log::Entry;
-use crate::session::names::Loans;
-use crate::session::stop::Stop;
+use super::assess::{Assessment, Pending, allows, in_step};
+use super::cleanup::clean_up;
+use super::command::{Prepared, transmit};
+use super::expect::Examiner;
+use super::functions::{INPUTS, Inputs};
+use super::hooks;
+use super::runner::Runner;
+use super::shared_fixtures::Made;
+use crate::probe;
+use crate::scenario::{
+    Action, Binding, CodeMatch, Command, Fixture, Query, Scope, Step, registrar_value,
+};
+use crate::session::{Answer, Client, PAUSE, RetryCause, Stop};
 use crate::target::{Role, Zone};
+use crate::xml::{Document, XPathValue};
 
-/// How often each registrar has had a 2400 for a step of each title, in all attempts at a case.
-pub type InternalErrors = HashMap<(Role, String), u32>;
-
+/// Steps, and what they start with.
 pub struct Script<'a> {
-    pub actor: &'a mut Actor,
-    pub supply: Arc<Supply>,
     pub scope: Scope,
-    /// Requirements whose expectations held. They count only if the whole case runs, controls included.
-    pub upheld: BTreeSet<RuleId>,
-    /// Refusals with the wrong code. If the control fails too, the code was right for that cause.
-    pub provisional: Vec<(Entry, Finding, Vec<String>)>,
-    /// A hook left a change to the server, and it has not been seen yet.
-    pub awaits_server: bool,
-    pub internal_errors: InternalErrors,
-    /// Who wins a race varies, and with it every later step.
-    pub has_raced: bool,
-    /// A zone whose phase was changed, as it must be left.
-    pub moved_zone: Option<Zone>,
+    pub variables: &'a [Binding],
+    pub steps: &'a [Step],
+    /// Whether the steps exist for ICANN's tests alone.
+    pub is_rehearsal: bool,
 }
 
-impl<'a> Script<'a> {
-    pub fn new(actor: &'a mut Actor, mut scope: Scope) -> Self {
-        let engine = actor.engine.clone();
-        let supply = Arc::new(Supply {
-            loans: Loans::new(engine.names.clone()),
-            engine,
-        });
-        scope.set(SUPPLY, Value::from_dyn_object(supply.clone()));
+/// One attempt at a script. Its objects exist until [`clean_up`](Self::clean_up).
+pub struct Attempt<'a> {
+    runner: &'a Runner,
+    pub client: Client,
+    pub scope: Scope,
+    pub result: Result<(), Stop>,
+    inputs: Arc<Inputs>,
+    pending: Pending,
+    is_rehearsal: bool,
+    /// Who wins a race varies, and with it every later step.
+    has_raced: bool,
+    moved_zone: Option<Zone>,
+}
+
+/// Gives the last attempt.
+pub async fn play<'a>(runner: &'a Runner, script: &Script<'_>) -> Attempt<'a> {
+    let mut client = Client::new(&runner.pools);
+    loop {
+        let mut attempt = Attempt::new(runner, client, script);
+        attempt.result = attempt.play(script).await;
+        let cause = match attempt.result {
+            Err(Stop::Retry(cause))
+                if runner.context.halted().is_none()
+                    && attempt.client.retries.may_restart(cause) =>
+            {
+                cause
+            }
+            _ => return attempt,
+        };
+        client = attempt.clean_up().await;
+        client.log.mark_all_housekeeping();
+        match cause {
+            RetryCause::NamesBusy => runner.listed_names.wait_for_return().await,
+            _ => drop(client.log.remark("start over with new names", cause)),
+        }
+    }
+}
+
+impl<'a> Attempt<'a> {
+    fn new(runner: &'a Runner, client: Client, script: &Script) -> Self {
+        let mut scope = script.scope.clone();
         Self {
-            actor,
-            supply,
+            runner,
+            client,
+            inputs: runner.add_inputs(&mut scope),
             scope,
-            upheld: BTreeSet::new(),
-            provisional: Vec::new(),
-            awaits_server: false,
-            internal_errors: InternalErrors::new(),
+            result: Ok(()),
+            pending: Pending::default(),
+            is_rehearsal: script.is_rehearsal,
             has_raced: false,
             moved_zone: None,
         }
     }
 
-    pub fn engine(&self) -> &Engine {
-        &self.supply.engine
-    }
-
-    pub fn templates(&self) -> &Templates {
-        &self.engine().library.templates
-    }
-
-    pub fn bind(&mut self, bindings: &[Binding]) -> Result<(), Stop> {
-        for binding in bindings {
-            let value = self.templates().value(&binding.value, &self.scope)?;
-            self.scope.set(&binding.name, value);
+    /// Also counts the requirements that were upheld, if every step ran.
+    pub async fn clean_up(mut self) -> Client {
+        if let Some(zone) = &self.moved_zone {
+            hooks::restore_phase(&mut self.client, zone).await;
         }
-        Ok(())
+        clean_up(&mut self.client).await;
+        self.inputs.leases.give_back();
+        if self.result.is_ok() {
+            self.client.log.checked.extend(self.pending.upheld);
+        }
+        self.client
+    }
+
+    async fn play(&mut self, script: &Script<'_>) -> Result<(), Stop> {
+        self.bind(script.variables)?;
+        let result = self.run(script.steps, Role::Main).await;
+        if self.has_raced {
+            self.client.log.mark_all_housekeeping();
+        }
+        for refusal in self.pending.refusals.drain(..).filter(|_| result.is_ok()) {
+            refusal.confirm(&mut self.client.log);
+        }
+        result
     }
 
     /// `role` acts in the steps that name none.
-    pub fn run<'s>(&'s mut self, steps: &'s [Step], role: Role) -> BoxFuture<'s, Result<(), Stop>> {
+    fn run<'s>(&'s mut self, steps: &'s [Step], role: Role) -> BoxFuture<'s, Result<(), Stop>> {
         async move {
-            let mut pipelined = Vec::new();
+            let mut batch = Vec::new();
             for step in steps {
-                self.engine().permit_steps(steps)?;
-                let role = step.role.unwrap_or(role);
-                self.step(step, role, &mut pipelined).await?;
+                self.runner.permit_steps(steps)?;
+                self.step(step, step.role.unwrap_or(role), &mut batch)
+                    .await?;
             }
             Ok(())
         }
         .boxed()
     }
 
+    /// `batch` holds the commands that wait to be sent with a later one.
     async fn step<'s>(
         &mut self,
         step: &'s Step,
         role: Role,
-        pipelined: &mut Vec<crate::script::command::Prepared<'s>>,
+        batch: &mut Vec<Prepared<'s>>,
     ) -> Result<(), Stop> {
-        if !self
-            .templates()
-            .holds(step.when.as_deref(), &self.scope)
-            .map_err(|error| in_step(step, error.into()))?
-        {
+        let Runner { context, pools, .. } = self.runner;
+        let here = |stop| in_step(step, stop);
+        let applies = (context.library.templates).holds(step.when.as_deref(), &self.scope);
+        if !applies.map_err(|error| here(error.into()))? {
             return Ok(());
         }
         self.scope.set(
             "registrar",
-            registrar_value(role, self.engine().pool(role)?.registrar()),
+            registrar_value(role, &pools.of(role)?.registrar),
         );
-        self.bind(&step.variables)
-            .map_err(|stop| in_step(step, stop))?;
+        self.bind(&step.variables).map_err(here)?;
         let greeting = match step.connection {
-            Some(choice) => self.actor.connect(role, choice).await?,
+            Some(choice) => self.client.connect(role, choice).await?,
             None => None,
         };
 
         let outer = self.scope.clone();
-        self.bind(&step.with).map_err(|stop| in_step(step, stop))?;
+        self.bind(&step.with).map_err(here)?;
         match &step.action {
-            Action::Nothing => self.assess(step, None)?,
-            Action::Greeting => self.assess(step, greeting.as_ref())?,
+            Action::Nothing => self.assessment(step, None).run()?,
+            Action::Greeting => self.assessment(step, greeting.as_ref()).run()?,
             Action::Listen => {
-                let answer = self.actor.listen().await?;
-                self.assess(step, Some(&answer))?;
+                let answer = self.client.listen().await?;
+                self.assessment(step, Some(&answer)).run()?;
             }
             Action::Send(command) => {
-                let doubted = self.provisional.len();
-                let sent = self.send(step, command, role, pipelined).await;
-                if let (Err(Stop::Derailed), Some(control)) = (&sent, &step.control) {
-                    self.restore(&step.with, &outer);
-                    self.confirm_refusal(doubted, control, role).await?;
+                let earlier = self.pending.refusals.len();
+                let sent = self.send(step, command, role, batch).await;
+                if let (Err(Stop::Failed), Some(control)) = (&sent, &step.control)
+                    && self.pending.refusals.len() > earlier
+                {
+                    let refusals = self.pending.refusals.split_off(earlier);
+                    self.scope.restore(&step.with, &outer);
+                    self.use_fixture(control, role).await?;
+                    refusals
+                        .into_iter()
+                        .for_each(|refusal| refusal.confirm(&mut self.client.log));
                 }
                 sent?;
             }
             Action::Use(name) => self.use_fixture(name, role).await?,
-            Action::Hook(hook) => self.call_hook(step, *hook, role).await?,
+            Action::Hook(hook) => {
+                let called =
+                    hooks::run(&mut self.client, &mut self.scope, *hook, role, &step.title).await?;
+                self.pending.awaits_server |= called.awaits_server;
+                self.moved_zone = called.moved_zone.or(self.moved_zone.take());
+            }
             Action::Poll(query) => self.poll(step, query, role).await?,
-            Action::Probe(probe) => self.probe(*probe).await?,
+            Action::Probe(kind) => {
+                for observation in probe::run(*kind, &mut self.client, &self.scope).await? {
+                    let upheld = observation.record(&mut self.client.log)?;
+                    self.pending.upheld.extend(upheld);
+                }
+            }
         }
-        self.restore(&step.with, &outer);
+        self.scope.restore(&step.with, &outer);
         Ok(())
     }
 
-    /// Turns the provisional findings from `first` on into real ones, if the control works.
-    async fn confirm_refusal(
+    async fn send<'s>(
         &mut self,
-        first: usize,
-        control: &str,
+        step: &'s Step,
+        command: &Command,
         role: Role,
+        batch: &mut Vec<Prepared<'s>>,
     ) -> Result<(), Stop> {
-        let refusals = self
-            .provisional
-            .split_off(first.min(self.provisional.len()));
-        if !refusals.is_empty() {
-            self.use_fixture(control, role).await?;
-        }
-        for (entry, finding, codes) in refusals {
-            self.actor.log.add_finding(entry, finding);
-            self.actor.log.label_finding(entry, codes);
+        let context = &self.runner.context;
+        let deadline = Instant::now() + context.target.limits.poll_timeout;
+        let (sent, answers) = loop {
+            let prepared = Prepared::new(context, step, command, role, &mut self.scope);
+            batch.push(prepared.map_err(|stop| in_step(step, stop))?);
+            if command.pipeline || command.race {
+                return Ok(());
+            }
+            let sent = std::mem::take(batch);
+            self.has_raced |= sent.iter().any(|prepared| prepared.races);
+            let (pacing, leases) = (&command.pacing, &self.inputs.leases);
+            let answers =
+                transmit(&mut self.client, &sent, pacing, leases, &mut self.scope).await?;
+            if let (Some(until), Some(Answer { reply, .. })) = (&command.until, answers.last())
+                && reply.frame().is_some()
+            {
+                if !Examiner::new(context, &self.scope, reply)
+                    .select(until)?
+                    .is_empty()
+                {
+                    self.pending.awaits_server = false;
+                } else if sent.iter().any(|prepared| prepared.request.may_write()) {
+                    return Err(in_step(step, Stop::error("`until` repeats queries only")));
+                } else if Instant::now() < deadline && context.halted().is_none() {
+                    sleep(PAUSE).await;
+                    continue;
+                }
+            }
+            break (sent, answers);
+        };
+        for (prepared, answer) in sent.iter().zip(&answers) {
+            let (outer, is_rehearsal) = (self.scope.clone(), self.is_rehearsal);
+            for (name, value) in &prepared.variables {
+                self.scope.set(name, value);
+            }
+            let mut assessment = self.assessment(prepared.step, Some(answer));
+            assessment.require_answer(is_rehearsal)?;
+            assessment.run()?;
+            self.scope.restore(&prepared.step.with, &outer);
         }
         Ok(())
+    }
+
+    async fn poll(&mut self, step: &Step, query: &Query, role: Role) -> Result<(), Stop> {
+        let context = &self.runner.context;
+        let xpath = query.bind(
+            &context.library.templates,
+            &self.scope,
+            context.target.edition,
+        );
+        let xpath = xpath.map_err(Stop::Error)?;
+        let wanted = |message: &Document| match xpath.evaluate(message) {
+            Ok(XPathValue::Boolean(holds)) => holds,
+            Ok(XPathValue::Nodes(nodes)) => !nodes.is_empty(),
+            _ => false,
+        };
+        let timeout = match allows(context, &self.scope, step, CodeMatch::Nothing)? {
+            true => Duration::ZERO,
+            false => context.target.limits.poll_timeout,
+        };
+        let answer = self
+            .runner
+            .poll_queues
+            .find(&mut self.client, role, wanted, timeout)
+            .await?;
+        self.pending.awaits_server &= answer.reply.frame().is_none();
+        self.assessment(step, Some(&answer)).run()
     }
 
     async fn use_fixture(&mut self, name: &str, role: Role) -> Result<(), Stop> {
-        let engine = self.supply.engine.clone();
-        let fixture = engine
-            .library
-            .fixtures
-            .get(name)
-            .ok_or_else(|| Stop::Error(format!("there is no fixture `{name}`")))?;
+        let runner = self.runner;
+        let fixture = runner.context.library.fixtures.get(name);
+        let fixture =
+            fixture.ok_or_else(|| Stop::Error(format!("there is no fixture `{name}`")))?;
         if fixture.shared {
+            let cell = runner.shared_fixtures.cell(name);
             // Making it takes a connection, which could be the one that this case holds.
-            if !engine.shared.is_ready(name) {
-                self.actor.let_go().await;
+            if !cell.initialized() {
+                self.client.release().await;
             }
-            for (name, value) in engine.shared.get(&engine, name, fixture).await? {
+            let made = cell
+                .get_or_init(|| make_shared(runner, name, fixture))
+                .await;
+            for (name, value) in made.clone()? {
                 self.scope.set(&name, value);
             }
             return Ok(());
@@ -184,20 +294,47 @@ impl<'a> Script<'a> {
         self.run(&fixture.steps, role).await
     }
 
-    pub fn restore(&mut self, bindings: &[Binding], outer: &Scope) {
-        for Binding { name, .. } in bindings {
-            match outer.get(name) {
-                Some(value) => self.scope.set(name, value),
-                None => self.scope.unset(name),
-            }
+    fn bind(&mut self, bindings: &[Binding]) -> Result<(), Stop> {
+        for Binding { name, value } in bindings {
+            let templates = &self.runner.context.library.templates;
+            self.scope.set(name, templates.value(value, &self.scope)?);
+        }
+        Ok(())
+    }
+
+    fn assessment<'s>(&'s mut self, step: &'s Step, answer: Option<&'s Answer>) -> Assessment<'s> {
+        Assessment {
+            client: &mut self.client,
+            scope: &mut self.scope,
+            pending: &mut self.pending,
+            step,
+            answer,
         }
     }
 }
 
-/// Says where a scenario's own mistake is.
-pub fn in_step(step: &Step, stop: Stop) -> Stop {
-    match stop {
-        Stop::Error(cause) => Stop::Error(format!("{} ({}): {cause}", step.title, step.origin)),
-        other => other,
-    }
+async fn make_shared(runner: &Runner, name: &str, fixture: &Fixture) -> Made {
+    let script = Script {
+        scope: runner.context.scope(),
+        variables: &fixture.defaults,
+        steps: &fixture.steps,
+        is_rehearsal: false,
+    };
+    let Attempt {
+        client,
+        scope,
+        result,
+        ..
+    } = play(runner, &script).await;
+    runner.take_over(client).await;
+    result.map_err(|stop| match stop {
+        Stop::NotApplicable(_) | Stop::NotTested(_) => stop,
+        _ => Stop::Error(format!("the fixture `{name}` could not be made: {stop}")),
+    })?;
+    let own = scope
+        .iter()
+        .filter(|(name, _)| script.scope.get(name).is_none() && *name != INPUTS);
+    Ok(own
+        .map(|(name, value)| (name.to_owned(), value.clone()))
+        .collect())
 }

@@ -6,24 +6,27 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
+use super::reply::Reply;
+use super::request::Request;
+use super::stop::Stop;
 use crate::lock::locked;
-use crate::session::reply::Reply;
-use crate::session::request::Request;
 
 const FAILURES_IN_A_ROW: u8 = 2;
 
 /// Missing answers since the last one that came, by kind of command.
 #[derive(Default)]
-pub struct Patience(Mutex<HashMap<String, u8>>);
+pub struct CircuitBreaker(Mutex<HashMap<String, u8>>);
 
-impl Patience {
-    /// `is_fresh`: a hang-up cannot be put down to the connection's age.
-    pub fn note(&self, request: &Request, reply: &Reply, is_fresh: bool) {
+impl CircuitBreaker {
+    /// `is_aged`: a hang-up can be put down to the connection's age.
+    pub fn note(&self, request: &Request, reply: &Reply, is_aged: bool) {
         let mut failures = locked(&self.0);
         let has_failed = match reply {
             // A data unit that never ends is a timeout too.
             Reply::Nothing | Reply::Garbled => true,
-            Reply::Closed => is_fresh && request.frame.document().is_some() && request.may_write(),
+            Reply::Closed => {
+                !is_aged && request.frame().document().is_some() && request.may_write()
+            }
             Reply::Frame(_) => false,
         };
         if has_failed {
@@ -34,11 +37,13 @@ impl Patience {
         }
     }
 
-    pub fn is_exhausted(&self, request: &Request) -> bool {
+    pub fn permit(&self, request: &Request) -> Result<(), Stop> {
         let failures = locked(&self.0);
-        !failures.is_empty()
-            && failures
-                .get(&request.kind())
-                .is_some_and(|count| *count >= FAILURES_IN_A_ROW)
+        if !failures.is_empty() && failures.get(&request.kind()) >= Some(&FAILURES_IN_A_ROW) {
+            return Err(Stop::error(
+                "not sent: the server has stopped answering commands of this kind",
+            ));
+        }
+        Ok(())
     }
 }

@@ -1,102 +1,88 @@
-//! One thread of work against the target: its connection, what it made, and its log.
+//! One thread of work against the target: its connection, what it has created, and its log.
 
 use std::sync::Arc;
 
-use crate::rules::Finding;
+use super::connection::finding;
+use super::context::Context;
+use super::guard::Permitted;
+use super::ledger::{Created, Ledger, ObjectRef};
+use super::log::Log;
+use super::pool::{Lease, Want};
+use super::pools::Pools;
+use super::reply::{Answer, Reply};
+use super::request::Request;
+use super::retry::{Retries, after_hang_up};
+use super::stop::Stop;
+use crate::rules::ids;
 use crate::scenario::{ConnectionChoice, Scope};
-use crate::session::connection::{ANSWERED, finding};
-use crate::session::context::Engine;
-use crate::session::ledger::{Ledger, Made, Subject};
-use crate::session::log::Log;
-use crate::session::pool::{Lease, Want};
-use crate::session::reply::{Answer, Reply};
-use crate::session::request::Request;
-use crate::session::stop::{INTERNAL_ERROR, MAX_INTERNAL_ERRORS, Stop};
-use crate::target::{Environment, Role};
+use crate::target::Role;
 use crate::wire::Pacing;
 use crate::xml::{Document, Location, ns};
 
-/// Outside a race it holds at most one connection, so that no two actors can wait for each other.
-pub struct Actor {
-    pub engine: Arc<Engine>,
+/// Outside a race it holds at most one connection, so that no two clients wait for each other.
+pub struct Client {
+    pub pools: Arc<Pools>,
+    pub context: Arc<Context>,
     pub log: Log,
     pub ledger: Ledger,
-    /// Take only new connections, after an old one was ended under us.
-    pub wary: bool,
-    /// Whether the case exists for ICANN's tests alone, where a 2400 is always an error.
-    pub rehearses: bool,
+    pub retries: Retries,
     kept: Option<(Lease, ConnectionChoice)>,
 }
 
-impl Actor {
-    pub fn new(engine: Arc<Engine>) -> Self {
+impl Client {
+    pub fn new(pools: &Arc<Pools>) -> Self {
         Self {
-            engine,
+            pools: pools.clone(),
+            context: pools.context.clone(),
             log: Log::default(),
             ledger: Ledger::default(),
-            wary: false,
-            rehearses: false,
+            retries: Retries::default(),
             kept: None,
         }
     }
 
-    /// Chooses the connection for the steps that follow. Gives its greeting if it is new.
+    /// Chooses the connection for the commands that follow. Gives its greeting if it is new.
     pub async fn connect(
         &mut self,
         role: Role,
         choice: ConnectionChoice,
     ) -> Result<Option<Answer>, Stop> {
-        self.let_go().await;
+        self.release().await;
+        let pool = self.pools.of(role)?;
         let want = match choice {
             ConnectionChoice::Pool => return Ok(None),
             ConnectionChoice::Own => self.logged_in(),
-            ConnectionChoice::New => Want::Anonymous,
-            ConnectionChoice::Uncertified
-            | ConnectionChoice::SelfCertified
-            | ConnectionChoice::BorrowedCertificate => {
-                let (lease, greeting) = self
-                    .engine
-                    .pool(role)?
-                    .take_uncertified(&self.engine, choice, &mut self.log)
-                    .await?;
+            ConnectionChoice::New => Want::NotLoggedIn,
+            _ => {
+                let (lease, greeting) = pool.take_uncertified(choice, &mut self.log).await?;
                 self.kept = lease.map(|lease| (lease, ConnectionChoice::New));
                 return Ok(Some(greeting));
             }
         };
-        let (lease, greeting) = self
-            .engine
-            .pool(role)?
-            .take(&self.engine, want, &mut self.log)
-            .await?;
+        let (lease, greeting) = pool.take(want, &mut self.log).await?;
         self.kept = Some((lease, choice));
         Ok(greeting)
     }
 
     /// Whether a connection is kept, and is still in step with the server.
     pub fn is_connected(&self) -> bool {
-        self.kept.as_ref().is_some_and(|(lease, _)| !lease.spoiled)
+        matches!(&self.kept, Some((lease, _)) if !lease.connection.is_out_of_step)
     }
 
-    pub async fn let_go(&mut self) {
-        let Some((lease, choice)) = self.kept.take() else {
-            return;
-        };
-        match (self.engine.pool(lease.role), choice) {
-            (Ok(pool), ConnectionChoice::New) => {
-                pool.discard(&self.engine, lease, &mut self.log).await
-            }
-            (Ok(pool), _) => pool.give_back(&self.engine, lease, &mut self.log).await,
-            (Err(_), _) => {}
+    /// Gives the kept connection back.
+    pub async fn release(&mut self) {
+        if let Some((lease, choice)) = self.kept.take()
+            && let Ok(pool) = self.pools.of(lease.connection.role)
+        {
+            let is_shared = choice != ConnectionChoice::New;
+            pool.give_back(lease, is_shared, &mut self.log).await;
         }
     }
 
     pub async fn listen(&mut self) -> Result<Answer, Stop> {
-        let Some((lease, _)) = &mut self.kept else {
-            return Err(Stop::Error(
-                "`listen` needs `connection = \"own\"` or \"new\" in this step or before it".into(),
-            ));
-        };
-        Ok(lease.listen(&self.engine, &mut self.log).await)
+        let needs = "`listen` needs `connection = \"own\"` or \"new\" in this step or before it";
+        let (lease, _) = self.kept.as_mut().ok_or_else(|| Stop::error(needs))?;
+        Ok(lease.connection.listen(&mut self.log).await)
     }
 
     /// Sends the requests in one write. A missing answer is the caller's to judge.
@@ -106,180 +92,143 @@ impl Actor {
         requests: &[&Request],
         pacing: &Pacing,
     ) -> Result<Vec<Answer>, Stop> {
-        let engine = self.engine.clone();
-        requests
-            .iter()
-            .try_for_each(|request| permit(&engine, role, request))?;
-        if self
-            .kept
-            .as_ref()
-            .is_some_and(|(lease, _)| lease.role != role)
-        {
-            self.let_go().await;
+        let permitted = self.permit(role, requests)?;
+        if matches!(&self.kept, Some((lease, _)) if lease.connection.role != role) {
+            self.release().await;
         }
-        let pool = engine.pool(role)?;
         let (mut lease, choice) = match self.kept.take() {
             Some(kept) => kept,
-            None => (
-                pool.take(&engine, self.logged_in(), &mut self.log).await?.0,
-                ConnectionChoice::Pool,
-            ),
-        };
-
-        let stem = engine.names.stem();
-        self.write_journal(
-            requests
-                .iter()
-                .filter_map(|request| Made::perhaps(role, request, &engine.target, &stem)),
-        );
-        let answers = lease
-            .exchange(&engine, requests, pacing, &mut self.log)
-            .await;
-        for (request, answer) in requests.iter().zip(&answers) {
-            engine
-                .patience
-                .note(request, &answer.reply, !lease.is_aged());
-            self.observe(role, request, &answer.reply);
-        }
-        self.write_journal([]);
-        let setback = answers.iter().find_map(|each| lease.setback(&each.reply));
-        self.kept = Some((lease, choice));
-        if choice == ConnectionChoice::Pool || setback.is_some() {
-            self.let_go().await;
-        }
-        setback.map_or(Ok(answers), |setback| Err(Stop::Again(setback)))
-    }
-
-    /// Sends a built-in template outside the script, and again after a 2400, which changed nothing.
-    pub async fn ask(&mut self, role: Role, template: &str, scope: &Scope) -> Result<Answer, Stop> {
-        for _ in 0..MAX_INTERNAL_ERRORS {
-            let answer = self.ask_once(role, template, scope).await?;
-            if answer.reply.code() != Some(INTERNAL_ERROR) {
-                return Ok(answer);
+            None => {
+                let taken = self.pools.of(role)?.take(self.logged_in(), &mut self.log);
+                (taken.await?.0, ConnectionChoice::Pool)
             }
+        };
+        self.journal_before(requests.iter().map(|request| (role, *request)));
+        self.context.rate_limit.wait(requests.len()).await;
+        let awaited = lease.connection.write(&permitted, pacing).await?;
+        let answers = lease.connection.collect(awaited, &mut self.log).await;
+        let mut exchanges = requests.iter().zip(answers.iter().map(|each| &each.reply));
+        for (request, reply) in exchanges.clone() {
+            self.observe(role, request, reply);
         }
-        self.ask_once(role, template, scope).await
+        self.write_journal();
+
+        let ended = answers
+            .iter()
+            .find_map(|each| after_hang_up(&lease.connection, &each.reply));
+        self.kept = Some((lease, choice));
+        if choice == ConnectionChoice::Pool || ended.is_some() {
+            self.release().await;
+        }
+        let failed = || {
+            exchanges.find_map(|(request, reply)| self.retries.after_result(role, request, reply))
+        };
+        match ended.or_else(failed) {
+            Some(cause) => Err(Stop::Retry(cause)),
+            None => Ok(answers),
+        }
     }
 
-    /// A query whose connection had been ended is asked again; a transform is not.
-    async fn ask_once(
+    /// Sends a template outside any scenario, and again where that is safe and may help.
+    pub async fn ask(&mut self, role: Role, template: &str, scope: &Scope) -> Result<Answer, Stop> {
+        let of_case = std::mem::take(&mut self.retries);
+        let answers = self.send_with_retries(role, template, scope).await;
+        self.retries = of_case;
+        answers?.pop().ok_or(Stop::Failed)
+    }
+
+    async fn send_with_retries(
         &mut self,
         role: Role,
         template: &str,
         scope: &Scope,
-    ) -> Result<Answer, Stop> {
-        let was_wary = self.wary;
-        let mut request = self.engine.request(template, scope.clone())?;
-        let mut answers = self.send(role, &[&request], &Pacing::Whole).await;
-        if matches!(answers, Err(Stop::Again(_))) && !request.may_write() {
-            self.let_go().await;
-            self.wary = true;
-            request = self.engine.request(template, scope.clone())?;
-            answers = self.send(role, &[&request], &Pacing::Whole).await;
+    ) -> Result<Vec<Answer>, Stop> {
+        loop {
+            let request = self.context.request(template, scope.clone())?;
+            match self.send(role, &[&request], &Pacing::Whole).await {
+                Err(Stop::Retry(cause)) if self.retries.may_resend(&request, cause) => {
+                    self.log.remark("send again", cause);
+                }
+                answers => return answers,
+            }
         }
-        self.wary = was_wary;
-        answers?.pop().ok_or(Stop::Derailed)
     }
 
     /// Records that a command got no answer, if that is so.
     pub fn require_answer(&mut self, title: &str, answer: &Answer) -> Result<(), Stop> {
         let message = match answer.reply {
-            Reply::Closed => "the server hangs up without answering",
-            Reply::Nothing => "the server does not answer",
-            Reply::Garbled => return Err(Stop::Derailed),
+            Reply::Closed => format!("{title}: the server hangs up without answering"),
+            Reply::Nothing => format!("{title}: the server does not answer"),
+            Reply::Garbled => return Err(Stop::Failed),
             Reply::Frame(_) => return Ok(()),
         };
         let actual = answer.trouble.as_deref().unwrap_or_default();
-        let finding = Finding {
-            location: self
-                .log
-                .step(answer.entry)
-                .and_then(|step| place_of(step.command.as_deref()?)),
-            ..finding(
-                ANSWERED,
-                format!("{title}: {message}"),
-                "a response",
-                actual,
-            )
-        };
-        self.log.add_finding(answer.entry, finding);
-        Err(Stop::Derailed)
+        let mut unanswered = finding(ids::CORE_COMMAND_ANSWERED, message, "a response", actual);
+        let step = self.log.step(answer.entry);
+        unanswered.location = step.and_then(|step| place_of(step.command.as_deref()?));
+        self.log.add_finding(answer.entry, unanswered);
+        Err(Stop::Failed)
     }
 
-    /// Brings the journal up to date with the ledger, and with objects that are about to be made.
-    pub fn write_journal(&mut self, coming: impl IntoIterator<Item = Made>) {
-        let mut coming = coming.into_iter().peekable();
-        if coming.peek().is_none() && self.ledger.made == self.ledger.journaled {
-            return;
-        }
-        let state: Vec<_> = self.ledger.made.iter().cloned().chain(coming).collect();
-        if let Some(journal) = self.engine.journal.get()
-            && let Err(error) = journal.record(&self.ledger.journaled, &state, &self.engine.target)
+    /// Brings the journal up to date with the ledger.
+    pub fn write_journal(&mut self) {
+        self.journal_before([]);
+    }
+
+    /// Also notes what these requests may create, in case the run is killed before their answers.
+    pub(super) fn journal_before<'a>(
+        &mut self,
+        requests: impl IntoIterator<Item = (Role, &'a Request)>,
+    ) {
+        let context = &self.context;
+        let coming = requests
+            .into_iter()
+            .filter_map(|(role, request)| Created::perhaps(role, request, context));
+        let state: Vec<_> = self.ledger.objects.iter().cloned().chain(coming).collect();
+        if let Some(journal) = self.pools.journal.get()
+            && let Err(error) = journal.record(&self.ledger.journaled, &state, &context.target)
         {
-            self.engine
-                .halt(&format!("the journal cannot be written: {error}"));
+            context.halt(&format!("the journal cannot be written: {error}"));
         }
         self.ledger.journaled = state;
     }
 
-    pub(crate) fn logged_in(&self) -> Want {
-        if self.wary {
-            Want::Fresh
-        } else {
-            Want::LoggedIn
+    pub(super) fn permit<'r>(
+        &self,
+        role: Role,
+        requests: &'r [&'r Request],
+    ) -> Result<Permitted<'r>, Stop> {
+        let permitted = self.context.guard().permit(role, requests)?;
+        for request in requests {
+            self.context.circuit_breaker.permit(request)?;
+        }
+        Ok(permitted)
+    }
+
+    pub(super) fn logged_in(&self) -> Want {
+        match self.retries.needs_new_connection {
+            true => Want::NewlyLoggedIn,
+            false => Want::LoggedIn,
         }
     }
 
-    pub(crate) fn observe(&mut self, role: Role, request: &Request, reply: &Reply) {
-        let engine = &self.engine;
+    pub(super) fn observe(&mut self, role: Role, request: &Request, reply: &Reply) {
         if request.is("create")
             && reply.succeeded()
-            && let Some(subject) = Subject::of(request, &engine.target)
+            && let Some(object) = ObjectRef::of(request, &self.context.target)
         {
-            engine.mail.expect_about(&subject.name);
+            self.context.own_messages.add_object(&object.name);
         }
-        if request.is("poll") {
-            engine.mail.observe(role, reply);
-        }
-        self.ledger
-            .observe(role, request, reply, &engine.target, &engine.names.stem());
+        self.ledger.observe(role, request, reply, &self.context);
     }
 }
 
 /// With no response to point into, the kind of command tells one unanswered command from another.
 fn place_of(command: &str) -> Option<Location> {
     let document = Document::parse_str(command).ok()?;
-    let verb = document
-        .root()
-        .child(ns::EPP, "command")?
-        .elements()
-        .next()?;
+    let command = document.root().child(ns::EPP, "command")?;
     Some(Location {
-        path: document.locate(verb).path,
+        path: document.locate(command.elements().next()?).path,
         ..Location::default()
     })
-}
-
-/// The target is someone's system: these hold whatever a scenario says.
-pub(crate) fn permit(engine: &Engine, role: Role, request: &Request) -> Result<(), Stop> {
-    if request.changes_password() {
-        return Err(Stop::Error("eppspec never changes a password".into()));
-    }
-    if request.may_write() && engine.target.environment != Environment::Test {
-        return Err(Stop::NotTested(Environment::HELD_BACK.into()));
-    }
-    if request.is("login") && engine.target.environment != Environment::Test {
-        let registrar = engine.pool(role)?.registrar();
-        if request.invalid || !request.logs_in_as(&registrar.id, &registrar.password) {
-            return Err(Stop::NotTested(
-                "failed logins could lock the account, so it needs `environment = \"test\"` and no --read-only".into(),
-            ));
-        }
-    }
-    if engine.patience.is_exhausted(request) {
-        return Err(Stop::Error(
-            "not sent: the server has stopped answering commands of this kind".into(),
-        ));
-    }
-    engine.mail.permit(role, request)
 }

@@ -1,4 +1,4 @@
-//! A connection on which every exchange is judged and recorded.
+//! A connection on which every exchange is judged, redacted and recorded.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,23 +6,19 @@ use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 
+use super::context::Context;
+use super::greeting::Greeting;
+use super::guard::Permitted;
+use super::log::{Entry, Log};
+use super::reply::{Answer, Reply};
+use super::request::Request;
+use super::socket::Socket;
+use super::stop::Stop;
 use crate::outcome::StepRecord;
-use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId};
-use crate::session::context::Engine;
-use crate::session::greeting::Greeting;
-use crate::session::log::{Entry, Log};
-use crate::session::reply::{Answer, Reply};
-use crate::session::request::Request;
-use crate::session::stop::Setback;
-use crate::target::Registrar;
-use crate::wire::{Address, ConnectError, Connection, Endpoint, Pacing, ReadError, Security};
+use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId, ids};
+use crate::target::Role;
+use crate::wire::{ConnectError, Endpoint, Pacing, ReadError, Security};
 use crate::xml::{Element, ns};
-
-pub const FRAMING: &str = "tcp.frame.length";
-pub const ANSWERED: &str = "core.command.answered";
-const GREETED: &str = "core.greeting.on-connect";
-const ORDER: &str = "tcp.pipelining";
-pub const CLOSING: &str = "core.result.closes-connection";
 
 /// How long a server that has been told goodbye is given to hang up.
 const HANG_UP: Duration = Duration::from_millis(500);
@@ -30,367 +26,317 @@ const HANG_UP: Duration = Duration::from_millis(500);
 /// More than any scenario needs on a connection of its own.
 const YOUNG_RESPONSES: u32 = 6;
 
-pub struct Link {
-    connection: Connection,
-    registrar: String,
+pub struct Connection {
+    context: Arc<Context>,
+    socket: Socket,
+    pub role: Role,
     pub greeting: Arc<Greeting>,
-    pub logged_in: bool,
+    pub(super) is_logged_in: bool,
     /// The next bytes could not be trusted to answer the next command.
-    pub spoiled: bool,
-    /// The server has said that it has no room for it.
-    pub is_over_limit: bool,
+    pub(super) is_out_of_step: bool,
+    /// The server has said that it has no room for this connection.
+    pub(super) is_over_limit: bool,
     /// Whether it has waited in the pool.
-    pub reused: bool,
+    pub(super) is_reused: bool,
     responses: u32,
 }
 
-impl Link {
-    /// Connects, and reads what the server says first.
-    pub async fn open(
-        engine: &Engine,
-        registrar: &Registrar,
-        log: &mut Log,
-    ) -> Result<(Self, Answer), ConnectError> {
-        Self::open_at(engine, registrar, &engine.target.transport.address, log).await
-    }
-
-    pub async fn open_at(
-        engine: &Engine,
-        registrar: &Registrar,
-        address: &Address,
-        log: &mut Log,
-    ) -> Result<(Self, Answer), ConnectError> {
-        let endpoint = Endpoint {
-            address: address.clone(),
-            ..engine.target.endpoint(registrar)
-        };
-        let edition = engine.target.edition;
-        let since = Moment::now();
-        let mut link = Self {
-            connection: Connection::open(&endpoint).await?,
-            registrar: registrar.id.clone(),
-            greeting: Arc::new(Greeting::read(None, edition)),
-            logged_in: false,
-            spoiled: false,
-            is_over_limit: false,
-            reused: false,
-            responses: 0,
-        };
-        let read = link.read(engine.target.limits.connect_timeout).await;
-        let answer = link
-            .record(engine, Awaited::lone("connect", since), read, log)
-            .await;
-        link.greeting = Arc::new(Greeting::read(answer.reply.document(), edition));
-        Ok((link, answer))
-    }
-
-    pub fn security(&self) -> Option<&Security> {
-        self.connection.security()
-    }
-
-    /// Whether the server may have ended it for its age, as it may, rather than for a command.
-    pub fn is_aged(&self) -> bool {
-        self.reused || self.responses > YOUNG_RESPONSES
-    }
-
-    /// Why a case must start over after this reply, if the server ended the connection as it may.
-    pub fn setback(&self, reply: &Reply) -> Option<Setback> {
-        let has_ended = matches!(reply, Reply::Closed) || reply.code() == Some(2500);
-        match self.is_over_limit {
-            true => Some(Setback::SessionLimit),
-            false => (has_ended && self.is_aged()).then_some(Setback::ConnectionEnded),
-        }
-    }
-
-    /// Whether a command sent now would get its own answer.
-    pub fn is_usable(&mut self) -> bool {
-        !self.spoiled && self.connection.is_quiet()
-    }
-
-    /// Writes the requests at once, then reads an answer to each.
-    pub async fn exchange(
-        &mut self,
-        engine: &Engine,
-        requests: &[&Request],
-        pacing: &Pacing,
-        log: &mut Log,
-    ) -> Vec<Answer> {
-        engine.throttle.wait(requests.len()).await;
-        let since = self.write(engine, requests, pacing).await;
-        self.collect(engine, requests, since, log).await
-    }
-
-    /// The first half of an exchange. The caller has waited for the throttle.
-    pub async fn write(
-        &mut self,
-        engine: &Engine,
-        requests: &[&Request],
-        pacing: &Pacing,
-    ) -> Moment {
-        let patience = engine.target.limits.response_timeout;
-        let parts: Vec<&[u8]> = requests.iter().map(|request| &*request.bytes).collect();
-        let since = Moment::now();
-        self.connection
-            .write(&parts.concat(), pacing, patience)
-            .await;
-        since
-    }
-
-    /// The second half of an exchange.
-    pub async fn collect(
-        &mut self,
-        engine: &Engine,
-        requests: &[&Request],
-        since: Moment,
-        log: &mut Log,
-    ) -> Vec<Answer> {
-        let patience = engine.target.limits.response_timeout;
-        let mut waiting: Vec<_> = requests.iter().copied().enumerate().collect();
-        let mut answers = BTreeMap::new();
-        while !waiting.is_empty() {
-            // After a timeout, waiting again for each later answer would tell nothing new.
-            let read = self
-                .read(if self.spoiled { HANG_UP } else { patience })
-                .await;
-            let place = read
-                .as_ref()
-                .map_or(0, |response| place_of(response, &waiting));
-            let (index, request) = waiting.remove(place);
-            let awaited = Awaited {
-                title: &request.title,
-                request: Some(request),
-                since,
-                is_last: waiting.is_empty(),
-            };
-            let answer = self.record(engine, awaited, read, log).await;
-            if place > 0 {
-                let message = "a pipelined command is answered before one that was sent earlier";
-                log.add_finding(
-                    answer.entry,
-                    finding(ORDER, message, "the order of the commands", "another"),
-                );
-            }
-            answers.insert(index, answer);
-        }
-        answers.into_values().collect()
-    }
-
-    pub async fn ask(&mut self, engine: &Engine, request: &Request, log: &mut Log) -> Answer {
-        let answer = self
-            .exchange(engine, &[request], &Pacing::Whole, log)
-            .await
-            .pop();
-        answer.unwrap_or_else(|| Answer {
-            reply: Reply::Nothing,
-            entry: log.remark(&request.title, "not sent"),
-            trouble: None,
-        })
-    }
-
-    /// Waits for what the server does unasked.
-    pub async fn listen(&mut self, engine: &Engine, log: &mut Log) -> Answer {
-        let awaited = Awaited::lone("listen", Moment::now());
-        let read = self.read(engine.target.limits.connect_timeout).await;
-        self.record(engine, awaited, read, log).await
-    }
-
-    /// Silence may be a wrong port or a slow server, whose greeting is followed by that for the
-    /// hello. One greeting alone, in answer to a hello, shows that it was withheld.
-    pub async fn ask_for_greeting(&mut self, engine: &Engine, silence: Entry, log: &mut Log) {
-        let Ok(hello) = engine.request("hello", engine.scope()) else {
-            return;
-        };
-        self.connection
-            .write(&hello.bytes, &Pacing::Whole, HANG_UP)
-            .await;
-        let first = self.connection.read(2 * HANG_UP).await;
-        if first.is_ok_and(|bytes| Frame::new(bytes).is_greeting())
-            && let Err(ReadError::Silent(_)) = self
-                .connection
-                .read(engine.target.limits.connect_timeout)
-                .await
-        {
-            log.add_finding(
-                silence,
-                finding(
-                    GREETED,
-                    "the server greets only in answer to a hello",
-                    "a greeting",
-                    "nothing",
-                ),
-            );
-        }
-    }
-
-    pub async fn close(self) {
-        self.connection.close(HANG_UP).await;
-    }
-
-    async fn read(&mut self, patience: Duration) -> Result<Frame, ReadError> {
-        self.connection.read(patience).await.map(Frame::new)
-    }
-
-    async fn record(
-        &mut self,
-        engine: &Engine,
-        awaited: Awaited<'_>,
-        read: Result<Frame, ReadError>,
-        log: &mut Log,
-    ) -> Answer {
-        let Awaited {
-            title,
-            request,
-            since,
-            is_last,
-        } = awaited;
-        let mut step = StepRecord {
-            title: title.to_owned(),
-            purpose: request.map(|request| request.purpose).unwrap_or_default(),
-            registrar: Some(self.registrar.clone()),
-            elapsed: since.instant.elapsed(),
-            ..StepRecord::default()
-        };
-        let (reply, judgement) = match read {
-            Ok(frame) => {
-                let judgement = self.judge(engine, &frame, request, since, is_last).await;
-                (Reply::Frame(Arc::new(frame)), judgement)
-            }
-            Err(error) => {
-                self.spoiled = true;
-                step.remark = Some(error.to_string());
-                let part = self.connection.unread().get(4..);
-                step.response = part.map(|part| engine.excerpts.of_response(part));
-                unanswered(&error)
-            }
-        };
-        if !log.omits_sound_frames || reply.frame().is_none() || !judgement.findings.is_empty() {
-            engine.excerpts.add_to(&mut step, request, &reply);
-        }
-        let trouble = step.remark.clone();
-        Answer {
-            reply,
-            entry: log.push(step, judgement),
-            trouble,
-        }
-    }
-
-    async fn judge(
-        &mut self,
-        engine: &Engine,
-        response: &Frame,
-        request: Option<&Request>,
-        since: Moment,
-        is_last: bool,
-    ) -> Judgement {
-        if is_last && self.has_surplus() {
-            // The document is cut short or followed by junk; its other faults would be this one's echo.
-            self.spoiled = true;
-            return framing(format!(
-                "{} bytes follow the length that the header announced",
-                self.connection.unread().len()
-            ));
-        }
-        let skew = SignedDuration::try_from(engine.target.limits.clock_skew)
-            .unwrap_or(SignedDuration::ZERO);
-        let exchange = Exchange {
-            command: request.map(|request| &request.frame),
-            response,
-            clock: Some(Clock {
-                sent: since.time,
-                received: Timestamp::now(),
-                skew,
-            }),
-        };
-        let mut judgement = engine.judge.exchange_as(&exchange, &self.registrar);
-        judgement.checked.insert(RuleId::from_static(FRAMING));
-        judgement
-            .checked
-            .extend(request.map(|_| RuleId::from_static(ANSWERED)));
-
-        let code = response.result_code();
-        if request.is_some_and(|request| request.is("login")) && matches!(code, Some(1000..2000)) {
-            self.logged_in = true;
-        }
-        if request.is_some_and(|request| request.is("logout")) && matches!(code, Some(1000..2000)) {
-            self.logged_in = false;
-        }
-        self.responses = self.responses.saturating_add(1);
-        self.spoiled |= response.document().is_none();
-        if let Some(code @ 2500..=2502) = code {
-            self.expect_hang_up(engine, code, &mut judgement).await;
-        }
-        judgement
-    }
-
-    /// Whether bytes came that cannot start a data unit. A whole further one may be a farewell.
-    fn has_surplus(&self) -> bool {
-        !matches!(self.connection.unread(), [] | [0, ..])
-    }
-
-    async fn expect_hang_up(&mut self, engine: &Engine, code: u16, judgement: &mut Judgement) {
-        self.spoiled = true;
-        self.is_over_limit |= code == 2502;
-        judgement.checked.insert(CLOSING.into());
-        if let Err(ReadError::Silent(_)) = self
-            .connection
-            .read(engine.target.limits.connect_timeout)
-            .await
-        {
-            let message = format!("the connection stays open after result {code}");
-            judgement.findings.push(finding(
-                CLOSING,
-                message,
-                "a closed connection",
-                "an open one",
-            ));
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-pub struct Moment {
+/// What a read is for, and since when.
+pub(super) struct Awaited<'a> {
+    title: &'a str,
+    request: Option<&'a Request>,
     time: Timestamp,
     instant: Instant,
 }
 
-impl Moment {
-    fn now() -> Self {
+impl<'a> Awaited<'a> {
+    fn now(title: &'a str, request: Option<&'a Request>) -> Self {
         Self {
+            title,
+            request,
             time: Timestamp::now(),
             instant: Instant::now(),
         }
     }
 }
 
-struct Awaited<'a> {
-    title: &'a str,
-    request: Option<&'a Request>,
-    since: Moment,
-    /// Whether nothing more is due after this answer.
-    is_last: bool,
-}
+impl Connection {
+    /// Connects, and reads what the server says first.
+    pub async fn open(
+        context: &Arc<Context>,
+        role: Role,
+        endpoint: &Endpoint,
+        log: &mut Log,
+    ) -> Result<(Self, Answer), ConnectError> {
+        let awaited = Awaited::now("connect", None);
+        let mut connection = Self {
+            context: context.clone(),
+            socket: Socket::open(endpoint).await?,
+            role,
+            greeting: Arc::default(),
+            is_logged_in: false,
+            is_out_of_step: false,
+            is_over_limit: false,
+            is_reused: false,
+            responses: 0,
+        };
+        let read = connection.read(endpoint.connect_timeout).await;
+        let answer = connection.record(awaited, read, true, log).await;
+        connection.greeting = Arc::new(Greeting::read(
+            answer.reply.document(),
+            context.target.edition,
+        ));
+        Ok((connection, answer))
+    }
 
-impl<'a> Awaited<'a> {
-    fn lone(title: &'a str, since: Moment) -> Self {
-        Self {
-            title,
-            request: None,
-            since,
-            is_last: true,
+    pub fn security(&self) -> Option<&Security> {
+        self.socket.security()
+    }
+
+    /// Whether the server may have ended it for its age, as it may, rather than for a command.
+    pub(super) fn is_aged(&self) -> bool {
+        self.is_reused || self.responses > YOUNG_RESPONSES
+    }
+
+    /// Whether a command sent now would get its own answer.
+    pub(super) fn is_usable(&mut self) -> bool {
+        !self.is_out_of_step && self.socket.is_quiet()
+    }
+
+    /// One exchange, if the guard permits it.
+    pub async fn ask(&mut self, request: &Request, log: &mut Log) -> Result<Answer, Stop> {
+        let requests = [request];
+        let permitted = self.context.guard().permit(self.role, &requests)?;
+        self.context.rate_limit.wait(1).await;
+        let awaited = self.write(&permitted, &Pacing::Whole).await?;
+        self.collect(awaited, log).await.pop().ok_or(Stop::Failed)
+    }
+
+    /// The first half of an exchange. The caller has waited for the rate limit.
+    pub(super) async fn write<'a>(
+        &mut self,
+        permitted: &Permitted<'a>,
+        pacing: &Pacing,
+    ) -> Result<Vec<Awaited<'a>>, Stop> {
+        let requests = permitted.requests().iter();
+        let awaited = requests
+            .map(|request| Awaited::now(&request.title, Some(request)))
+            .collect();
+        let timeout = self.context.target.limits.response_timeout;
+        self.socket.write(permitted, pacing, timeout).await?;
+        Ok(awaited)
+    }
+
+    /// The second half of an exchange. Gives the answers in the order of the requests.
+    pub(super) async fn collect(
+        &mut self,
+        awaited: Vec<Awaited<'_>>,
+        log: &mut Log,
+    ) -> Vec<Answer> {
+        let timeout = self.context.target.limits.response_timeout;
+        let mut waiting: Vec<_> = awaited.into_iter().enumerate().collect();
+        let mut answers = BTreeMap::new();
+        while !waiting.is_empty() {
+            // After a timeout, waiting again for each later answer would tell nothing new.
+            let timeout = if self.is_out_of_step {
+                HANG_UP
+            } else {
+                timeout
+            };
+            let read = self.read(timeout).await;
+            let place = read
+                .as_ref()
+                .map_or(0, |response| place_of(response, &waiting));
+            let (index, awaited) = waiting.remove(place);
+            let answer = self.record(awaited, read, waiting.is_empty(), log).await;
+            if place > 0 {
+                let message = "a pipelined command is answered before one that was sent earlier";
+                let wrong = finding(
+                    ids::TCP_PIPELINING,
+                    message,
+                    "the order of the commands",
+                    "another",
+                );
+                log.add_finding(answer.entry, wrong);
+            }
+            answers.insert(index, answer);
         }
+        answers.into_values().collect()
+    }
+
+    /// Waits for what the server does unasked.
+    pub(super) async fn listen(&mut self, log: &mut Log) -> Answer {
+        let awaited = Awaited::now("listen", None);
+        let read = self.read(self.context.target.limits.connect_timeout).await;
+        self.record(awaited, read, true, log).await
+    }
+
+    /// Silence may be a wrong port or a slow server, whose greeting is followed by that for the
+    /// hello. One greeting alone, in answer to a hello, shows that it was withheld.
+    pub(super) async fn ask_for_greeting(
+        &mut self,
+        silence: Entry,
+        log: &mut Log,
+    ) -> Result<(), Stop> {
+        let hello = self.context.request("hello", self.context.scope())?;
+        let requests = [&hello];
+        let permitted = self.context.guard().permit(self.role, &requests)?;
+        self.socket
+            .write(&permitted, &Pacing::Whole, HANG_UP)
+            .await?;
+        let first = self.read(2 * HANG_UP).await;
+        if first.is_ok_and(|frame| frame.is_greeting()) && self.stays_silent().await {
+            let message = "the server greets only in answer to a hello";
+            log.add_finding(
+                silence,
+                finding(
+                    ids::CORE_GREETING_ON_CONNECT,
+                    message,
+                    "a greeting",
+                    "nothing",
+                ),
+            );
+        }
+        Ok(())
+    }
+
+    /// Logs out if that is still possible, and hangs up.
+    pub async fn close(mut self, log: &mut Log) {
+        if self.is_logged_in
+            && self.is_usable()
+            && let Err(stop) = self.log_out(log).await
+        {
+            log.remark("logout", stop);
+        }
+        self.socket.close(HANG_UP).await;
+    }
+
+    async fn log_out(&mut self, log: &mut Log) -> Result<Answer, Stop> {
+        let logout = self.context.request("logout", self.context.scope())?;
+        if !logout.is("logout") {
+            return Err(Stop::error(
+                "not sent: the template `logout` holds another command",
+            ));
+        }
+        self.context.circuit_breaker.permit(&logout)?;
+        self.ask(&logout, log).await
+    }
+
+    async fn read(&mut self, timeout: Duration) -> Result<Frame, ReadError> {
+        self.socket.read(timeout).await.map(Frame::new)
+    }
+
+    async fn stays_silent(&mut self) -> bool {
+        let read = self.read(self.context.target.limits.connect_timeout).await;
+        matches!(read, Err(ReadError::Silent(_)))
+    }
+
+    /// `is_last`: nothing more is due after this answer.
+    async fn record(
+        &mut self,
+        awaited: Awaited<'_>,
+        read: Result<Frame, ReadError>,
+        is_last: bool,
+        log: &mut Log,
+    ) -> Answer {
+        let context = self.context.clone();
+        let registrar = context.target.registrar(self.role);
+        let mut step = StepRecord {
+            title: awaited.title.to_owned(),
+            registrar: registrar.map(|registrar| registrar.id.clone()),
+            elapsed: awaited.instant.elapsed(),
+            ..StepRecord::default()
+        };
+        let (reply, judgement) = match read {
+            // The document is cut short or followed by junk, which explains its other faults.
+            Ok(frame) if is_last && !matches!(self.socket.unread(), [] | [0, ..]) => {
+                self.is_out_of_step = true;
+                let surplus = self.socket.unread().len();
+                let actual = format!("{surplus} bytes follow the length that the header announced");
+                (Reply::Frame(frame.into()), wrong_length(actual))
+            }
+            Ok(frame) => {
+                let client = step.registrar.as_deref().unwrap_or_default();
+                let judgement = self.judge(&frame, &awaited, client).await;
+                (Reply::Frame(frame.into()), judgement)
+            }
+            Err(error) => {
+                self.is_out_of_step = true;
+                step.remark = Some(error.to_string());
+                let part = self.socket.unread().get(4..);
+                step.response = part.map(|part| context.redactor.response(part));
+                unanswered(&error)
+            }
+        };
+        if let Some(request) = awaited.request {
+            context
+                .circuit_breaker
+                .note(request, &reply, self.is_aged());
+            if request.is("poll") {
+                context.own_messages.observe(self.role, &reply);
+            }
+        }
+        if !log.omits_sound_frames || reply.frame().is_none() || !judgement.findings.is_empty() {
+            reply
+                .frame()
+                .inspect(|frame| context.redactor.learn_from_response(frame));
+            context
+                .redactor
+                .add_frames(&mut step, awaited.request, &reply);
+        }
+        Answer {
+            reply,
+            trouble: step.remark.clone(),
+            entry: log.push(step, judgement),
+        }
+    }
+
+    async fn judge(&mut self, response: &Frame, awaited: &Awaited<'_>, client: &str) -> Judgement {
+        let skew = SignedDuration::try_from(self.context.target.limits.clock_skew);
+        let exchange = Exchange {
+            command: awaited.request.map(Request::frame),
+            response,
+            clock: Some(Clock {
+                sent: awaited.time,
+                received: Timestamp::now(),
+                skew: skew.unwrap_or_default(),
+            }),
+        };
+        let mut judgement = self.context.judge.exchange_as(&exchange, client);
+        let answered = awaited.request.map(|_| ids::CORE_COMMAND_ANSWERED);
+        let checked = answered.into_iter().chain([ids::TCP_FRAME_LENGTH]);
+        judgement.checked.extend(checked.map(RuleId::from_static));
+        self.responses = self.responses.saturating_add(1);
+        self.is_out_of_step |= response.document().is_none();
+
+        match (response.result_code(), awaited.request) {
+            (Some(1000..2000), Some(request)) if request.is("login") => self.is_logged_in = true,
+            (Some(1000..2000), Some(request)) if request.is("logout") => self.is_logged_in = false,
+            (Some(code @ 2500..=2502), _) => {
+                self.is_out_of_step = true;
+                self.is_over_limit |= code == 2502;
+                let rule = ids::CORE_RESULT_CLOSES_CONNECTION;
+                judgement.checked.insert(rule.into());
+                if self.stays_silent().await {
+                    let message = format!("the connection stays open after result {code}");
+                    let open = finding(rule, message, "a closed connection", "an open one");
+                    judgement.findings.push(open);
+                }
+            }
+            _ => {}
+        }
+        judgement
     }
 }
 
 /// Which of the waiting commands a response is for: the first, unless it names another.
-fn place_of(response: &Frame, waiting: &[(usize, &Request)]) -> usize {
+fn place_of(response: &Frame, waiting: &[(usize, Awaited)]) -> usize {
     let id_in = |parent: Option<&Element>| parent?.child(ns::EPP, "clTRID").map(Element::token);
-    let echoed = id_in(
-        response
-            .body("response")
-            .and_then(|response| response.child(ns::EPP, "trID")),
-    );
-    let is_named =
-        |(_, request): &(usize, &Request)| echoed.is_some() && id_in(request.command()) == echoed;
+    let body = response.body("response").filter(|_| waiting.len() > 1);
+    let echoed = id_in(body.and_then(|body| body.child(ns::EPP, "trID")));
+    let is_named = |(_, awaited): &(usize, Awaited)| {
+        echoed.is_some() && id_in(awaited.request.and_then(Request::command)) == echoed
+    };
     waiting.iter().position(is_named).unwrap_or(0)
 }
 
@@ -399,23 +345,15 @@ fn unanswered(error: &ReadError) -> (Reply, Judgement) {
     match error {
         ReadError::Closed | ReadError::Tls(_) => (Reply::Closed, Judgement::default()),
         ReadError::Silent(_) => (Reply::Nothing, Judgement::default()),
-        ReadError::Framing(cause) => (Reply::Garbled, framing(cause.to_string())),
+        ReadError::Framing(cause) => (Reply::Garbled, wrong_length(cause.to_string())),
     }
 }
 
-fn framing(actual: String) -> Judgement {
+fn wrong_length(actual: String) -> Judgement {
+    let message = "the length header does not match what the server sent";
     let expected =
         "four bytes that give the length of the whole data unit in bytes, then one document";
-    let finding = finding(
-        FRAMING,
-        "the length header does not match what the server sent",
-        expected,
-        actual,
-    );
-    Judgement {
-        checked: [FRAMING.into()].into(),
-        findings: vec![finding],
-    }
+    Judgement::of(finding(ids::TCP_FRAME_LENGTH, message, expected, actual))
 }
 
 pub fn finding(

@@ -1,128 +1,80 @@
-//! What all the cases of a run share.
+//! What all connections to one target share.
 
-use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
+use minijinja::Value;
 use minijinja::value::Serde;
-use minijinja::{Value, context};
 
-use crate::input::InputError;
-use crate::lock::locked;
-use crate::rules::{Judge, RuleId};
-use crate::run::plan::{self, NO_OTHER_REGISTRAR};
-use crate::scenario::{Action, Encoding, HookName, Library, Scope, Step};
-use crate::script::evidence::open_clearinghouse;
-use crate::script::functions::target_value;
-use crate::script::shared::Shared;
-use crate::session::circuit_breaker::Patience;
-use crate::session::connection::Link;
-use crate::session::journal::Journal;
-use crate::session::names::Names;
-use crate::session::poll_queue::Mail;
-use crate::session::pool::Pool;
-use crate::session::rate_limit::Throttle;
-use crate::session::redact::Excerpts;
-use crate::session::reply::Answer;
-use crate::session::request::Request;
-use crate::session::stop::Stop;
-use crate::target::{Hook, Role, Target};
-use crate::tmch::Clearinghouse;
+use super::circuit_breaker::CircuitBreaker;
+use super::greeting::Greeting;
+use super::guard::Guard;
+use super::names::Names;
+use super::own_messages::OwnMessages;
+use super::rate_limit::RateLimit;
+use super::redact::Redactor;
+use super::request::{Request, encode};
+use super::stop::Stop;
+use crate::rules::{Frame, Judge};
+use crate::scenario::{Encoding, Library, Scope, target_scope};
+use crate::target::Target;
 use crate::wire::Security;
 
-pub struct Engine {
+pub struct Context {
     pub target: Target,
     pub library: Arc<Library>,
-    pub judge: Judge,
-    pub names: Arc<Names>,
-    pub throttle: Throttle,
-    pub patience: Patience,
-    pub excerpts: Excerpts,
-    pub mail: Mail,
-    pub shared: Shared,
-    pub clearinghouse: Option<Clearinghouse>,
-    pub journal: OnceLock<Journal>,
-    main: Pool,
-    other: Option<Pool>,
+    pub names: Names,
+    pub redactor: Redactor,
+    pub own_messages: OwnMessages,
+    pub(super) judge: Judge,
+    pub(super) rate_limit: RateLimit,
+    pub(super) circuit_breaker: CircuitBreaker,
     scope: Scope,
-    first_contact: OnceLock<FirstContact>,
+    first_greeting: OnceLock<FirstGreeting>,
     halted: OnceLock<String>,
-    leftovers: Mutex<Vec<String>>,
 }
 
-/// What the server showed on the run's first connection.
-pub struct FirstContact {
-    pub greeting: String,
+/// What the server showed on the first connection.
+pub struct FirstGreeting {
+    pub frame: String,
     pub security: Option<Security>,
-    offer: Value,
+    pub offer: Arc<Greeting>,
+    variable: Value,
 }
 
-impl Engine {
-    pub fn new(target: Target, library: Arc<Library>) -> Result<Arc<Self>, InputError> {
-        let names = Arc::new(Names::new(&target.name_prefix));
-        let pool =
-            |role, registrar| Pool::new(role, registrar, target.limits.sessions.get().into());
-        let mut scope = Scope::default();
-        scope.set("target", target_value(&target));
-        let other = target.other.as_ref().map(|other| other.id.clone());
-        scope.set(
-            "registrars",
-            context! { main => target.main.id.clone(), other, main_sponsor => target.main.sponsor_id.clone(), other_sponsor => target.other.as_ref().map(|other| other.sponsor_id.clone()) },
-        );
-        Ok(Arc::new(Self {
+impl Context {
+    pub fn new(target: Target, library: Arc<Library>) -> Arc<Self> {
+        let (names, redactor) = (Names::new(&target.name_prefix), Redactor::new(&target));
+        library
+            .folders
+            .iter()
+            .for_each(|folder| redactor.hide_folder(folder));
+        Arc::new(Self {
+            own_messages: OwnMessages::new(names.stem()),
             judge: Judge::new(target.edition, target.schemas.clone()),
-            throttle: Throttle::new(target.limits.commands_per_second),
-            patience: Patience::default(),
-            excerpts: Excerpts::default(),
-            mail: Mail::new(names.stem(), target.poll.acknowledge_foreign),
-            shared: Shared::new(&library),
-            clearinghouse: open_clearinghouse(&target)?,
-            main: pool(Role::Main, &target.main),
-            other: target.other.as_ref().map(|other| pool(Role::Other, other)),
-            journal: OnceLock::new(),
-            first_contact: OnceLock::new(),
+            rate_limit: RateLimit::new(target.limits.commands_per_second),
+            circuit_breaker: CircuitBreaker::default(),
+            scope: target_scope(&target),
+            first_greeting: OnceLock::new(),
             halted: OnceLock::new(),
-            leftovers: Mutex::default(),
-            scope,
             names,
+            redactor,
             library,
             target,
-        }))
+        })
     }
 
-    /// Records from now on what the run makes and removes.
-    pub fn keep_journal(&self, path: &Path) -> Result<(), String> {
-        let journal = Journal::open(path, &self.target, self.names.stem());
-        let journal =
-            journal.map_err(|error| format!("cannot write {}: {error}", path.display()))?;
-        self.journal.get_or_init(|| journal);
-        Ok(())
-    }
-
-    pub fn pool(&self, role: Role) -> Result<&Pool, Stop> {
-        match role {
-            Role::Main => Ok(&self.main),
-            Role::Other => self
-                .other
-                .as_ref()
-                .ok_or_else(|| Stop::NotTested(NO_OTHER_REGISTRAR.into())),
+    pub fn guard(&self) -> Guard<'_> {
+        Guard {
+            target: &self.target,
+            messages: &self.own_messages,
         }
-    }
-
-    pub fn hook(&self, name: HookName) -> Result<&Hook, Stop> {
-        plan::hook(&self.target, name).map_err(Stop::NotTested)
-    }
-
-    /// Whether a requirement is part of the target's edition.
-    pub fn binds(&self, rule: &RuleId) -> bool {
-        let requirement = self.library.catalogue.get(rule);
-        requirement.is_some_and(|requirement| requirement.citation(self.target.edition).is_some())
     }
 
     /// The variables that every case starts with.
     pub fn scope(&self) -> Scope {
         let mut scope = self.scope.clone();
-        if let Some(contact) = self.first_contact() {
-            scope.set("greeting", &contact.offer);
+        if let Some(greeting) = self.first_greeting() {
+            scope.set("greeting", &greeting.variable);
         }
         scope
     }
@@ -131,60 +83,67 @@ impl Engine {
     pub fn request(&self, template: &str, mut scope: Scope) -> Result<Request, Stop> {
         scope.set("trid", self.names.transaction());
         let text = self.library.templates.render(template, &scope)?;
-        Request::new(
-            &template.replace('/', " "),
-            &text,
-            Encoding::Utf8,
-            false,
-            &self.judge,
-        )
-        .map(|request| request.hiding_login_extension(&self.target))
+        self.compose(&template.replace('/', " "), &text, Encoding::Utf8, true)
     }
 
-    pub fn note_greeting(&self, link: &Link, answer: &Answer) {
-        self.first_contact.get_or_init(|| FirstContact {
-            greeting: answer
-                .reply
-                .frame()
-                .map(|frame| self.excerpts.of_response(frame.bytes()))
-                .unwrap_or_default(),
-            security: link.security().cloned(),
-            offer: Serde(&*link.greeting).into(),
+    /// Fails if the text is not as valid or invalid as it is meant to be, since a wrong command
+    /// would make a right answer look wrong.
+    pub fn compose(
+        &self,
+        title: &str,
+        text: &str,
+        encoding: Encoding,
+        is_valid: bool,
+    ) -> Result<Request, Stop> {
+        let frame = Frame::new(encode(text, encoding));
+        self.redactor.learn_from_command(&frame);
+        let flaws = self.judge.command(&frame).findings;
+        let cause = match flaws.first() {
+            Some(flaw) if is_valid => {
+                let place = flaw.location.as_ref().map(|at| format!(" at {}", at.path));
+                let place = place.unwrap_or_default();
+                format!(
+                    "the command was not sent, being invalid{place}: {}",
+                    flaw.message
+                )
+            }
+            None if !is_valid => "the command is marked `invalid` but is valid".into(),
+            _ => return Ok(Request::new(title, frame, is_valid)),
+        };
+        Err(Stop::Error(cause))
+    }
+
+    /// Bytes as they are, header included.
+    pub fn raw(&self, title: &str, bytes: &[u8]) -> Request {
+        let request = Request::raw(title, bytes);
+        self.redactor.learn_from_command(request.frame());
+        request
+    }
+
+    pub(super) fn note_greeting(
+        &self,
+        frame: &Frame,
+        offer: &Arc<Greeting>,
+        security: Option<&Security>,
+    ) {
+        self.first_greeting.get_or_init(|| FirstGreeting {
+            frame: self.redactor.response(frame.bytes()),
+            security: security.cloned(),
+            offer: offer.clone(),
+            variable: Serde(&**offer).into(),
         });
     }
 
-    pub fn first_contact(&self) -> Option<&FirstContact> {
-        self.first_contact.get()
+    pub fn first_greeting(&self) -> Option<&FirstGreeting> {
+        self.first_greeting.get()
     }
 
     /// Ends the run early: cases stop at their next step, and then clean up.
     pub fn halt(&self, cause: &str) {
-        self.halted.get_or_init(|| cause.to_owned());
+        self.halted.get_or_init(|| self.redactor.text(cause));
     }
 
     pub fn halted(&self) -> Option<&str> {
         self.halted.get().map(String::as_str)
-    }
-
-    /// A halted run goes no further, but probes need no session and may tell why there is none.
-    pub fn permit_steps(&self, steps: &[Step]) -> Result<(), Stop> {
-        let Some(cause) = self.halted() else {
-            return Ok(());
-        };
-        let mut pools = std::iter::once(&self.main).chain(&self.other);
-        let is_locked_out = pools.any(|pool| pool.failure() == Some(cause));
-        let is_probe = |step: &Step| matches!(step.action, Action::Probe(_));
-        if is_locked_out && steps.iter().all(is_probe) {
-            return Ok(());
-        }
-        Err(Stop::Error(cause.to_owned()))
-    }
-
-    pub fn note_leftovers(&self, leftovers: impl IntoIterator<Item = String>) {
-        locked(&self.leftovers).extend(leftovers);
-    }
-
-    pub fn leftovers(&self) -> Vec<String> {
-        locked(&self.leftovers).clone()
     }
 }

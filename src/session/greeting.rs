@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::xml::{Document, Edition, Element, ns};
 
 /// The variable `greeting`.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Greeting {
     pub versions: Vec<String>,
     pub languages: Vec<String>,

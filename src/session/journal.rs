@@ -7,9 +7,9 @@ use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
+use super::ledger::{Created, Kind};
 use crate::input::{InputError, Source};
 use crate::lock::locked;
-use crate::session::ledger::{Kind, Made};
 use crate::target::{Role, Target};
 
 pub const FILE_NAME: &str = "journal.jsonl";
@@ -40,7 +40,7 @@ pub struct Journal(Mutex<File>);
 
 impl Journal {
     /// `stem` starts the names that the run makes up.
-    pub fn open(path: &Path, target: &Target, stem: String) -> io::Result<Self> {
+    pub fn open(path: &Path, target: &Target, stem: &str) -> io::Result<Self> {
         let mut file = OpenOptions::new().create(true).append(true).open(path)?;
         // The last writer may have died in the middle of a line.
         if file.metadata()?.len() > 0 {
@@ -50,19 +50,19 @@ impl Journal {
         journal.write(&Line::Run {
             format: FORMAT,
             address: target.transport.address.to_string(),
-            stem,
+            stem: stem.to_owned(),
         })?;
         Ok(journal)
     }
 
     /// Writes the difference between two states of a ledger.
-    pub(crate) fn record(
+    pub(super) fn record(
         &self,
-        before: &[Made],
-        after: &[Made],
+        before: &[Created],
+        after: &[Created],
         target: &Target,
     ) -> io::Result<()> {
-        let object = |made: &Made| Object {
+        let object = |made: &Created| Object {
             registrar: target
                 .registrar(made.role)
                 .map(|registrar| registrar.id.clone())
@@ -91,8 +91,8 @@ impl Journal {
 /// What a journal says is still on a server.
 #[derive(Debug, Default)]
 pub struct Outstanding {
-    pub(crate) made: Vec<Made>,
-    pub(crate) stems: Vec<String>,
+    pub objects: Vec<Created>,
+    pub stems: Vec<String>,
 }
 
 impl Outstanding {
@@ -150,42 +150,32 @@ impl Outstanding {
                 .remedy("give the run's own --target and --address"));
         }
 
-        let made = objects.into_iter().map(
-            |(
-                Object {
-                    registrar,
-                    name,
-                    kind,
-                },
-                span,
-            )| {
-                let has_id = |role: &Role| {
-                    target
-                        .registrar(*role)
-                        .is_some_and(|known| known.id == registrar)
-                };
-                let role = [Role::Main, Role::Other]
-                    .into_iter()
-                    .find(has_id)
-                    .ok_or_else(|| {
-                        source
-                            .error(
-                                span,
-                                format!("the target file has no registrar {registrar}"),
-                            )
-                            .remedy("give the run's own target file")
-                    })?;
-                Ok(Made { role, name, kind })
-            },
-        );
+        let made = objects.into_iter().map(|(object, span): (Object, _)| {
+            let Object {
+                registrar,
+                name,
+                kind,
+            } = object;
+            let has_id = |role: &Role| {
+                target
+                    .registrar(*role)
+                    .is_some_and(|known| known.id == registrar)
+            };
+            let role = [Role::Main, Role::Other]
+                .into_iter()
+                .find(has_id)
+                .ok_or_else(|| {
+                    let cause = format!("the target file has no registrar {registrar}");
+                    source
+                        .error(span, cause)
+                        .remedy("give the run's own target file")
+                })?;
+            Ok(Created { role, name, kind })
+        });
         Ok(Self {
-            made: made.collect::<Result<_, InputError>>()?,
+            objects: made.collect::<Result<_, InputError>>()?,
             stems,
         })
-    }
-
-    pub fn count(&self) -> usize {
-        self.made.len()
     }
 }
 

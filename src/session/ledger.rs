@@ -1,16 +1,17 @@
-//! The objects that a case has made, learnt from its exchanges whether or not it meant to.
+//! The objects that a case has created, learnt from its exchanges whether or not it meant to.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::session::reply::Reply;
-use crate::session::request::Request;
+use super::context::Context;
+use super::reply::Reply;
+use super::request::Request;
 use crate::target::{Creates, Role, Target};
 use crate::xml::{Element, ns};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Made {
+pub struct Created {
     pub role: Role,
     pub name: String,
     pub kind: Kind,
@@ -30,7 +31,7 @@ pub enum Kind {
     Contact,
 }
 
-impl Made {
+impl Created {
     /// What a server says that it made of a create which we cannot read ourselves.
     fn as_told(role: Role, reply: &Reply, target: &Target) -> Option<Self> {
         let response = reply.document().filter(|_| reply.succeeded())?.root();
@@ -57,10 +58,11 @@ impl Made {
     }
 
     /// What a create that has no answer may have made. Not a listed name, which may be someone's.
-    pub fn perhaps(role: Role, request: &Request, target: &Target, stem: &str) -> Option<Self> {
+    pub fn perhaps(role: Role, request: &Request, context: &Context) -> Option<Self> {
+        let (target, stem) = (&context.target, context.names.stem());
         let subject = request
             .is("create")
-            .then(|| Subject::of(request, target))??;
+            .then(|| ObjectRef::of(request, target))??;
         let kind = subject.created_kind(None, target);
         subject.name.contains(stem).then_some(Self {
             role,
@@ -70,7 +72,7 @@ impl Made {
     }
 }
 
-impl fmt::Display for Made {
+impl fmt::Display for Created {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.kind {
             Kind::Application { id: Some(id), .. } => {
@@ -86,51 +88,42 @@ impl fmt::Display for Made {
 
 #[derive(Default)]
 pub struct Ledger {
-    pub made: Vec<Made>,
-    /// `made` as the journal last heard of it.
-    pub journaled: Vec<Made>,
+    pub objects: Vec<Created>,
+    /// `objects` as the journal last heard of it.
+    pub journaled: Vec<Created>,
 }
 
 impl Ledger {
-    /// `stem` starts the names that only this run can have made.
-    pub fn observe(
-        &mut self,
-        role: Role,
-        request: &Request,
-        reply: &Reply,
-        target: &Target,
-        stem: &str,
-    ) {
-        let Some(subject) = Subject::of(request, target) else {
+    pub fn observe(&mut self, role: Role, request: &Request, reply: &Reply, context: &Context) {
+        let target = &context.target;
+        let Some(subject) = ObjectRef::of(request, target) else {
             // The server's word alone must not get a name deleted.
-            let was_sent = |made: &Made| {
-                request.invalid
-                    && String::from_utf8_lossy(&request.bytes).contains(&format!(">{}", made.name))
+            let was_sent = |made: &Created| {
+                !request.is_valid()
+                    && String::from_utf8_lossy(request.bytes()).contains(&format!(">{}", made.name))
             };
-            self.made
-                .extend(Made::as_told(role, reply, target).filter(was_sent));
+            self.objects
+                .extend(Created::as_told(role, reply, target).filter(was_sent));
             return;
         };
         let launch = target.edition.launch_namespace();
-        let told_id = reply
-            .document()
-            .and_then(|document| document.root().find(launch, "applicationID"));
+        let told_id = reply.find(launch, "applicationID");
         let told_id = told_id.map(Element::token).filter(|id| !id.is_empty());
 
         match subject.object.name() {
-            "create" if reply.code().is_none() => {
-                self.made.extend(Made::perhaps(role, request, target, stem))
-            }
+            "create" if reply.code().is_none() => self
+                .objects
+                .extend(Created::perhaps(role, request, context)),
             "create" if reply.succeeded() => {
                 let kind = subject.created_kind(told_id, target);
-                self.made.push(Made {
+                self.objects.push(Created {
                     role,
                     name: subject.name,
                     kind,
                 });
             }
             _ if !reply.succeeded() => {}
-            "delete" => self.made.retain(|made| !subject.is(made)),
+            "delete" => self.objects.retain(|made| !subject.is(made)),
             "info" if told_id.is_some() => self.learn_id(role, &subject.name, told_id),
             "update" => self.follow_rename(&subject),
             _ => {}
@@ -138,21 +131,21 @@ impl Ledger {
     }
 
     pub fn merge(&mut self, other: Ledger) {
-        self.made.extend(other.made);
+        self.objects.extend(other.objects);
         self.journaled.extend(other.journaled);
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.made.iter().any(|made| made.name == name)
+        self.objects.iter().any(|made| made.name == name)
     }
 
     pub fn learn_id(&mut self, role: Role, name: &str, told: Option<String>) {
         let is_known = self
-            .made
+            .objects
             .iter()
             .any(|made| matches!(&made.kind, Kind::Application { id, .. } if *id == told));
         let mut ours = self
-            .made
+            .objects
             .iter_mut()
             .filter(|made| !is_known && made.role == role && made.name == name);
         let unknown = ours.find_map(|made| match &mut made.kind {
@@ -164,13 +157,13 @@ impl Ledger {
         }
     }
 
-    fn follow_rename(&mut self, subject: &Subject) {
+    fn follow_rename(&mut self, subject: &ObjectRef) {
         let renamed = subject
             .object
             .child(ns::HOST, "chg")
             .and_then(|change| change.child(ns::HOST, "name"));
         if let Some((made, renamed)) = self
-            .made
+            .objects
             .iter_mut()
             .find(|made| subject.is(made))
             .zip(renamed)
@@ -181,13 +174,13 @@ impl Ledger {
 }
 
 /// The object that a command is about.
-pub struct Subject<'a> {
+pub struct ObjectRef<'a> {
     object: &'a Element,
     launch: Option<&'a Element>,
     pub name: String,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> ObjectRef<'a> {
     pub fn of(request: &'a Request, target: &Target) -> Option<Self> {
         let object = request.verb()?.elements().next()?;
         let name = match object.namespace() {
@@ -245,7 +238,7 @@ impl<'a> Subject<'a> {
         }
     }
 
-    fn is(&self, made: &Made) -> bool {
+    fn is(&self, made: &Created) -> bool {
         let asked_id = self.launch_child("applicationID").map(Element::token);
         let same_kind = match (&made.kind, self.object.namespace()) {
             (Kind::Application { id, .. }, ns::DOMAIN) => asked_id.is_some() && *id == asked_id,

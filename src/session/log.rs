@@ -47,23 +47,20 @@ impl Log {
     }
 
     pub fn add_finding(&mut self, entry: Entry, finding: Finding) {
+        self.add_rst_finding(entry, finding, Vec::new());
+    }
+
+    /// `codes` are the error codes that ICANN has for it.
+    pub fn add_rst_finding(&mut self, entry: Entry, finding: Finding, codes: Vec<String>) {
         self.checked.insert(finding.rule.clone());
         if let Some(step) = self.step(entry) {
+            step.rst_labels.insert(step.findings.len(), codes);
             step.findings.push(finding);
         }
     }
 
-    /// Gives ICANN's error codes to the step's latest finding.
-    pub fn label_finding(&mut self, entry: Entry, codes: Vec<String>) {
-        if let Some(step) = self.step(entry)
-            && let Some(latest) = step.findings.len().checked_sub(1)
-        {
-            step.rst_labels.insert(latest, codes);
-        }
-    }
-
     /// Makes an exchange the scenario's step of this title.
-    pub fn promote(&mut self, entry: Entry, title: &str) {
+    pub fn mark_scripted(&mut self, entry: Entry, title: &str) {
         if let Some(step) = self.step(entry) {
             step.title = title.to_owned();
             step.purpose = Purpose::Scripted;
@@ -71,7 +68,7 @@ impl Log {
     }
 
     /// Keeps what has happened so far, but not as the scenario's steps.
-    pub fn demote(&mut self) {
+    pub fn mark_all_housekeeping(&mut self) {
         for step in &mut self.steps {
             step.purpose = Purpose::Housekeeping;
         }

@@ -1,19 +1,48 @@
 //! The only way to the server.
+//!
+//! A [`Socket`] writes nothing but what the guard has permitted. Above it, a [`Connection`] judges,
+//! redacts and records each exchange, a pool logs connections in, and a [`Client`] keeps track of
+//! the objects that it creates.
 
-pub mod circuit_breaker;
-pub mod client;
-pub mod connection;
-pub mod context;
-pub mod greeting;
+mod circuit_breaker;
+mod client;
+mod connection;
+mod context;
+mod effect;
+mod greeting;
+mod guard;
+mod identity;
 pub mod journal;
-pub mod ledger;
-pub mod log;
-pub mod names;
-pub mod poll_queue;
-pub mod pool;
-pub mod race;
-pub mod rate_limit;
-pub mod redact;
-pub mod reply;
-pub mod request;
-pub mod stop;
+mod ledger;
+mod log;
+mod names;
+mod own_messages;
+mod poll_queue;
+mod pool;
+mod pools;
+mod race;
+mod rate_limit;
+mod redact;
+mod reply;
+mod request;
+mod retry;
+mod secrets;
+mod socket;
+mod stop;
+
+pub use client::Client;
+pub use connection::{Connection, finding};
+pub use context::Context;
+pub use effect::Effect;
+pub use greeting::Greeting;
+pub use guard::NO_OTHER_REGISTRAR;
+pub use ledger::{Created, Kind, Ledger, ObjectRef};
+pub use log::{Entry, Log};
+pub use poll_queue::{PAUSE, PollQueues};
+pub use pools::Pools;
+pub use race::race;
+pub use reply::{Answer, Reply, shorten};
+pub use request::Request;
+pub use retry::INTERNAL_ERROR;
+pub use socket::Socket;
+pub use stop::{RetryCause, Stop};

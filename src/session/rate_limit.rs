@@ -4,15 +4,16 @@ use std::num::NonZeroU32;
 use std::sync::Mutex;
 use std::time::Duration;
 
-use crate::lock::locked;
 use tokio::time::{Instant, sleep_until};
 
-pub struct Throttle {
+use crate::lock::locked;
+
+pub struct RateLimit {
     interval: Option<Duration>,
     next: Mutex<Instant>,
 }
 
-impl Throttle {
+impl RateLimit {
     pub fn new(per_second: Option<NonZeroU32>) -> Self {
         Self {
             interval: per_second.map(|rate| Duration::from_secs(1) / rate.get()),
@@ -42,10 +43,10 @@ mod tests {
 
     #[test]
     fn turns_are_evenly_spaced() {
-        let throttle = Throttle::new(NonZeroU32::new(10));
+        let limit = RateLimit::new(NonZeroU32::new(10));
         let now = Instant::now() + Duration::from_secs(60);
-        let turns = [1, 1, 3, 1]
-            .map(|commands| (throttle.reserve(commands, now).unwrap() - now).as_millis());
+        let turns =
+            [1, 1, 3, 1].map(|commands| (limit.reserve(commands, now).unwrap() - now).as_millis());
         assert_eq!(turns, [0, 100, 400, 500]);
     }
 }

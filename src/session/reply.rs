@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::log::{Entry, Log};
 use crate::rules::Frame;
-use crate::session::log::Entry;
 use crate::xml::{self, ns};
 
 #[derive(Clone)]
@@ -37,13 +37,39 @@ impl Reply {
 
     /// The server's own words for its result.
     pub fn message(&self) -> String {
-        let message = self
-            .document()
-            .and_then(|document| document.root().find(ns::EPP, "msg"));
+        let message = self.find(ns::EPP, "msg");
         message
-            .map(|message| message.token().chars().take(200).collect())
+            .map(|message| shorten(&message.token()).to_owned())
             .unwrap_or_default()
     }
+
+    /// The first element of this name.
+    pub fn find(&self, namespace: &str, name: &str) -> Option<&xml::Element> {
+        self.document()?.root().find(namespace, name)
+    }
+
+    /// The id of the poll message that it shows. An acknowledgement may name one without showing it.
+    pub fn delivered_message(&self) -> Option<String> {
+        let queue = self.find(ns::EPP, "msgQ")?;
+        let has_content = queue
+            .elements()
+            .next()
+            .or(self.find(ns::EPP, "resData"))
+            .is_some();
+        let id = queue
+            .attribute("id")
+            .filter(|_| has_content || self.code() == Some(1301));
+        id.map(xml::value::collapse)
+    }
+}
+
+/// The start of a server's text. It ends between words, since half a secret would not be masked.
+pub fn shorten(text: &str) -> &str {
+    let text = &text[..text.floor_char_boundary(500)];
+    let mut spaces = text.match_indices(char::is_whitespace);
+    spaces
+        .find(|(end, _)| *end >= 200)
+        .map_or(text, |(end, _)| &text[..end])
 }
 
 #[derive(Clone)]
@@ -52,4 +78,20 @@ pub struct Answer {
     pub entry: Entry,
     /// Why there is no frame.
     pub trouble: Option<String>,
+}
+
+impl Answer {
+    /// One without a frame, which is noted in the log.
+    pub(super) fn missing(
+        reply: Reply,
+        title: &str,
+        trouble: impl ToString,
+        log: &mut Log,
+    ) -> Self {
+        Self {
+            reply,
+            trouble: Some(trouble.to_string()),
+            entry: log.remark(title, trouble),
+        }
+    }
 }

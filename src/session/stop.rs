@@ -2,16 +2,13 @@
 
 use std::error::Error;
 
-pub const INTERNAL_ERROR: u16 = 2400;
-
-/// RFC 5730 lets a 2400 be transient. A command that gets more than this many is judged by it.
-pub const MAX_INTERNAL_ERRORS: u32 = 2;
+use crate::outcome::Ending;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Stop {
     /// A finding left the server in a state that the remaining steps do not describe.
     #[error("a finding ended the case")]
-    Derailed,
+    Failed,
     #[error("{0}")]
     NotApplicable(String),
     #[error("{0}")]
@@ -20,11 +17,17 @@ pub enum Stop {
     Error(String),
     /// The case starts over with new names. No command is ever sent twice.
     #[error("{0}")]
-    Again(Setback),
+    Retry(RetryCause),
+}
+
+impl Stop {
+    pub fn error(cause: impl ToString) -> Self {
+        Self::Error(cause.to_string())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Setback {
+pub enum RetryCause {
     #[error("the server ended a connection that had been in use, as it may at any time")]
     ConnectionEnded,
     #[error("the server reported an internal error, which may pass")]
@@ -35,6 +38,17 @@ pub enum Setback {
     NameTaken,
     #[error("other cases hold the names that this one needs")]
     NamesBusy,
+}
+
+impl From<Stop> for Ending {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Failed => Self::Judged,
+            Stop::NotApplicable(reason) => Self::NotApplicable(reason),
+            Stop::NotTested(reason) => Self::NotTested(reason),
+            Stop::Error(_) | Stop::Retry(_) => Self::Error(stop.to_string()),
+        }
+    }
 }
 
 /// A template function ends a case by failing with a `Stop` as its cause.

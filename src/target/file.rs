@@ -158,6 +158,7 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         golden: file.golden.read(file.edition, source)?,
         known_failures: KnownFailureTable::read_all(&file.known_failure, source)?,
         masked: masked(written),
+        folder: folder.to_owned(),
         transport,
     })
 }
@@ -211,6 +212,10 @@ fn masked(written: toml::Table) -> String {
                 *value = "(a program)".into()
             }
             toml::Value::String(xml) if key.ends_with("extension") => *xml = crate::xml::mask(xml),
+            toml::Value::String(path) if Path::new(path).is_absolute() => {
+                let name = Path::new(path).file_name().unwrap_or_default();
+                *path = format!(".../{}", name.display());
+            }
             toml::Value::Array(items) => items.iter_mut().for_each(|item| mask(key, item)),
             toml::Value::Table(table) => table.iter_mut().for_each(|(key, value)| mask(key, value)),
             _ => {}

@@ -37,6 +37,14 @@ pub struct Hooks {
 }
 
 impl Hooks {
+    pub(super) fn programs(&self) -> impl Iterator<Item = &Path> {
+        let hooks = [&self.set_status, &self.set_phase, &self.find_application];
+        hooks.into_iter().filter_map(|hook| match hook {
+            Some(Hook::Program { program, .. }) => Some(program.as_path()),
+            _ => None,
+        })
+    }
+
     pub fn asks_a_person(&self) -> bool {
         let hooks = [&self.set_status, &self.set_phase, &self.find_application];
         hooks.iter().any(|hook| matches!(hook, Some(Hook::Prompt)))

@@ -54,7 +54,7 @@ impl IdentityKeys<'_> {
             })
     }
 
-    fn password(self, origin: Origin) -> Result<Option<String>, InputError> {
+    pub fn password(self, origin: Origin) -> Result<Option<String>, InputError> {
         match (self.password_env, self.password_file) {
             (None, None) => Ok(None),
             (Some(variable), None) => secret::from_variable(variable, origin).map(Some),

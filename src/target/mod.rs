@@ -16,7 +16,7 @@ mod unfilled;
 mod zone;
 mod zone_table;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[cfg(test)]
 pub use file::TargetFile;
@@ -32,7 +32,7 @@ pub use zone::{CheckForm, Creates, MarkModel, Operation, Zone};
 
 use crate::input::{InputError, Source};
 use crate::wire::Endpoint;
-use crate::xml::{Edition, Schemas};
+use crate::xml::{Document, Edition, Element, Schemas};
 
 /// A target file that has been read and found consistent.
 pub struct Target {
@@ -54,6 +54,8 @@ pub struct Target {
     pub known_failures: Vec<KnownFailure>,
     /// The file's settings without their secrets, for the report.
     pub masked: String,
+    /// Where the file's paths start.
+    folder: PathBuf,
 }
 
 impl Target {
@@ -62,6 +64,45 @@ impl Target {
             .parent()
             .filter(|folder| !folder.as_os_str().is_empty());
         file::read(&Source::read(path)?, folder.unwrap_or(Path::new(".")))
+    }
+
+    /// A production server of which only the way in is known, for `init`.
+    pub fn unsurveyed(endpoint: Endpoint, id: &str, password: String) -> Result<Self, InputError> {
+        const CAUTIOUS: &str = "address = 'unknown'\ntls.enabled = false\n\
+            limits.commands_per_second = 50\n\
+            registrar = [{ id = 'unknown', password = 'unknown' }]\n\
+            zone = [{ name = 'unknown', phase = 'open' }]";
+        let mut target = file::read(&Source::new("defaults", CAUTIOUS), Path::new("."))?;
+        target.transport.address = endpoint.address;
+        if let Some((config, name)) = endpoint.tls {
+            (target.main.tls, target.transport.server_name) = (Some(config), name);
+        }
+        (target.main.id, target.main.password) = (id.to_owned(), password);
+        Ok(target)
+    }
+
+    /// Every value of the file that no output may show.
+    pub fn secrets(&self) -> Vec<String> {
+        let mut secrets = Vec::from_iter(self.zones.iter().filter_map(|zone| zone.pvrc.clone()));
+        for registrar in self.other.iter().chain([&self.main]) {
+            secrets.push(registrar.password.clone());
+            secrets.extend(registrar.key_password.clone());
+        }
+        let extension = self.rst.login_extension.as_deref().unwrap_or_default();
+        if let Ok(extension) = Document::parse_str(&format!("<any>{extension}</any>")) {
+            secrets.extend(extension.root().descendants().map(Element::token));
+        }
+        secrets
+    }
+
+    /// The folders of this machine that hold the files which the target file names.
+    pub fn folders(&self) -> impl Iterator<Item = &Path> {
+        let lists = self
+            .clearinghouse
+            .iter()
+            .map(|settings| settings.dir.as_path());
+        let named = lists.chain(self.hooks.programs()).filter_map(Path::parent);
+        [self.folder.as_path()].into_iter().chain(named)
     }
 
     pub fn registrar(&self, role: Role) -> Option<&Registrar> {

@@ -25,6 +25,15 @@ pub enum Role {
     Other,
 }
 
+impl Role {
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Main => Self::Other,
+            Self::Other => Self::Main,
+        }
+    }
+}
+
 /// Not `Debug`, to keep the password out of messages.
 #[derive(Clone)]
 pub struct Registrar {
@@ -40,6 +49,8 @@ pub struct Registrar {
     pub objects: Option<Vec<String>>,
     pub extensions: Option<Vec<String>>,
     pub tls: Option<Arc<ClientConfig>>,
+    /// Kept so that it can be masked.
+    pub key_password: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -128,8 +139,9 @@ impl RegistrarTable {
                 )
                 .remedy("give the account's password, which has at least 6 characters"));
         }
+        let keys = registrar.identity().or(tls.identity());
         let client = |trust| {
-            let identity = registrar.identity().or(tls.identity()).read(origin)?;
+            let identity = keys.read(origin)?;
             client_config(trust, identity)
                 .map_err(|cause| InputError::new(&origin.source.name, cause))
         };
@@ -147,6 +159,7 @@ impl RegistrarTable {
             extensions: registrar.extensions.clone(),
             password,
             tls,
+            key_password: keys.password(origin).ok().flatten(),
         })
     }
 

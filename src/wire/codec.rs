@@ -49,7 +49,7 @@ pub struct FrameCodec;
 
 impl FrameCodec {
     /// The error for a data unit of which only `buffer` arrived.
-    pub(super) fn cut(buffer: &[u8]) -> FrameError {
+    pub fn cut(buffer: &[u8]) -> FrameError {
         FrameError::Cut {
             received: buffer.len(),
             announced: buffer.first_chunk().map(total_length),

@@ -1,7 +1,7 @@
 //! RFC 5734: data units over one TCP or TLS connection.
 
 mod codec;
-mod connection;
+mod endpoint;
 mod error;
 pub mod hello;
 pub mod keys;
@@ -10,5 +10,5 @@ pub mod tls;
 mod trust;
 
 pub use codec::{FrameCodec, FrameError, data_unit};
-pub use connection::{Address, Connection, Endpoint, Pacing, Security};
+pub use endpoint::{Address, Endpoint, Pacing, Security};
 pub use error::{ConnectError, ReadError};

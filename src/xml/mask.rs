@@ -25,15 +25,22 @@ pub fn is_secret(name: &str) -> bool {
 
 /// The text with every secret replaced. Each line keeps its number.
 pub fn mask(text: &str) -> String {
-    let mut masked = mask_elements(text, "<");
+    let mut masked = mask_elements(text, "<", &mut Vec::new());
     // A server may quote our command inside a message.
     if masked.contains("&lt;") {
-        masked = mask_elements(&masked, "&lt;");
+        masked = mask_elements(&masked, "&lt;", &mut Vec::new());
     }
     mask_private_keys(masked)
 }
 
-fn mask_elements(text: &str, opening: &str) -> String {
+/// The content of each element that holds a secret, as it is written.
+pub fn secrets_in(text: &str) -> Vec<&str> {
+    let mut secrets = Vec::new();
+    mask_elements(text, "<", &mut secrets);
+    secrets
+}
+
+fn mask_elements<'a>(text: &'a str, opening: &str, secrets: &mut Vec<&'a str>) -> String {
     let mut masked = String::with_capacity(text.len());
     let mut rest = text;
     // The parts of `authInfo` stay visible, since which of them is there is no secret.
@@ -54,7 +61,11 @@ fn mask_elements(text: &str, opening: &str) -> String {
             in_auth_info = tag.kind == Kind::Start;
         } else if guards_secret && tag.kind == Kind::Start {
             let (content, end_tag, after) = split_at_end_tag(rest, tag.name, opening);
-            hide(&mut masked, content);
+            secrets.push(content);
+            match is_balanced(content, opening) && !end_tag.is_empty() {
+                true => hide_values(&mut masked, content, opening),
+                false => hide(&mut masked, content),
+            }
             masked.push_str(end_tag);
             rest = after;
         }
@@ -65,6 +76,46 @@ fn mask_elements(text: &str, opening: &str) -> String {
         masked.push_str(rest);
     }
     masked
+}
+
+/// Whether the tags in a secret's content are markup, and not a password that was left unescaped.
+fn is_balanced(mut content: &str, opening: &str) -> bool {
+    let mut open = Vec::new();
+    while let Some((before, tag)) = next_tag(content, opening) {
+        let has_assignments =
+            !tag.attributes().contains(|c: char| !is_space(c)) || tag.attributes().contains('=');
+        match tag.kind {
+            _ if before.contains(opening) || !has_assignments => return false,
+            Kind::Start => open.push(tag.name),
+            Kind::End if open.pop() != Some(tag.name) => return false,
+            Kind::End | Kind::Empty => {}
+        }
+        content = tag.after;
+    }
+    open.is_empty()
+}
+
+/// Keeps the names of the elements and attributes, and the namespaces.
+fn hide_values(masked: &mut String, mut content: &str, opening: &str) {
+    while let Some((before, tag)) = next_tag(content, opening) {
+        hide(masked, before);
+        let mut rest = tag.source;
+        while let Some(start) = rest.find(['"', '\'']) {
+            let (head, tail) = rest.split_at(start + 1);
+            let (value, after) = tail.split_at(tail.find(&head[start..]).unwrap_or(tail.len()));
+            masked.push_str(head);
+            match head.contains("xmlns") {
+                true => masked.push_str(value),
+                false => hide(masked, value),
+            }
+            let (quote, after) = after.split_at(after.len().min(1));
+            masked.push_str(quote);
+            rest = after;
+        }
+        masked.push_str(rest);
+        content = tag.after;
+    }
+    hide(masked, content);
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,6 +156,13 @@ impl<'a> Tag<'a> {
             after,
         };
         (!name.is_empty() && (closed.is_some() || is_secret(tag.local_name()))).then_some(tag)
+    }
+
+    fn attributes(&self) -> &str {
+        let (_, after_name) = self.source.split_once(self.name).unwrap_or_default();
+        after_name
+            .trim_end_matches("&gt;")
+            .trim_end_matches(['/', '>'])
     }
 
     fn local_name(&self) -> &str {
@@ -204,6 +262,17 @@ mod tests {
     }
 
     #[test]
+    fn the_elements_inside_a_secret_stay_visible() {
+        for frame in [
+            "<pw><a>hunter2</a><b/></pw>",
+            "<authInfo><ext><v:t xmlns:v='urn:v' k=\"hunter2\">hunter2</v:t></ext></authInfo>",
+            "<msg>&lt;pw&gt;&lt;a k='hunter2'/&gt;&lt;/pw&gt;</msg>",
+        ] {
+            assert_eq!(mask(frame), frame.replace("hunter2", MASK));
+        }
+    }
+
+    #[test]
     fn no_spelling_or_damage_lets_a_secret_through() {
         for frame in [
             "<newPW >hunter2</newPW>",
@@ -216,6 +285,8 @@ mod tests {
             "<pw>a<!--</pw>-->hunter2</pw>",
             "<pw>a<hunter2></pw>",
             "<pw>a</b>hunter2</pw>",
+            "<pw>a<b hunter2/></pw>",
+            "<pw><![CDATA[<hunter2/>]]></pw>",
             "<pw>hunter2",
             "<pw><![CDATA[hunter2",
             "<pw hunter2</pw>",

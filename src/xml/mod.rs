@@ -18,7 +18,7 @@ pub use decode::{decode_lossy, decode_saved};
 pub use document::{Document, Location, MAX_DEPTH, XmlError};
 pub use edition::Edition;
 pub use element::{Attribute, Element, Node};
-pub use mask::{MASK, is_secret, mask};
+pub use mask::{MASK, is_secret, mask, secrets_in};
 pub use schema::grammar;
 pub use schema::{Schemas, UnknownNamespace, Validation, ValueKind, Violation};
 pub use writer::escape;

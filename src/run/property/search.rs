@@ -5,14 +5,13 @@ use std::time::Instant;
 
 use futures_util::future::join_all;
 
-use super::Job;
-use super::shrink::{Bench, Shrunk, Symptom, Trial};
+use super::shrink::{Shrunk, Symptom, Trial, TrialRunner};
 use crate::generate::{SUBJECT, Sample, Samples, Space};
 use crate::outcome::{CaseRecord, Counterexample, Ending, Generation, StepRecord};
 use crate::rules::{Finding, Level};
-use crate::run::Execution;
-use crate::run::plan::Planned;
-use crate::session::log::Log;
+use crate::run::planned::{Job, Planned};
+use crate::run::schedule::Scheduler;
+use crate::session::Log;
 
 /// A server that fails in more ways than this has enough to mend before the next run.
 const MOST_FAILURES: usize = 10;
@@ -21,15 +20,15 @@ const MOST_ERRORS: usize = 3;
 /// Not tied to the number of sessions, so that a seed gives the same cases with any.
 const SIDE_BY_SIDE: usize = 3;
 
-pub async fn search(execution: &Execution, planned: &Planned, job: Job) -> CaseRecord {
+pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseRecord {
     let started = Instant::now();
-    let space = match Space::new(job.property, &execution.engine.target) {
+    let space = match Space::new(job.property, &scheduler.runner.context.target) {
         Ok(space) => space,
         Err(unfit) => return planned.record(unfit.into(), Log::default(), started.elapsed()),
     };
     let mut search = Search {
-        bench: Bench {
-            execution,
+        trials: TrialRunner {
+            scheduler,
             space: &space,
             id: &planned.id,
         },
@@ -42,7 +41,7 @@ pub async fn search(execution: &Execution, planned: &Planned, job: Job) -> CaseR
         causes: Vec::new(),
         noted: Vec::new(),
         errors: Vec::new(),
-        retired: BTreeSet::new(),
+        exhausted: BTreeSet::new(),
     };
     if let Err(cause) = search.run(job, started).await {
         search.errors.insert(0, cause);
@@ -58,37 +57,37 @@ pub async fn search(execution: &Execution, planned: &Planned, job: Job) -> CaseR
 }
 
 struct Search<'a> {
-    bench: Bench<'a>,
+    trials: TrialRunner<'a>,
     generation: Generation,
     log: Log,
     reached: BTreeSet<&'a str>,
-    /// For each counterexample, its symptom and the kinds of twist that bring it on.
+    /// For each counterexample, its symptom and the kinds of mutation that bring it on.
     causes: Vec<(Symptom, BTreeSet<&'a str>)>,
     noted: Vec<Symptom>,
     errors: Vec<String>,
     /// The regions whose cases lack something, such as unused labels.
-    retired: BTreeSet<usize>,
+    exhausted: BTreeSet<usize>,
 }
 
 impl<'a> Search<'a> {
     async fn run(&mut self, job: Job, started: Instant) -> Result<(), String> {
-        let space = self.bench.space;
+        let space = self.trials.space;
         let mut samples = Samples::new(space, job.budget.seed);
         let mut digest = crc32fast::Hasher::new();
-        while self.generation.cases < job.budget.cases_of(job.property)
+        while self.generation.cases < job.cases()
             && self.causes.len() < MOST_FAILURES
             && self.errors.len() < MOST_ERRORS
-            && self.retired.len() < space.regions()
+            && self.exhausted.len() < space.regions()
         {
-            if let Some(cause) = self.bench.execution.engine.halted() {
+            if let Some(cause) = self.trials.scheduler.runner.context.halted() {
                 return Err(cause.to_owned());
             }
             let is_late = |limit| started.elapsed() >= limit;
             if self.generation.cases > 0 && job.budget.time.is_some_and(is_late) {
                 break;
             }
-            let wanted = job.budget.cases_of(job.property) - self.generation.cases;
-            let in_use = |sample: &Sample| !self.retired.contains(&sample.region);
+            let wanted = job.cases() - self.generation.cases;
+            let in_use = |sample: &Sample| !self.exhausted.contains(&sample.region);
             let round = samples
                 .by_ref()
                 .filter(in_use)
@@ -97,7 +96,7 @@ impl<'a> Search<'a> {
             if round.is_empty() {
                 break;
             }
-            for trial in join_all(round.iter().map(|sample| self.bench.run(sample))).await {
+            for trial in join_all(round.iter().map(|sample| self.trials.run(sample))).await {
                 let trial = trial?;
                 digest.update(trial.scenario.as_bytes());
                 self.generation.digest = format!("{:08x}", digest.clone().finalize());
@@ -108,33 +107,33 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// One defect may hide another, so what came with a culprit is tried again without it.
+    /// One defect may hide another, so what came with a cause is tried again without it.
     async fn follow_up(&mut self, trial: Trial) -> Result<(), String> {
         let mut rest = self.take_in(trial).await?;
         while let Some(sample) = rest.filter(|_| self.causes.len() < MOST_FAILURES) {
-            let trial = self.bench.run(&sample).await?;
+            let trial = self.trials.run(&sample).await?;
             rest = self.take_in(trial).await?;
         }
         Ok(())
     }
 
-    /// Gives what is left of a failing case without its culprits.
+    /// Gives what is left of a failing case without its causes.
     async fn take_in(&mut self, trial: Trial) -> Result<Option<Sample>, String> {
-        let space = self.bench.space;
+        let space = self.trials.space;
         self.generation.exchanges += trial.exchanges();
         self.log
             .checked
             .extend(trial.record.checked.iter().cloned());
-        let mut culprits = BTreeSet::new();
+        let mut causes = BTreeSet::new();
         let mut symptoms = Vec::new();
         for finding in trial.findings() {
             let symptom = Symptom::of(finding);
-            match self.bench.level(finding) {
+            match self.trials.level(finding) {
                 None => {}
                 Some(Level::Note) => self.note(&trial, symptom),
                 Some(_) if symptoms.contains(&symptom) => {}
                 Some(_) => {
-                    culprits.extend(self.explain(&trial, &symptom).await?);
+                    causes.extend(self.explain(&trial, &symptom).await?);
                     symptoms.push(symptom);
                 }
             }
@@ -142,7 +141,7 @@ impl<'a> Search<'a> {
         match &trial.record.ending {
             Ending::Judged => self.reached.extend(space.keys(&trial.sample)),
             Ending::NotApplicable(reason) | Ending::NotTested(reason) => {
-                self.retired.insert(trial.sample.region);
+                self.exhausted.insert(trial.sample.region);
                 self.generation.left_out.insert(reason.clone());
             }
             Ending::Error(cause) => {
@@ -152,20 +151,20 @@ impl<'a> Search<'a> {
                 self.errors.push(cause.clone());
             }
         }
-        Ok(space.without(&trial.sample, &culprits))
+        Ok(space.without(&trial.sample, &causes))
     }
 
-    /// The kinds of twist that bring a symptom on: those known already, or those left by shrinking.
+    /// The kinds of mutation that bring a symptom on: those known already, or those left by shrinking.
     async fn explain(
         &mut self,
         trial: &Trial,
         symptom: &Symptom,
     ) -> Result<BTreeSet<&'a str>, String> {
-        let space = self.bench.space;
+        let space = self.trials.space;
         if let Some(kinds) = self.count_known(symptom, &space.kinds(&trial.sample)) {
             return Ok(kinds);
         }
-        let shrunk = self.bench.shrink(&trial.sample, symptom).await?;
+        let shrunk = self.trials.shrink(&trial.sample, symptom).await?;
         self.generation.exchanges += shrunk.exchanges;
         let smallest = shrunk.trial.as_ref().unwrap_or(trial);
         let kinds = space.kinds(&smallest.sample);
@@ -200,11 +199,11 @@ impl<'a> Search<'a> {
         let steps = &trial.record.steps;
         let subject = steps.iter().rfind(|step| step.title == SUBJECT);
         let shown = subject.or_else(|| steps.iter().find(|step| step.findings.contains(finding)));
-        let name = self.bench.id.trim_start_matches("generated/");
+        let name = self.trials.id.trim_start_matches("generated/");
         let number = self.causes.len() + 1;
         let counterexample = Counterexample {
             rule: finding.rule.clone(),
-            matters: self.bench.space.describe(&trial.sample),
+            matters: self.trials.space.describe(&trial.sample),
             repetition: shrunk.repetition,
             is_minimal: shrunk.is_minimal,
             count: 1,

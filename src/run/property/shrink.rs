@@ -7,9 +7,9 @@ use crate::generate::{Sample, Shrinker, Space, is_spelling_rule};
 use crate::input::Source;
 use crate::outcome::{CaseRecord, Ending, Repetition};
 use crate::rules::{Finding, Level};
-use crate::run::Execution;
-use crate::run::plan::Planned;
-use crate::script::functions::ZoneValue;
+use crate::run::planned::Planned;
+use crate::run::schedule::Scheduler;
+use crate::scenario::ZoneValue;
 
 /// What may be spent on shrinking one failure.
 const MOST_EXCHANGES: usize = 300;
@@ -65,29 +65,28 @@ pub struct Shrunk {
     pub exchanges: usize,
 }
 
-pub struct Bench<'a> {
-    pub execution: &'a Execution,
+pub struct TrialRunner<'a> {
+    pub scheduler: &'a Scheduler,
     pub space: &'a Space<'a>,
     pub id: &'a str,
 }
 
-impl Bench<'_> {
+impl TrialRunner<'_> {
     /// An error is a mistake in the generated scenario, and so ours.
     pub async fn run(&self, sample: &Sample) -> Result<Trial, String> {
-        let (space, library) = (self.space, &self.execution.engine.library);
+        let (space, library) = (self.space, &self.scheduler.runner.context.library);
         let scenario = space.scenario(sample).ok_or("a case has no zone")?;
         let source = Arc::new(Source::new(self.id, scenario.text.as_str()));
         let case = library.lone_case(&source);
         let planned = Planned {
-            id: self.id.to_owned(),
-            case: Arc::new(case.map_err(|error| error.summary())?),
-            row: None,
             zone: space.zone(sample).map(ZoneValue::wrap),
-            skip: None,
-            job: None,
+            ..Planned::new(
+                self.id.to_owned(),
+                case.map_err(|error| error.summary())?.into(),
+            )
         };
         Ok(Trial {
-            record: self.execution.scenario(&planned).await,
+            record: self.scheduler.run(&planned).await,
             sample: scenario.sample,
             scenario: scenario.text,
         })
@@ -95,9 +94,9 @@ impl Bench<'_> {
 
     /// `None` for a requirement that is not part of the target's edition.
     pub fn level(&self, finding: &Finding) -> Option<Level> {
-        let engine = &self.execution.engine;
-        let requirement = engine.library.catalogue.get(&finding.rule)?;
-        Some(requirement.citation(engine.target.edition)?.level)
+        let context = &self.scheduler.runner.context;
+        let requirement = context.library.catalogue.get(&finding.rule)?;
+        Some(requirement.citation(context.target.edition)?.level)
     }
 
     pub async fn shrink(&self, failed: &Sample, symptom: &Symptom) -> Result<Shrunk, String> {

@@ -44,7 +44,7 @@ poll = "//domain:name = $name"
 
 #[test]
 fn a_scenario_is_read_or_refused_by_name() {
-    let mut library = Library::load(&[], crate::run::add_functions).unwrap();
+    let mut library = Library::load(&[], crate::script::add_functions).unwrap();
     feed(&[SCENARIO], 1000, |bytes| {
         library.cases.clear();
         library.fixtures.clear();

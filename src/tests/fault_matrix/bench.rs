@@ -11,9 +11,9 @@ use tokio::sync::OnceCell;
 use crate::input::Source;
 use crate::outcome::{CaseRecord, Gate, Outcome};
 use crate::reference::{Fault, Options, Policy, Variant};
-use crate::run::plan::{Planned, plan, select};
-use crate::run::{Engine, Execution};
+use crate::run::{Planned, plan, run_cases, select};
 use crate::scenario::{Library, Profile};
+use crate::script::Runner;
 use crate::setup::{self, Lab, Subject};
 use crate::target::Target;
 use crate::target::rst::ContactElement;
@@ -111,11 +111,9 @@ impl Bench {
 
     async fn outcome(&self, target: Target, profile: Profile, planned: Vec<Planned>) -> Outcome {
         let run = setup::run_info(&target, &self.library, profile);
-        let engine = Engine::new(target, self.library.clone()).unwrap();
-        let execution = Execution::start(engine.clone()).await;
-        let mut records = execution.cases(planned, |_| {}).await;
-        records.extend(execution.finish().await);
-        let run = setup::finish_run_info(run, &engine);
+        let runner = Runner::new(target, self.library.clone()).unwrap();
+        let records = run_cases(&runner, planned, |_| {}).await;
+        let run = setup::finish_run_info(run, &runner.pools);
         Outcome::new(run, records, &self.library.catalogue, &Gate::default())
     }
 
@@ -170,10 +168,8 @@ impl Bench {
     }
 
     async fn execute_on(&self, target: Target, planned: Vec<Planned>) -> Vec<CaseRecord> {
-        let execution = Execution::start(Engine::new(target, self.library.clone()).unwrap()).await;
-        let mut records = execution.cases(planned, |_| {}).await;
-        records.extend(execution.finish().await);
-        records
+        let runner = Runner::new(target, self.library.clone()).unwrap();
+        run_cases(&runner, planned, |_| {}).await
     }
 }
 

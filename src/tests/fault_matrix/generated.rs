@@ -7,7 +7,7 @@ use super::bench::{Bench, findings};
 use super::table::{Row, rows};
 use crate::outcome::{Ending, Repetition};
 use crate::reference::Fault;
-use crate::run::property::{Budget, fund};
+use crate::run::{Budget, set_budget};
 use crate::xml::Edition;
 
 /// These rows compute rather than wait, so more would only make their servers late.
@@ -45,7 +45,7 @@ async fn shrink_and_replay(bench: &Bench, row: Row) {
         cases: Some(cases(row.case)),
         ..Budget::default()
     };
-    fund(&mut planned, budget);
+    set_budget(&mut planned, budget);
     let records = bench.execute(row.edition, &faults, planned).await;
     let generation = records[0].generation.as_ref().unwrap();
     let Some(found) = generation.counterexamples.first() else {

@@ -13,7 +13,7 @@ use super::bench::Bench;
 use crate::outcome::CaseStatus;
 use crate::reference::Variant;
 use crate::report::case_text;
-use crate::run::plan::Planned;
+use crate::run::Planned;
 use crate::xml::Edition;
 use signs::{Mark, sign};
 

@@ -10,8 +10,9 @@ use tokio_rustls::TlsConnector;
 
 use super::super::bench::Bench;
 use crate::reference::{Options, Server, Variant};
+use crate::session::Socket;
 use crate::target::{Registrar, Target};
-use crate::wire::{Connection, Pacing, ReadError, data_unit};
+use crate::wire::{ReadError, data_unit};
 use crate::xml::{self, Document, Edition, ns};
 
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -40,7 +41,7 @@ struct Probe {
     server: Server,
     target: Target,
     registrar: Registrar,
-    connections: Vec<Connection>,
+    connections: Vec<Socket>,
     has_deadline: bool,
     listed: String,
     application: String,
@@ -113,7 +114,7 @@ impl Probe {
     async fn connect(&mut self) {
         let mut endpoint = self.target.endpoint(&self.registrar);
         endpoint.connect_timeout = PATIENCE;
-        let connection = Connection::open(&endpoint).await.unwrap();
+        let connection = Socket::open(&endpoint).await.unwrap();
         self.transcript += &format!("[{}]", connection.security().unwrap().version);
         self.connections.push(connection);
         self.read().await;
@@ -159,7 +160,7 @@ impl Probe {
         );
         let connection = self.connections.last_mut().unwrap();
         connection
-            .write(&data_unit(frame.as_bytes()), &Pacing::Whole, PATIENCE)
+            .write_unguarded(&data_unit(frame.as_bytes()), PATIENCE)
             .await;
         self.read().await;
     }

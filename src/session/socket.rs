@@ -1,110 +1,36 @@
-//! One client connection. Every wait has a timeout.
+//! A TCP or TLS connection that writes only what the guard has permitted. Every wait has a timeout.
 
-use std::fmt;
-use std::str::FromStr;
-use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::BytesMut;
 use futures_util::FutureExt;
-use rustls::ClientConfig;
-use rustls_pki_types::{CertificateDer, ServerName};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::{sleep, timeout};
 use tokio_rustls::TlsConnector;
 use tokio_util::codec::Decoder;
 
-use super::{ConnectError, FrameCodec, ReadError};
+use super::guard::{AFTER_INCOMPLETE_UNIT, Permitted};
+use super::stop::Stop;
+use crate::wire::{ConnectError, Endpoint, FrameCodec, Pacing, ReadError, Security};
 
-const EPP_PORT: u16 = 700;
 const READ_BYTES: usize = 16 * 1024;
 
 /// Long enough for each piece to leave in a segment of its own.
 const PAUSE_BETWEEN_PIECES: Duration = Duration::from_millis(5);
 
-/// `HOST` or `HOST:PORT`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Address {
-    pub host: String,
-    pub port: u16,
-}
-
-impl FromStr for Address {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let text = text.trim();
-        let wrong = || format!("`{text}` is not HOST or HOST:PORT (IPv6 goes in brackets)");
-        let (host, port) = match text.rsplit_once(':') {
-            Some((host, port)) if !text.ends_with(']') => {
-                (host, port.parse().map_err(|_| wrong())?)
-            }
-            _ => (text, EPP_PORT),
-        };
-        let host = match host
-            .strip_prefix('[')
-            .and_then(|host| host.strip_suffix(']'))
-        {
-            Some(bracketed) => bracketed,
-            None if host.contains(':') => return Err(wrong()),
-            None => host,
-        };
-        if port == 0 || ServerName::try_from(host).is_err() {
-            return Err(wrong());
-        }
-        Ok(Self {
-            host: host.to_owned(),
-            port,
-        })
-    }
-}
-
-impl fmt::Display for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.host.contains(':') {
-            write!(f, "[{}]:{}", self.host, self.port)
-        } else {
-            write!(f, "{}:{}", self.host, self.port)
-        }
-    }
-}
-
-/// Where and how to connect.
-#[derive(Clone, Debug)]
-pub struct Endpoint {
-    pub address: Address,
-    pub tls: Option<(Arc<ClientConfig>, ServerName<'static>)>,
-    pub connect_timeout: Duration,
-}
-
-/// What the TLS handshake settled on.
-#[derive(Clone, Debug)]
-pub struct Security {
-    pub version: String,
-    pub cipher: String,
-    pub certificates: Vec<CertificateDer<'static>>,
-}
-
-/// How the bytes of one write reach the server.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Pacing {
-    #[default]
-    Whole,
-    /// Pieces of these sizes; the last size repeats.
-    Pieces(Vec<std::num::NonZeroUsize>),
-}
-
 trait Stream: AsyncRead + AsyncWrite + Send + Sync + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Send + Sync + Unpin> Stream for T {}
 
-pub struct Connection {
+pub struct Socket {
     stream: Box<dyn Stream>,
     received: BytesMut,
     security: Option<Security>,
+    /// The server would join any further bytes to those of an incomplete data unit.
+    is_inside_unit: bool,
 }
 
-impl Connection {
+impl Socket {
     pub async fn open(endpoint: &Endpoint) -> Result<Self, ConnectError> {
         let Endpoint {
             address,
@@ -147,6 +73,7 @@ impl Connection {
             stream: Box::new(stream),
             received: BytesMut::new(),
             security,
+            is_inside_unit: false,
         }
     }
 
@@ -154,11 +81,31 @@ impl Connection {
         self.security.as_ref()
     }
 
-    /// Writes bytes as they are; see [`data_unit`](super::data_unit) for the header.
-    ///
     /// A failed write is not reported: the server may have answered before it hung up, and the
     /// next [`read`](Self::read) tells which.
-    pub async fn write(&mut self, bytes: &[u8], pacing: &Pacing, limit: Duration) {
+    pub async fn write(
+        &mut self,
+        permitted: &Permitted<'_>,
+        pacing: &Pacing,
+        limit: Duration,
+    ) -> Result<(), Stop> {
+        if self.is_inside_unit {
+            return Err(Stop::error(AFTER_INCOMPLETE_UNIT));
+        }
+        let requests = permitted.requests();
+        self.is_inside_unit = requests.iter().any(|request| !request.is_whole());
+        let parts: Vec<_> = requests.iter().map(|request| request.bytes()).collect();
+        self.write_bytes(&parts.concat(), pacing, limit).await;
+        Ok(())
+    }
+
+    /// For tests of the reference registry.
+    #[cfg(test)]
+    pub async fn write_unguarded(&mut self, bytes: &[u8], limit: Duration) {
+        self.write_bytes(bytes, &Pacing::Whole, limit).await;
+    }
+
+    async fn write_bytes(&mut self, bytes: &[u8], pacing: &Pacing, limit: Duration) {
         let mut sizes = match pacing {
             Pacing::Whole => [].iter(),
             Pacing::Pieces(sizes) => sizes.iter(),
@@ -217,7 +164,7 @@ impl Connection {
 
     /// Whether the server has neither hung up nor spoken since the last document. Does not wait.
     pub fn is_quiet(&mut self) -> bool {
-        self.received.is_empty() && self.fill().now_or_never().is_none()
+        !self.is_inside_unit && self.received.is_empty() && self.fill().now_or_never().is_none()
     }
 
     /// Hangs up, and waits for the server to do so too, so that its count of connections is right.
@@ -227,32 +174,5 @@ impl Connection {
             tokio::io::copy(&mut self.stream, &mut tokio::io::sink()).await
         };
         let _ = timeout(limit, close).await;
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn addresses_take_the_epp_port_by_default() {
-        for (text, shown) in [
-            ("epp.example", "epp.example:700"),
-            (" 127.0.0.1:7700 ", "127.0.0.1:7700"),
-            ("[::1]", "[::1]:700"),
-            ("[::1]:7", "[::1]:7"),
-        ] {
-            assert_eq!(text.parse::<Address>().unwrap().to_string(), shown);
-        }
-        for text in [
-            "",
-            "::1",
-            "a.example:0",
-            "a.example:x",
-            "tls://a.example:700",
-            "a b",
-        ] {
-            assert!(text.parse::<Address>().is_err(), "{text}");
-        }
     }
 }

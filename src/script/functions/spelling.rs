@@ -1,20 +1,13 @@
 //! Template functions with which a scenario takes evidence apart and spells a value otherwise.
 
 use jiff::Timestamp;
-use minijinja::{Environment, Error, Value};
+use minijinja::{Error, Value};
 
-use crate::session::stop::Stop;
+use crate::session::Stop;
 use crate::xml::{Document, ns};
 
-pub fn add_functions(environment: &mut Environment<'static>) {
-    environment.add_function("text_in", text_in);
-    environment.add_function("references", references);
-    environment.add_function("decimals", decimals);
-    environment.add_function("a_label", a_label);
-}
-
 /// The text of the first element with this local name, in markup such as `notice()` gives.
-fn text_in(markup: &str, name: &str) -> Result<String, Error> {
+pub fn text_in(markup: &str, name: &str) -> Result<String, Error> {
     let wrapped = format!("<any xmlns:launch='{}'>{markup}</any>", ns::LAUNCH);
     let document = Document::parse_str(&wrapped).map_err(failure)?;
     let mut elements = document.root().descendants();
@@ -25,7 +18,7 @@ fn text_in(markup: &str, name: &str) -> Result<String, Error> {
 }
 
 /// Every character as a character reference.
-fn references(text: &str, base: u32) -> Result<Value, Error> {
+pub fn references(text: &str, base: u32) -> Result<Value, Error> {
     let reference = |character: char| match (base, u32::from(character)) {
         (10, number) => Ok(format!("&#{number};")),
         (16, number) => Ok(format!("&#x{number:X};")),
@@ -36,14 +29,14 @@ fn references(text: &str, base: u32) -> Result<Value, Error> {
 }
 
 /// The same instant with this many decimals of a second, or with more if it needs them.
-fn decimals(time: &str, count: u8) -> Result<String, Error> {
+pub fn decimals(time: &str, count: u8) -> Result<String, Error> {
     let time: Timestamp = time.parse().map_err(failure)?;
     let written = format!("{time:.0$}", usize::from(count));
     let is_exact = written.parse::<Timestamp>().is_ok_and(|read| read == time);
     Ok(if is_exact { written } else { time.to_string() })
 }
 
-fn a_label(label: &str) -> Result<String, Error> {
+pub fn a_label(label: &str) -> Result<String, Error> {
     idna::domain_to_ascii(label).map_err(|_| failure(format!("`{label}` has no A-label")))
 }
 

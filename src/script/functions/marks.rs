@@ -5,8 +5,8 @@ use minijinja::value::Kwargs;
 use minijinja::{Error, State, Value};
 use strum::VariantNames;
 
-use super::{Setting, label_of, unknown, word};
-use crate::session::stop::Stop;
+use super::inputs::{InZone, label_of, unknown, word};
+use crate::session::Stop;
 use crate::target::MarkModel;
 use crate::tmch::{DEFAULT_VALIDATOR, LabelKind, MarkFlaw, MarkShape, encode};
 use crate::xml::{Document, Edition, XPath, XPathValue, escape, ns};
@@ -106,23 +106,23 @@ fn shape(arguments: &Kwargs) -> Result<Option<MarkShape>, Error> {
 }
 
 /// One piece of evidence for a name.
-pub(super) fn mark(state: &State, name: &str, arguments: Kwargs) -> Result<Value, Error> {
-    let setting = Setting::of(state)?;
+pub fn mark(state: &State, name: &str, arguments: Kwargs) -> Result<Value, Error> {
+    let call = InZone::of(state)?;
     let options = Options::read(&arguments)?;
     let model = match arguments.get::<Option<&str>>("model")? {
         Some(model) => word(model, "mark model")?,
-        None => preferred(setting.zone().mark_models.as_slice()),
+        None => preferred(call.zone().mark_models.as_slice()),
     };
     arguments.assert_all_used()?;
     if !options.fit(model) {
         return Err(Stop::Error(format!("the model `{model}` cannot have this flaw")).into());
     }
-    if options.is_flawed() && setting.zone().deferred_models.contains(&model) {
+    if options.is_flawed() && call.zone().deferred_models.contains(&model) {
         let reason = format!("`deferred_models` says that `{model}` is validated after the create");
         return Err(Stop::NotTested(reason).into());
     }
     Ok(Value::from_safe_string(piece(
-        &setting,
+        &call,
         &label_of(name),
         model,
         &options,
@@ -130,11 +130,11 @@ pub(super) fn mark(state: &State, name: &str, arguments: Kwargs) -> Result<Value
 }
 
 /// Sound evidence, or nothing in a zone that asks for none.
-pub(super) fn needed(setting: &Setting, name: &str) -> Result<String, Stop> {
-    match setting.zone().mark_models.as_slice() {
+pub fn needed(call: &InZone, name: &str) -> Result<String, Stop> {
+    match call.zone().mark_models.as_slice() {
         [] => Ok(String::new()),
         models => piece(
-            setting,
+            call,
             &label_of(name),
             preferred(models),
             &Options::default(),
@@ -143,13 +143,13 @@ pub(super) fn needed(setting: &Setting, name: &str) -> Result<String, Stop> {
 }
 
 /// What an XPath selects in the `<mark:mark>` that `mark` sends for a name.
-pub(super) fn mark_values(
+pub fn mark_values(
     state: &State,
     name: &str,
     xpath: &str,
     arguments: Kwargs,
 ) -> Result<Vec<String>, Error> {
-    let xml = Setting::of(state)?
+    let xml = InZone::of(state)?
         .clearinghouse()?
         .mark(&label_of(name), shape(&arguments)?, None)
         .map_err(Stop::from)?;
@@ -169,21 +169,16 @@ fn preferred(models: &[MarkModel]) -> MarkModel {
     taken.unwrap_or(MarkModel::EncodedSignedMark)
 }
 
-fn piece(
-    setting: &Setting,
-    label: &str,
-    model: MarkModel,
-    options: &Options,
-) -> Result<String, Stop> {
-    let clearinghouse = setting.clearinghouse()?;
+fn piece(call: &InZone, label: &str, model: MarkModel, options: &Options) -> Result<String, Stop> {
+    let clearinghouse = call.clearinghouse()?;
     let signed = || clearinghouse.signed_mark(label, options.shape, options.flaw, Timestamp::now());
     let plain = || clearinghouse.mark(label, options.shape, options.flaw);
     let content = match model {
         MarkModel::SignedMark => return Ok(signed()?),
         MarkModel::EncodedSignedMark => return Ok(encoded(&signed()?, options)),
-        MarkModel::Code => code(setting, label, options.wrapper_flaw)?,
+        MarkModel::Code => code(call, label, options.wrapper_flaw)?,
         MarkModel::Mark => plain()?,
-        MarkModel::CodeWithMark => code(setting, label, options.wrapper_flaw)? + &plain()?,
+        MarkModel::CodeWithMark => code(call, label, options.wrapper_flaw)? + &plain()?,
     };
     Ok(format!("<launch:codeMark>{content}</launch:codeMark>"))
 }
@@ -210,8 +205,8 @@ fn encoded(signed: &str, options: &Options) -> String {
     )
 }
 
-fn code(setting: &Setting, label: &str, flaw: Option<WrapperFlaw>) -> Result<String, Stop> {
-    let clearinghouse = setting.clearinghouse()?;
+fn code(call: &InZone, label: &str, flaw: Option<WrapperFlaw>) -> Result<String, Stop> {
+    let clearinghouse = call.clearinghouse()?;
     let own = clearinghouse.code(label)?;
     let code = match flaw {
         Some(WrapperFlaw::UnknownCode) => own.chars().rev().collect(),
@@ -226,7 +221,7 @@ fn code(setting: &Setting, label: &str, flaw: Option<WrapperFlaw>) -> Result<Str
         }
         _ => own.to_owned(),
     };
-    let attribute = match setting.validators() {
+    let attribute = match call.validators() {
         _ if flaw == Some(WrapperFlaw::UnknownValidator) => {
             r#" validatorID="no-such-validator""#.to_owned()
         }

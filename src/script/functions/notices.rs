@@ -4,8 +4,8 @@ use jiff::{SignedDuration, Timestamp};
 use minijinja::value::Kwargs;
 use minijinja::{Error, State, Value, context};
 
-use super::{Setting, label_of, word};
-use crate::session::stop::Stop;
+use super::inputs::{InZone, label_of, word};
+use crate::session::Stop;
 use crate::tmch::{Notice, NoticeFlaw};
 use crate::xml::{Edition, escape};
 
@@ -35,12 +35,12 @@ impl Dates {
 }
 
 /// The `name`, `validator` and `key` of each claim on these names.
-pub(super) fn claims(state: &State, names: Vec<String>) -> Result<Vec<Value>, Error> {
-    let setting = Setting::of(state)?;
+pub fn claims(state: &State, names: Vec<String>) -> Result<Vec<Value>, Error> {
+    let call = InZone::of(state)?;
     let mut claims = Vec::new();
     for name in names {
         let name = name.to_ascii_lowercase();
-        let own = claims_on(&setting, &name)?.into_iter();
+        let own = claims_on(&call, &name)?.into_iter();
         claims
             .extend(own.map(|(validator, key)| context! { name => name.as_str(), validator, key }));
     }
@@ -48,17 +48,17 @@ pub(super) fn claims(state: &State, names: Vec<String>) -> Result<Vec<Value>, Er
 }
 
 /// One notice for a name.
-pub(super) fn notice(state: &State, name: &str, arguments: Kwargs) -> Result<Value, Error> {
-    let setting = Setting::of(state)?;
+pub fn notice(state: &State, name: &str, arguments: Kwargs) -> Result<Value, Error> {
+    let call = InZone::of(state)?;
     let text = |name| arguments.get::<Option<&str>>(name);
     let flaw = text("flaw")?.map(|flaw| word(flaw, "flaw")).transpose()?;
     let dates = text("dates")?
         .map(|dates| word(dates, "spelling of dates"))
         .transpose()?;
-    let validator = text("validator")?.unwrap_or(setting.validators().0);
-    let mut notice = mint(&setting, name, flaw)?;
+    let validator = text("validator")?.unwrap_or(call.validators().0);
+    let mut notice = mint(&call, name, flaw)?;
     if arguments.get::<Option<bool>>("aged")? == Some(true) {
-        let age = SignedDuration::from_secs(window(&setting).as_secs() / 10 * 9);
+        let age = SignedDuration::from_secs(window(&call).as_secs() / 10 * 9);
         notice.accepted = Timestamp::now()
             .saturating_sub(age)
             .unwrap_or(notice.accepted);
@@ -71,29 +71,29 @@ pub(super) fn notice(state: &State, name: &str, arguments: Kwargs) -> Result<Val
     )))
 }
 
-pub(super) fn notices(state: &State, name: &str) -> Result<Value, Error> {
-    Ok(Value::from_safe_string(needed(&Setting::of(state)?, name)?))
+pub fn notices(state: &State, name: &str) -> Result<Value, Error> {
+    Ok(Value::from_safe_string(needed(&InZone::of(state)?, name)?))
 }
 
 /// A sound notice for each claim that the zone wants answered; most often none.
-pub(super) fn needed(setting: &Setting, name: &str) -> Result<String, Stop> {
-    if !setting.zone().notices || setting.clearinghouse().is_err() {
+pub fn needed(call: &InZone, name: &str) -> Result<String, Stop> {
+    if !call.zone().notices || call.clearinghouse().is_err() {
         return Ok(String::new());
     }
     let answer = |(validator, _)| {
         Ok(written(
-            &mint(setting, name, None)?,
+            &mint(call, name, None)?,
             validator,
             Dates::default(),
         ))
     };
-    claims_on(setting, name)?.into_iter().map(answer).collect()
+    claims_on(call, name)?.into_iter().map(answer).collect()
 }
 
 /// Each claim's validator, as the zone calls it, and key.
-fn claims_on<'a>(setting: &'a Setting, name: &str) -> Result<Vec<(&'a str, &'a str)>, Stop> {
-    let trust = setting.clearinghouse()?.trust();
-    let (main, second) = setting.validators();
+fn claims_on<'a>(call: &'a InZone, name: &str) -> Result<Vec<(&'a str, &'a str)>, Stop> {
+    let trust = call.clearinghouse()?.trust();
+    let (main, second) = call.validators();
     let claims = trust.claims(&label_of(name));
     let claim_of = |(list, validator): (&str, &'a str)| {
         let claim = claims.iter().find(|claim| claim.validator == list)?;
@@ -104,25 +104,25 @@ fn claims_on<'a>(setting: &'a Setting, name: &str) -> Result<Vec<(&'a str, &'a s
         .into_iter()
         .zip([main].into_iter().chain(second));
     // The 2014 draft has room for one key and one notice.
-    let room = match setting.supply.engine.target.edition {
+    let room = match call.inputs.context.target.edition {
         Edition::Rfc8334 => usize::MAX,
         Edition::Draft2014 | Edition::Draft2011 => 1,
     };
     Ok(lists.filter_map(claim_of).take(room).collect())
 }
 
-fn mint(setting: &Setting, name: &str, flaw: Option<NoticeFlaw>) -> Result<Notice, Stop> {
-    setting.clearinghouse()?;
+fn mint(call: &InZone, name: &str, flaw: Option<NoticeFlaw>) -> Result<Notice, Stop> {
+    call.clearinghouse()?;
     Ok(Notice::mint(
         &label_of(name),
         flaw,
         Timestamp::now(),
-        window(setting),
+        window(call),
     ))
 }
 
-fn window(setting: &Setting) -> SignedDuration {
-    let settings = setting.supply.engine.target.clearinghouse.as_ref();
+fn window(call: &InZone) -> SignedDuration {
+    let settings = call.inputs.context.target.clearinghouse.as_ref();
     let window = settings
         .map(|settings| settings.notice_window)
         .unwrap_or_default();

@@ -2,45 +2,41 @@
 
 use minijinja::Value;
 
-use crate::session::client::Actor;
-use crate::session::ledger::{Kind, Made};
+use crate::session::{Client, Created, Kind};
 use crate::target::Role;
 use crate::xml::{Element, ns};
 
 const UPDATE_PROHIBITED: &str = "clientUpdateProhibited";
 
-impl Actor {
-    /// Rejects a pending transfer, lifts the client's prohibitions, and frees a domain of its
-    /// subordinate hosts. Whether the server took any of that, so that a delete is worth a new try.
-    pub async fn release(&mut self, role: Role, made: &Made) -> bool {
-        let (object, namespace) = match made.kind {
-            Kind::Domain => ("domain", ns::DOMAIN),
-            Kind::Host => ("host", ns::HOST),
-            Kind::Contact => ("contact", ns::CONTACT),
-            Kind::Application { .. } => return false,
-        };
-        let mut scope = self.engine.scope();
-        scope.set("name", made.name.as_str());
-        scope.set("object", object);
-        let Ok(answer) = self.ask(role, &format!("{object}/info"), &scope).await else {
-            return false;
-        };
-        let document = answer.reply.document();
-        let Some(data) = document.and_then(|found| found.root().find(namespace, "infData")) else {
-            return false;
-        };
+/// Rejects a pending transfer, lifts the client's prohibitions, and frees a domain of its
+/// subordinate hosts. Whether the server took any of that, so that a delete is worth a new try.
+pub async fn unblock(client: &mut Client, role: Role, created: &Created) -> bool {
+    let (object, namespace) = match created.kind {
+        Kind::Domain => ("domain", ns::DOMAIN),
+        Kind::Host => ("host", ns::HOST),
+        Kind::Contact => ("contact", ns::CONTACT),
+        Kind::Application { .. } => return false,
+    };
+    let mut scope = client.context.scope();
+    scope.set("name", created.name.as_str());
+    scope.set("object", object);
+    let Ok(answer) = client.ask(role, &format!("{object}/info"), &scope).await else {
+        return false;
+    };
+    let Some(data) = answer.reply.find(namespace, "infData") else {
+        return false;
+    };
 
-        let mut has_changed = false;
-        for (template, variables) in remedies(data, &made.name) {
-            let mut scope = scope.clone();
-            for (name, value) in variables {
-                scope.set(name, value);
-            }
-            let answer = self.ask(role, template, &scope).await;
-            has_changed |= answer.is_ok_and(|answer| answer.reply.succeeded());
+    let mut has_changed = false;
+    for (template, variables) in remedies(data, &created.name) {
+        let mut scope = scope.clone();
+        for (name, value) in variables {
+            scope.set(name, value);
         }
-        has_changed
+        let answer = client.ask(role, template, &scope).await;
+        has_changed |= answer.is_ok_and(|answer| answer.reply.succeeded());
     }
+    has_changed
 }
 
 /// A template, and the variables that it needs.

@@ -1,26 +1,23 @@
 //! A check that is rendered and validated once, and then only has its name and `clTRID` filled in.
 
 use super::workload::Workload;
-use crate::run::Engine;
-use crate::scenario::Encoding;
-use crate::script::functions::ZoneValue;
-use crate::session::request::Request;
-use crate::session::stop::Stop;
+use crate::scenario::{Encoding, ZoneValue};
+use crate::session::{Context, Request, Stop};
 use crate::xml::escape;
 
 const LABEL: &str = "label-goes-here";
 const TRANSACTION: &str = "transaction-goes-here";
 
-pub struct Stencil {
+pub struct CheckTemplate {
     title: &'static str,
     /// The text before the label, between it and the transaction id, and after that.
     parts: [String; 3],
 }
 
-impl Stencil {
-    pub fn new(engine: &Engine, workload: &Workload) -> Result<Self, Stop> {
+impl CheckTemplate {
+    pub fn new(context: &Context, workload: &Workload) -> Result<Self, Stop> {
         let zone = &workload.check_zone;
-        let mut scope = engine.scope();
+        let mut scope = context.scope();
         scope.set("zone", ZoneValue::wrap(zone));
         scope.set("name", format!("{LABEL}.{}", zone.name));
         scope.set("form", "claims");
@@ -30,9 +27,9 @@ impl Stencil {
         } else {
             ("domain/check", "domain check")
         };
-        let text = engine.library.templates.render(template, &scope)?;
+        let text = context.library.templates.render(template, &scope)?;
         let text: String = text.lines().map(str::trim).collect();
-        Request::new(title, &text, Encoding::Utf8, false, &engine.judge)?;
+        context.compose(title, &text, Encoding::Utf8, true)?;
 
         let parts = text.split_once(LABEL).and_then(|(start, rest)| {
             let (middle, end) = rest.rsplit_once(TRANSACTION)?;

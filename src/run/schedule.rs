@@ -1,0 +1,56 @@
+//! Which cases may run at the same time.
+
+use std::sync::Arc;
+
+use tokio::sync::{Mutex, RwLock, Semaphore};
+
+use super::case::run_script;
+use super::planned::Planned;
+use crate::outcome::CaseRecord;
+use crate::script::Runner;
+
+/// Enough to keep every connection busy, and few enough to keep few objects alive at once.
+const CASES_PER_SESSION: usize = 2;
+
+pub struct Scheduler {
+    pub runner: Arc<Runner>,
+    slots: Semaphore,
+    /// Cases that use a poll queue mostly wait for each other, and would leave connections idle.
+    queue_slots: Semaphore,
+    /// Held by the one case that may have a login refused.
+    failing_login: Mutex<()>,
+    /// Written by a case that must run alone, read by the others.
+    exclusive: RwLock<()>,
+}
+
+impl Scheduler {
+    /// Logs in.
+    pub async fn start(runner: Arc<Runner>) -> Arc<Self> {
+        runner.start().await;
+        let sessions = usize::from(runner.context.target.limits.sessions.get());
+        Arc::new(Self {
+            runner,
+            slots: Semaphore::new(sessions * CASES_PER_SESSION),
+            queue_slots: Semaphore::new(sessions),
+            failing_login: Mutex::new(()),
+            exclusive: RwLock::new(()),
+        })
+    }
+
+    /// Runs a scripted case when its turn comes.
+    pub(super) async fn run(&self, planned: &Planned) -> CaseRecord {
+        let _turn = match planned.case.fails_login {
+            true => Some(self.failing_login.lock().await),
+            false => None,
+        };
+        let _slot = match planned.case.uses_queue {
+            true => self.queue_slots.acquire().await,
+            false => self.slots.acquire().await,
+        };
+        let _held = match planned.case.alone && planned.skip.is_none() {
+            true => (Some(self.exclusive.write().await), None),
+            false => (None, Some(self.exclusive.read().await)),
+        };
+        run_script(&self.runner, planned).await
+    }
+}

@@ -1,0 +1,132 @@
+//! What all the cases of a run share, from the first login to the last logout.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use jiff::Timestamp;
+use minijinja::Value;
+
+use super::cleanup::clean_up;
+use super::functions::{INPUTS, Inputs};
+use super::listed_names::{ListedNames, NameLeases};
+use super::shared_fixtures::SharedFixtures;
+use crate::input::InputError;
+use crate::lock::locked;
+use crate::scenario::{Action, ConnectionChoice, Library, Scope, Step};
+use crate::session::journal::Outstanding;
+use crate::session::{Client, Context, Ledger, Log, PollQueues, Pools, Stop};
+use crate::target::Target;
+use crate::tmch::Clearinghouse;
+
+pub struct Runner {
+    pub context: Arc<Context>,
+    pub pools: Arc<Pools>,
+    pub clearinghouse: Option<Arc<Clearinghouse>>,
+    pub listed_names: Arc<ListedNames>,
+    /// Set when emptying the poll queues would take another shard's messages.
+    pub leaves_poll_queues: AtomicBool,
+    pub(super) poll_queues: PollQueues,
+    pub(super) shared_fixtures: SharedFixtures,
+    /// The exchanges and the objects that belong to no single case.
+    housekeeping: Mutex<(Log, Ledger)>,
+}
+
+impl Runner {
+    /// Opens the clearinghouse now, so that lapsed or broken files are not blamed on the server.
+    pub fn new(target: Target, library: Arc<Library>) -> Result<Arc<Self>, InputError> {
+        let settings = target.clearinghouse.as_ref();
+        let opened = settings.map(|settings| Clearinghouse::open(&settings.dir, Timestamp::now()));
+        let context = Context::new(target, library);
+        Ok(Arc::new(Self {
+            pools: Pools::new(context.clone()),
+            context,
+            clearinghouse: opened.transpose()?.map(Arc::new),
+            listed_names: Arc::default(),
+            leaves_poll_queues: false.into(),
+            poll_queues: PollQueues::default(),
+            shared_fixtures: SharedFixtures::default(),
+            housekeeping: Mutex::default(),
+        }))
+    }
+
+    /// Logs each registrar in, so that a wrong password is tried once and ends the run at once.
+    pub async fn start(&self) {
+        let mut client = Client::new(&self.pools);
+        for pool in self.pools.iter() {
+            if client
+                .connect(pool.role, ConnectionChoice::Own)
+                .await
+                .is_err()
+            {
+                break;
+            }
+        }
+        self.take_over(client).await;
+    }
+
+    /// Keeps a client's exchanges, and its objects until the run ends.
+    pub(super) async fn take_over(&self, mut client: Client) {
+        client.release().await;
+        client.log.mark_all_housekeeping();
+        let (log, ledger) = &mut *locked(&self.housekeeping);
+        log.append(client.log);
+        ledger.merge(client.ledger);
+    }
+
+    /// Makes what an earlier run left, and its poll messages, this run's to remove.
+    pub fn adopt(&self, Outstanding { objects, stems }: Outstanding) {
+        let own_messages = &self.context.own_messages;
+        own_messages.add_stems(stems);
+        objects
+            .iter()
+            .for_each(|object| own_messages.add_object(&object.name));
+        let journaled = objects.clone();
+        locked(&self.housekeeping)
+            .1
+            .merge(Ledger { objects, journaled });
+    }
+
+    /// Removes the shared objects and our poll messages, and logs out.
+    pub async fn finish(&self) -> Log {
+        let mut client = Client::new(&self.pools);
+        (client.log, client.ledger) = std::mem::take(&mut *locked(&self.housekeeping));
+        clean_up(&mut client).await;
+        let is_ours_to_empty = !self.leaves_poll_queues.load(Ordering::Relaxed);
+        for pool in self.pools.iter() {
+            if is_ours_to_empty && self.context.own_messages.are_possible() {
+                // Our messages would block the next run's. A foreign one ends this.
+                let _ = self
+                    .poll_queues
+                    .find(&mut client, pool.role, |_| false, Duration::ZERO)
+                    .await;
+            }
+            pool.close_idle(&mut client.log).await;
+        }
+        client.log
+    }
+
+    /// Lets the functions work in this scope, for one attempt at a case.
+    pub fn add_inputs(&self, scope: &mut Scope) -> Arc<Inputs> {
+        let inputs = Arc::new(Inputs {
+            context: self.context.clone(),
+            clearinghouse: self.clearinghouse.clone(),
+            leases: NameLeases::new(self.listed_names.clone()),
+        });
+        scope.set(INPUTS, Value::from_dyn_object(inputs.clone()));
+        inputs
+    }
+
+    /// A halted run goes no further, but probes need no login and may tell why none works.
+    pub fn permit_steps(&self, steps: &[Step]) -> Result<(), Stop> {
+        let Some(cause) = self.context.halted() else {
+            return Ok(());
+        };
+        let mut failures = self.pools.iter().filter_map(|pool| pool.failure.get());
+        let is_probe = |step: &Step| matches!(step.action, Action::Probe(_));
+        match failures.any(|failure| failure == cause) && steps.iter().all(is_probe) {
+            true => Ok(()),
+            false => Err(Stop::error(cause)),
+        }
+    }
+}

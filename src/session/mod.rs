@@ -29,6 +29,8 @@ mod retry;
 mod secrets;
 mod socket;
 mod stop;
+#[cfg(test)]
+mod tests;
 
 pub use client::Client;
 pub use connection::{Connection, finding};

@@ -163,3 +163,39 @@ impl Redactor {
         record
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn redactor() -> Redactor {
+        Redactor {
+            secrets: Mutex::new(Secrets::new(["zzzzzzzy"])),
+            login_extension: None,
+            folders: Mutex::default(),
+            long_responses: AtomicU32::new(0),
+        }
+    }
+
+    #[test]
+    fn long_responses_are_kept_short_once_there_are_many() {
+        let (redactor, long, ordinary) = (redactor(), "é".repeat(100_000), "x".repeat(LONG_BYTES));
+        let kept = |frame: &str| redactor.response(frame.as_bytes());
+        for _ in 0..LONG_RESPONSES {
+            assert_eq!(kept(&long), "é".repeat(65_536) + "\n[200000 bytes in all]");
+        }
+        assert_eq!(kept(&long), "é".repeat(2048) + "\n[200000 bytes in all]");
+        assert_eq!(kept(&ordinary), ordinary);
+    }
+
+    #[test]
+    fn no_cut_shows_a_part_of_a_secret() {
+        for secret in ["<pw>zzzzzzzz</pw>", "<a>pw>zzzzzzzz</pw>", "zzzzzzzy"] {
+            for before in (80..110).chain(MARGIN_BYTES + 80..MARGIN_BYTES + 110) {
+                let frame = "<b/>".repeat(before / 4) + &" ".repeat(before % 4) + secret;
+                let kept = redactor().excerpt(&(frame + &" ".repeat(9000)), 0, 100);
+                assert!(kept.starts_with("<b/>") && !kept.contains('z'), "{kept}");
+            }
+        }
+    }
+}

@@ -2,4 +2,6 @@
 
 mod fault_matrix;
 mod fuzz;
+mod guard;
+mod import_order;
 mod json_schemas;

@@ -127,9 +127,7 @@ fn a_read_only_run_sends_queries_only_and_skips_what_its_dry_run_said() {
     let statuses = run.statuses();
     assert!(skipped.len() > 400);
     for (id, status) in &statuses {
-        // Only a rendered command shows that it is ill-formed, or whose password it holds.
-        let is_seen_late = id.contains("/ill-formed/") || id == "careless/wrong-password";
-        let is_skipped = is_seen_late || skipped.contains(&id.as_str());
+        let is_skipped = skipped.contains(&id.as_str());
         assert_eq!(status != "pass", is_skipped, "{id}: {status}");
     }
 }

@@ -14,6 +14,7 @@ mod examples;
 mod gating;
 mod generated;
 mod golden;
+mod guards;
 mod hostile;
 mod init;
 mod interrupted;

@@ -8,10 +8,11 @@ use super::scenario_text::{Expect, SUBJECT, ScenarioText, StepText};
 use super::spelling::{EQUIVALENT, Formatting, Spelling};
 use super::tree::Node;
 use super::write::{Style, write};
+use crate::rules::ids;
 
-pub const VALID: &str = "core.command.valid";
-pub const SYNTAX_ERROR: &str = "core.result.syntax-error";
-pub const SESSION_PERSISTS: &str = "core.session.persists";
+pub const VALID: &str = ids::CORE_COMMAND_VALID;
+pub const SYNTAX_ERROR: &str = ids::CORE_RESULT_SYNTAX_ERROR;
+pub const SESSION_PERSISTS: &str = ids::CORE_SESSION_PERSISTS;
 
 /// A header in two writes, then pieces that end anywhere in the markup.
 const PIECES: [u32; 3] = [3, 38, 257];
@@ -186,7 +187,7 @@ impl CaseSteps<'_> {
                 let kept = Expect::xpath(HOSTS).compared("includes", "spare_hosts");
                 StepText::titled("the object is as it was")
                     .key("send", self.form.reader()?)
-                    .expect(kept.rule("core.atomic"))
+                    .expect(kept.rule(ids::CORE_ATOMIC))
             }
             Shape::Delete => StepText::using("present"),
         })

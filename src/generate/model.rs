@@ -9,6 +9,7 @@ use strum::{EnumIter, IntoEnumIterator};
 use super::form::Form;
 use super::read_back::{HOSTS, WITHDRAWN, by_kind};
 use super::scenario_text::{Expect, ScenarioText, StepText};
+use crate::rules::ids;
 use crate::target::{Operation, Role};
 
 /// Two applications for one name, or two registrations.
@@ -176,7 +177,7 @@ impl Model<'_> {
         };
         let taken = Expect::code("error")
             .when(&format!("{object}.state == 'live'"))
-            .rule("core.result.exists")
+            .rule(ids::CORE_RESULT_EXISTS)
             .message("a registered name is registered again");
         let send = start(this, &is_possible)
             .key("send", "launch/create")
@@ -192,20 +193,20 @@ impl Model<'_> {
 
     fn read(&self, this: SequenceCommand, condition: &str) -> StepText {
         let SequenceCommand { role, object, .. } = this;
-        let rule = by_kind(self.form, "launch.application.qualified");
+        let rule = by_kind(self.form, ids::LAUNCH_APPLICATION_QUALIFIED);
         let is_own = format!("{object}.sponsor == '{role}'");
         let live = format!("{object}.state == 'live' and {is_own}");
         let hosts = |comparison, condition: &str| {
             let expect = Expect::xpath(HOSTS).compared(comparison, "spare_hosts");
             let condition = format!("{live} and {condition}{object}.has_hosts");
-            (expect.when(&condition)).rule(by_kind(self.form, "launch.update.applies"))
+            (expect.when(&condition)).rule(by_kind(self.form, ids::LAUNCH_UPDATE_APPLIES))
         };
         let sponsor = Expect::xpath("//domain:clID").compared("equals", "registrar.sponsor_id");
         let gone = Expect::xpath(WITHDRAWN)
             .when(&format!(
                 "succeeded and {object}.state == 'gone' and {is_own}"
             ))
-            .rule(by_kind(self.form, "launch.delete.withdraws"))
+            .rule(by_kind(self.form, ids::LAUNCH_DELETE_WITHDRAWS))
             .message("the object is still there");
         self.about(this, condition, "info").expect_all([
             Expect::any_result(),
@@ -226,7 +227,7 @@ impl Model<'_> {
         let object = this.object;
         let gone = Expect::code("error")
             .when(&format!("{object}.state == 'gone'"))
-            .rule(by_kind(self.form, "launch.delete.withdraws"))
+            .rule(by_kind(self.form, ids::LAUNCH_DELETE_WITHDRAWS))
             .message("a deleted object is updated");
         let send = self.transform(this, exists, "update");
         let changed = format!(
@@ -252,8 +253,8 @@ impl Model<'_> {
     fn transform(&self, this: SequenceCommand, condition: &str, verb: &str) -> StepText {
         let SequenceCommand { role, object, .. } = this;
         let rule = match self.form.is_application() {
-            true => "launch.security.sponsor-only",
-            false => "core.transform.authorised",
+            true => ids::LAUNCH_SECURITY_SPONSOR_ONLY,
+            false => ids::CORE_TRANSFORM_AUTHORISED,
         };
         let is_foreign = format!("{object}.state == 'live' and {object}.sponsor != '{role}'");
         self.about(this, condition, verb)

@@ -3,6 +3,7 @@
 use super::case_steps::{SESSION_PERSISTS, SYNTAX_ERROR, VALID};
 use super::form::DomainCommand;
 use super::spelling::EQUIVALENT;
+use crate::rules::ids;
 use crate::target::Creates;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,12 +92,12 @@ impl Property {
     /// The requirements that it is written to test.
     pub fn covers(self) -> &'static [&'static str] {
         match self {
-            Self::Valid(DomainCommand::Create) => &[VALID, "core.create.stored"],
+            Self::Valid(DomainCommand::Create) => &[VALID, ids::CORE_CREATE_STORED],
             Self::Valid(_) => &[VALID],
             Self::Spelling(_) => &[EQUIVALENT],
             Self::Invalid(_) => &[SYNTAX_ERROR, SESSION_PERSISTS],
-            Self::Sequence(Creates::Application) => &["launch.application.qualified"],
-            Self::Sequence(Creates::Registration) => &["core.atomic"],
+            Self::Sequence(Creates::Application) => &[ids::LAUNCH_APPLICATION_QUALIFIED],
+            Self::Sequence(Creates::Registration) => &[ids::CORE_ATOMIC],
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::form::{Form, Section, Shape};
 use super::scenario_text::{Expect, StepText};
 use super::tree::{Node, Text};
+use crate::rules::ids;
 use crate::target::Operation;
 use crate::xml::ValueKind;
 
@@ -29,11 +30,11 @@ pub fn read_back(form: &Form, command: &Node) -> Vec<StepText> {
             } else {
                 "outcome < 2000"
             };
-            let stored = stored(command, "core.create.stored");
+            let stored = stored(command, ids::CORE_CREATE_STORED);
             let plain = read(is_known).key("send", reader);
-            let plain = plain.expect(succeeds("core.atomic"));
-            let claims = claims(command, "launch.claim.stored");
-            let marks = marks(command, "sunrise.info.mark-intact");
+            let plain = plain.expect(succeeds(ids::CORE_ATOMIC));
+            let claims = claims(command, ids::LAUNCH_CLAIM_STORED);
+            let marks = marks(command, ids::SUNRISE_INFO_MARK_INTACT);
             let with_marks = (!marks.is_empty() && form.offers(Operation::Info))
                 .then(|| read(is_known).key("send", "launch/info"))
                 .map(|step| step.with("include_mark", "true").expect_all(marks));
@@ -41,7 +42,7 @@ pub fn read_back(form: &Form, command: &Node) -> Vec<StepText> {
             [plain].into_iter().chain(with_marks).collect()
         }
         Shape::Update(section) => {
-            let rule = by_kind(form, "launch.update.applies");
+            let rule = by_kind(form, ids::LAUNCH_UPDATE_APPLIES);
             let step = read("outcome == 1000").key("send", reader);
             let changed = changed(command, section, rule);
             vec![step.expect(succeeds(rule)).expect_all(changed)]
@@ -49,7 +50,7 @@ pub fn read_back(form: &Form, command: &Node) -> Vec<StepText> {
         Shape::Delete => {
             let gone = Expect::xpath(WITHDRAWN)
                 .when("succeeded")
-                .rule(by_kind(form, "launch.delete.withdraws"))
+                .rule(by_kind(form, ids::LAUNCH_DELETE_WITHDRAWS))
                 .message("the object is still there");
             let step = read("outcome == 1000").key("send", reader);
             vec![step.expect(Expect::any_result()).expect(gone)]
@@ -62,7 +63,7 @@ pub fn by_kind(form: &Form, for_application: &'static str) -> &'static str {
     if form.is_application() {
         for_application
     } else {
-        "core.atomic"
+        ids::CORE_ATOMIC
     }
 }
 

@@ -4,13 +4,14 @@ use strum::{EnumIter, IntoEnumIterator};
 
 use super::tree::{Node, NodePath, Text};
 use super::write::Style;
+use crate::rules::ids;
 use crate::xml::grammar::ValueRule;
 use crate::xml::{ValueKind, ns};
 
-pub const EQUIVALENT: &str = "core.xml.equivalent";
-const ANY_PREFIX: &str = "core.xml.any-prefix";
-const BYTE_ORDER_MARK: &str = "core.xml.byte-order-mark";
-const REASSEMBLED: &str = "tcp.frame.reassembled";
+pub const EQUIVALENT: &str = ids::CORE_XML_EQUIVALENT;
+const ANY_PREFIX: &str = ids::CORE_XML_ANY_PREFIX;
+const BYTE_ORDER_MARK: &str = ids::CORE_XML_BYTE_ORDER_MARK;
+const REASSEMBLED: &str = ids::TCP_FRAME_REASSEMBLED;
 
 /// Which of these a finding falls under is known only once the case is shrunk.
 pub fn is_spelling_rule(rule: &str) -> bool {

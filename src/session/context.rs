@@ -37,7 +37,6 @@ pub struct Context {
 pub struct FirstGreeting {
     pub frame: String,
     pub security: Option<Security>,
-    pub offer: Arc<Greeting>,
     variable: Value,
 }
 
@@ -123,14 +122,13 @@ impl Context {
     pub(super) fn note_greeting(
         &self,
         frame: &Frame,
-        offer: &Arc<Greeting>,
+        offer: &Greeting,
         security: Option<&Security>,
     ) {
         self.first_greeting.get_or_init(|| FirstGreeting {
             frame: self.redactor.response(frame.bytes()),
             security: security.cloned(),
-            offer: offer.clone(),
-            variable: Serde(&**offer).into(),
+            variable: Serde(offer).into(),
         });
     }
 

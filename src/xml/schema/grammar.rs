@@ -70,11 +70,13 @@ pub struct ValueRule {
 impl Schemas {
     /// The grammar of a global element.
     pub fn grammar(&self, namespace: &str, name: &str) -> Option<Arc<ElementRule>> {
-        let compiled = self.compiled().ok()?;
-        let set = compiled.borrow_owner();
-        let names = &set.name_table;
-        let key = set.lookup_element(Some(names.get(namespace)?), names.get(name)?)?;
-        Reader { set, depth: 0 }.global(key)
+        let read = |validator: &mut super::Validator| {
+            let set = validator.compiled.borrow_owner();
+            let names = &set.name_table;
+            let key = set.lookup_element(Some(names.get(namespace)?), names.get(name)?)?;
+            Reader { set, depth: 0 }.global(key)
+        };
+        self.on_this_thread(read).ok()?
     }
 }
 

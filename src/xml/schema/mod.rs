@@ -2,7 +2,7 @@
 
 pub mod grammar;
 mod kind;
-mod running;
+mod shapes;
 mod sources;
 mod violation;
 mod walk;
@@ -11,15 +11,14 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::PathBuf;
-use std::rc::Rc;
 use std::sync::{Arc, LazyLock, Weak};
 
-use xsd_schema::SchemaSet;
 use xsd_schema::validation::{SchemaValidator, ValidationFlags};
+use xsd_schema::{SchemaSet, TypeKey};
 
 use super::{Document, Edition, Element, Location};
 pub use kind::ValueKind;
-use running::Running;
+use shapes::{Split, ValidShapes};
 use sources::Sources;
 use walk::{Detail, Errors, Walk};
 
@@ -76,6 +75,7 @@ impl Validation {
 
 /// The kind of each value, by the offset of its element and the name of its attribute, if any.
 pub(super) type Kinds = HashMap<(usize, Option<String>), ValueKind>;
+type Types = HashMap<(usize, Option<String>), TypeKey>;
 
 self_cell::self_cell!(
     struct Compiled {
@@ -85,8 +85,14 @@ self_cell::self_cell!(
     }
 );
 
+/// What one thread keeps for one set of schemas.
+struct Validator {
+    compiled: Compiled,
+    shapes: ValidShapes,
+}
+
 thread_local! {
-    static COMPILED: RefCell<Vec<(Weak<Sources>, Running)>> = RefCell::default();
+    static COMPILED: RefCell<Vec<(Weak<Sources>, Validator)>> = RefCell::default();
 }
 
 impl Schemas {
@@ -96,7 +102,7 @@ impl Schemas {
             return Ok(Self::embedded(edition));
         }
         let schemas = Self(Arc::new(Sources::with_vendor(edition, vendor)?));
-        schemas.compiled()?;
+        schemas.on_this_thread(|_| ())?;
         Ok(schemas)
     }
 
@@ -118,48 +124,70 @@ impl Schemas {
     }
 
     pub fn validate(&self, document: &Document) -> Validation {
-        let unless_valid =
-            |running: &mut Running| (!running.finds_valid(document)).then(|| running.compiled());
-        let compiled = match self.on_this_thread(unless_valid) {
-            Ok(Some(compiled)) => compiled,
-            Ok(None) => return Validation::default(),
-            Err(error) => return Validation::of_whole(document, not_validated(&error)),
-        };
-        // Most frames are valid, and what makes a violation readable is slow to collect.
-        let (verdict, _) = compiled.walk(document, Detail::Verdict);
-        if verdict.violations.is_empty() {
-            return verdict;
-        }
-        compiled.walk(document, Detail::Violations).0
+        self.on_this_thread(|validator| validator.validate(document))
+            .unwrap_or_else(|error| Validation::of_whole(document, not_validated(&error)))
     }
 
     pub(super) fn kinds(&self, document: &Document) -> Result<Kinds, SchemaError> {
-        Ok(self.compiled()?.walk(document, Detail::Kinds).1)
+        self.on_this_thread(|validator| validator.kinds(document))
     }
 
-    fn compiled(&self) -> Result<Rc<Compiled>, SchemaError> {
-        self.on_this_thread(|running| running.compiled())
-    }
-
-    fn on_this_thread<T>(&self, work: impl FnOnce(&mut Running) -> T) -> Result<T, SchemaError> {
+    fn on_this_thread<T>(&self, work: impl FnOnce(&mut Validator) -> T) -> Result<T, SchemaError> {
         COMPILED.with_borrow_mut(|cache| {
             let is_ours = |sources: &Weak<Sources>| sources.as_ptr() == Arc::as_ptr(&self.0);
-            if let Some((_, running)) = cache.iter_mut().find(|(sources, _)| is_ours(sources)) {
-                return Ok(work(running));
+            if let Some((_, validator)) = cache.iter_mut().find(|(sources, _)| is_ours(sources)) {
+                return Ok(work(validator));
             }
             let flags = ValidationFlags::default() & !ValidationFlags::BUILD_PSVI_TYPED_VALUES;
             let compiled = Compiled::new(self.0.compile()?, |set| SchemaValidator::new(set, flags));
-            let mut running = Running::new(Rc::new(compiled));
-            let result = work(&mut running);
+            let mut validator = Validator {
+                compiled,
+                shapes: ValidShapes::default(),
+            };
+            let result = work(&mut validator);
             cache.retain(|(sources, _)| sources.strong_count() > 0);
-            cache.push((Arc::downgrade(&self.0), running));
+            cache.push((Arc::downgrade(&self.0), validator));
             Ok(result)
         })
     }
 }
 
+impl Validator {
+    fn validate(&mut self, document: &Document) -> Validation {
+        let set = self.compiled.borrow_owner();
+        let verdict = match Split::of(document) {
+            Some(frame) if self.shapes.prove_valid(&frame, set) => return Validation::default(),
+            Some(frame) => {
+                let (verdict, types) = self.compiled.walk(document, Detail::Types);
+                if verdict.violations.is_empty() && verdict.unknown_namespaces.is_empty() {
+                    self.shapes.learn(frame, &types, set);
+                }
+                verdict
+            }
+            None => self.compiled.walk(document, Detail::Verdict).0,
+        };
+        // Most frames are valid, and what makes a violation readable is slow to collect.
+        if verdict.violations.is_empty() {
+            return verdict;
+        }
+        self.compiled.walk(document, Detail::Violations).0
+    }
+
+    fn kinds(&self, document: &Document) -> Kinds {
+        let known = Split::of(document).and_then(|frame| self.shapes.kinds(&frame));
+        known.unwrap_or_else(|| {
+            let (_, types) = self.compiled.walk(document, Detail::Types);
+            let kind = |key| ValueKind::of(self.compiled.borrow_owner(), key);
+            types
+                .into_iter()
+                .map(|(place, key)| (place, kind(key)))
+                .collect()
+        })
+    }
+}
+
 impl Compiled {
-    fn walk(&self, document: &Document, detail: Detail) -> (Validation, Kinds) {
+    fn walk(&self, document: &Document, detail: Detail) -> (Validation, Types) {
         self.with_dependent(|set, validator| {
             let mut runtime = validator.start_run(Errors::default());
             Walk::new(set, &mut runtime, document, detail).run()

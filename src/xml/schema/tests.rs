@@ -303,3 +303,74 @@ fn a_verdict_owes_nothing_to_earlier_frames() {
         }
     }
 }
+
+#[test]
+fn a_frame_of_a_known_shape_gets_the_validators_own_verdict_and_kinds() {
+    // Each `[value]` is replaced in turn.
+    let samples = [
+        "<response><result code='[1301]'><msg lang='[en]'>[ok]</msg>\
+         <value><domain:name>[a]</domain:name></value></result>[ ]\
+         <msgQ id='[1]' count='[1]'><qDate>[2030-01-01T00:00:00Z]</qDate><msg>[m]</msg></msgQ>\
+         <resData><domain:infData><domain:name>[a.example]</domain:name>\
+         <domain:roid>[A1-REP]</domain:roid><domain:status s='[ok]'>[]</domain:status>\
+         <domain:clID>[abc]</domain:clID></domain:infData></resData><extension><launch:chkData>\
+         <launch:phase name='[x]'>[claims]</launch:phase><launch:cd><launch:name exists='[1]'>[a]\
+         </launch:name></launch:cd></launch:chkData></extension>\
+         <trID><svTRID>[abc]</svTRID></trID></response>",
+        "<command><renew><domain:renew><domain:name>[a]</domain:name>\
+         <domain:curExpDate>[2030-01-01]</domain:curExpDate>\
+         <domain:period unit='[y]'>[1]</domain:period></domain:renew></renew></command>",
+        "<command><update><contact:update><contact:id>[abc]</contact:id>\
+         <contact:chg><contact:voice x='[1]'>[+1.555]</contact:voice></contact:chg>\
+         </contact:update></update></command>",
+        "<command><poll op='[req]'>[]</poll></command>",
+    ];
+    let long = "x".repeat(256);
+    let others = "| |x|abc| a  b |é|0|1|+1|100|-1|1.0|01000|true|y|ok|sunrise|en-|a-b|+1.2|&#9;abc|\
+                  2030-02-30|2030-01-01Z| 2031-01-01T00:00:00.5Z |18446744073709551616";
+    let schemas = Schemas::embedded(Edition::Rfc8334);
+    let (mut proved, mut refused) = (0, 0);
+    let compare = |validator: &mut Validator| {
+        for sample in samples {
+            let pieces: Vec<_> = sample.split(['[', ']']).collect();
+            let original = frame(&pieces.concat());
+            for place in (1..pieces.len()).step_by(2) {
+                for other in others.split('|').chain([long.as_str()]) {
+                    assert_eq!(validator.validate(&original).violations, []);
+                    let mut changed = pieces.clone();
+                    changed[place] = other;
+                    let changed = frame(&changed.concat());
+                    let (verdict, types) = validator.compiled.walk(&changed, Detail::Types);
+                    let (set, split) = (validator.compiled.borrow_owner(), Split::of(&changed));
+                    let is_proved = validator.shapes.prove_valid(&split.unwrap(), set);
+                    assert!(
+                        !is_proved || verdict.violations.is_empty(),
+                        "{}",
+                        changed.text()
+                    );
+                    proved += usize::from(is_proved);
+                    refused += usize::from(!verdict.violations.is_empty());
+                    for (place, kind) in validator.kinds(&changed) {
+                        let expected = types.get(&place).map(|key| ValueKind::of(set, *key));
+                        assert_eq!(kind, expected.unwrap_or_default(), "{}", changed.text());
+                    }
+                }
+            }
+        }
+    };
+    schemas.on_this_thread(compare).unwrap();
+    assert!(proved > 200 && refused > 200, "{proved}, {refused}");
+}
+
+#[test]
+fn no_value_depends_on_more_than_its_type_where_shapes_are_trusted() {
+    let sources = Edition::ALL.map(|edition| Schemas::embedded(edition).sources());
+    for text in sources.concat() {
+        let is_for = |namespace: &&str| text.contains(&format!("targetNamespace=\"{namespace}\""));
+        if shapes::NAMESPACES.iter().chain(&[ns::EPPCOM]).any(is_for) {
+            for word in ["xs:ID", "xs:QName", "xs:key", "xs:unique", "fixed="] {
+                assert!(!text.contains(word), "{word}");
+            }
+        }
+    }
+}

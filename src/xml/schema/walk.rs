@@ -10,7 +10,7 @@ use xsd_schema::{SchemaSet, TypeKey};
 
 use super::kind::resolve;
 use super::violation::is_about_children;
-use super::{Kinds, Validation, ValueKind};
+use super::{Types, Validation, ValueKind};
 use crate::xml::chars::{is_blank, is_space};
 use crate::xml::{Attribute, Document, Element, Node, ns, value};
 
@@ -19,12 +19,12 @@ pub enum Detail {
     /// Only whether there are violations.
     Verdict,
     /// Also the type of every value.
-    Kinds,
+    Types,
     /// Also what was expected wherever a value or a child is wrong.
     Violations,
 }
 
-pub type Runtime<'a> = ValidationRuntime<'a, Errors>;
+type Runtime<'a> = ValidationRuntime<'a, Errors>;
 
 #[derive(Default)]
 pub struct Errors(Vec<ValidationError>);
@@ -54,7 +54,7 @@ pub struct Walk<'a, 'run> {
     detail: Detail,
     scope: NamespaceContextSnapshot,
     validation: Validation,
-    kinds: Kinds,
+    types: Types,
 }
 
 impl<'a, 'run> Walk<'a, 'run> {
@@ -71,27 +71,18 @@ impl<'a, 'run> Walk<'a, 'run> {
             detail,
             scope: NamespaceContextSnapshot::default(),
             validation: Validation::default(),
-            kinds: Kinds::new(),
+            types: Types::new(),
         }
     }
 
-    pub fn run(mut self) -> (Validation, Kinds) {
+    pub fn run(mut self) -> (Validation, Types) {
         let root = self.document.root();
         self.element(root, None);
         if let Err(error) = self.runtime.end_validation() {
             self.runtime.sink.on_error(error);
         }
         self.report(root, None, None);
-        (self.validation, self.kinds)
-    }
-
-    /// Leaves the run open for a further document.
-    pub fn finds_nothing(mut self) -> bool {
-        self.element(self.document.root(), None);
-        self.validation.violations.is_empty()
-            && self.validation.unknown_namespaces.is_empty()
-            && self.runtime.sink.0.is_empty()
-            && self.runtime.operational_failure().is_none()
+        (self.validation, self.types)
     }
 
     fn element(&mut self, element: &Element, parent: Option<&mut Parent>) {
@@ -172,7 +163,7 @@ impl<'a, 'run> Walk<'a, 'run> {
             let outcome =
                 self.runtime
                     .validate_attribute(&attribute.name, namespace, &attribute.value);
-            self.remember_kind(element, Some(&attribute.name), outcome.schema_type);
+            self.remember_type(element, Some(&attribute.name), outcome.schema_type);
             self.report(element, Some(attribute), outcome.schema_type);
         }
         self.runtime.validate_end_of_attributes_novalue();
@@ -180,7 +171,7 @@ impl<'a, 'run> Walk<'a, 'run> {
     }
 
     fn content(&mut self, element: &Element, schema_type: Option<TypeKey>) {
-        self.remember_kind(element, None, schema_type);
+        self.remember_type(element, None, schema_type);
         // The validator refuses the white space that xs:base64Binary allows.
         let is_base64 =
             schema_type.is_some_and(|key| ValueKind::of(self.set, key) == ValueKind::Base64);
@@ -279,10 +270,10 @@ impl<'a, 'run> Walk<'a, 'run> {
         (!names.is_empty()).then(|| names.join(" or "))
     }
 
-    fn remember_kind(&mut self, element: &Element, attribute: Option<&str>, key: Option<TypeKey>) {
-        if let (Detail::Kinds, Some(key)) = (self.detail, key) {
+    fn remember_type(&mut self, element: &Element, attribute: Option<&str>, key: Option<TypeKey>) {
+        if let (Detail::Types, Some(key)) = (self.detail, key) {
             let place = (element.span.start, attribute.map(str::to_owned));
-            self.kinds.insert(place, ValueKind::of(self.set, key));
+            self.types.insert(place, key);
         }
     }
 }

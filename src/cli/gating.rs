@@ -73,12 +73,15 @@ impl GatingArgs {
             normaliser: Normaliser {
                 name_prefix: target.name_prefix.clone(),
                 zones: target.zones.iter().map(|zone| zone.name.clone()).collect(),
+                other_registrar: target.other.as_ref().map(|other| other.id.clone()),
                 masks: Masks {
                     mask: target.golden.mask.clone(),
                     ignore: target.golden.ignore.clone(),
                 },
             },
-            baseline: self.golden.as_deref().map(Baseline::read).transpose()?,
+            baseline: (self.golden.as_deref())
+                .map(|folder| Baseline::read(folder, &library.files))
+                .transpose()?,
             bless: self.bless,
             every_case: every_case.into_iter().map(|case| case.id).collect(),
         })

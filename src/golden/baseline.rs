@@ -1,19 +1,32 @@
 //! A folder of snapshots: comparing with it and blessing it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::comparison::{Change, ChangeKind, Comparison, unified_diff};
-use super::snapshot::{FORMAT, Snapshot, Unreadable};
-use super::{Staging, file_stem};
+use super::comparison::{
+    Change, ChangeKind, Comparison, SuiteChange, SuiteChangeKind, unified_diff,
+};
+use super::format1::Format1;
+use super::index::{self, Index};
+use super::name::file_stem;
+use super::snapshot::{Answer, FORMAT, Snapshot, Unreadable};
+use super::staging::Staging;
+use super::steps::{StepComparison, compare_steps};
+use super::suites::suites_digest;
 use crate::input::{InputError, read_text};
+use crate::scenario::SuiteFile;
 
 pub struct Baseline {
     directory: PathBuf,
     /// By case. Other people's `.snap` files in the folder are left alone.
-    snapshots: BTreeMap<String, (PathBuf, Snapshot)>,
+    snapshots: BTreeMap<String, Snapshot>,
+    index: Index,
+    /// The digest of this run's suites.
+    suites: String,
+    /// Set if a snapshot is of that format.
+    format1: Option<Format1>,
 }
 
 /// What a run has to say about one case.
@@ -21,6 +34,8 @@ pub enum Observation {
     Answered(Snapshot),
     /// It broke a requirement, so its answers are compared but never blessed.
     Failed(Snapshot),
+    /// It was skipped, perhaps after some steps, so it should have no snapshot.
+    Skipped(Snapshot),
     /// It could not be judged.
     CutShort,
     /// It belongs to another shard, filter or profile.
@@ -28,8 +43,8 @@ pub enum Observation {
 }
 
 impl Baseline {
-    /// A folder that does not exist yet is an empty baseline.
-    pub fn read(directory: &Path) -> Result<Self, InputError> {
+    /// A folder that does not exist yet is an empty baseline. `suites` are those of this run.
+    pub fn read(directory: &Path, suites: &[SuiteFile]) -> Result<Self, InputError> {
         let unreadable = |error| {
             InputError::new(
                 directory.display(),
@@ -44,46 +59,139 @@ impl Baseline {
         let mut snapshots = BTreeMap::new();
         for path in entries.iter().map(fs::DirEntry::path) {
             if let Some(snapshot) = read_snapshot(&path)? {
-                snapshots.insert(snapshot.case.clone(), (path, snapshot));
+                snapshots.insert(snapshot.case.clone(), snapshot);
             }
         }
+        let has_format_1 = snapshots.values().any(Snapshot::is_format_1);
         Ok(Self {
             directory: directory.to_owned(),
             snapshots,
+            index: Index::read(directory)?,
+            suites: suites_digest(suites),
+            format1: has_format_1.then(|| Format1::new(suites)),
         })
     }
 
-    /// A snapshot whose case has no observation is stale.
+    /// Differences that come from a change of the suites are listed apart from the others.
     pub fn compare(&self, observations: &BTreeMap<String, Observation>) -> Comparison {
+        let mut comparison = self.compare_exactly(observations);
+        for change in std::mem::take(&mut comparison.changes) {
+            if !self.has_other_suites(&change.case) {
+                comparison.changes.push(change);
+                continue;
+            }
+            let Change { kind, case, .. } = &change;
+            let steps = self.compare_steps(case, observations.get(case));
+            let suite_change = |kind| SuiteChange {
+                kind,
+                case: case.clone(),
+                new_steps: Vec::new(),
+                removed_steps: Vec::new(),
+            };
+            let suite_change = match kind {
+                ChangeKind::Missing if self.was_recorded(case) => {
+                    comparison.changes.push(change);
+                    continue;
+                }
+                ChangeKind::Missing => Some(suite_change(SuiteChangeKind::New)),
+                ChangeKind::Stale => {
+                    (steps.drift.is_empty()).then(|| suite_change(SuiteChangeKind::Removed))
+                }
+                ChangeKind::Drift
+                    if steps.new_steps.is_empty() && steps.removed_steps.is_empty() =>
+                {
+                    None
+                }
+                ChangeKind::Drift => Some(SuiteChange {
+                    new_steps: steps.new_steps,
+                    removed_steps: steps.removed_steps,
+                    ..suite_change(SuiteChangeKind::Changed)
+                }),
+            };
+            comparison.matched += usize::from(suite_change.is_none() && steps.drift.is_empty());
+            comparison.suite_changes.extend(suite_change);
+            if !steps.drift.is_empty() {
+                comparison.changes.push(Change {
+                    kind: ChangeKind::Drift,
+                    diff: steps.drift.concat(),
+                    ..change
+                });
+            }
+        }
+        comparison.changes.sort();
+        comparison.suite_changes.sort();
+        comparison
+    }
+
+    /// Every difference in titles and responses. A snapshot whose case has no observation is stale.
+    fn compare_exactly(&self, observations: &BTreeMap<String, Observation>) -> Comparison {
         let mut comparison = Comparison {
             directory: self.directory.display().to_string(),
             ..Comparison::default()
         };
-        for (case, observation) in observations {
-            let (Observation::Answered(new) | Observation::Failed(new)) = observation else {
-                continue;
+        let cases: BTreeSet<_> = observations.keys().chain(self.snapshots.keys()).collect();
+        for case in cases {
+            let old = self.snapshots.get(case).map(Snapshot::responses);
+            let new = match observations.get(case) {
+                Some(Observation::Answered(new) | Observation::Failed(new)) => {
+                    Some(new.responses())
+                }
+                Some(Observation::Skipped(_)) | None => None,
+                Some(Observation::CutShort | Observation::NotRun) => continue,
             };
-            match self.snapshots.get(case) {
-                Some((_, old)) if old == new => comparison.matched += 1,
-                old => comparison
-                    .changes
-                    .push(change(case, old.map(|(_, old)| old), Some(new))),
-            }
+            let kind = match (&old, &new) {
+                _ if old == new => {
+                    comparison.matched += usize::from(old.is_some());
+                    continue;
+                }
+                (Some(_), Some(_)) => ChangeKind::Drift,
+                (None, _) => ChangeKind::Missing,
+                (_, None) => ChangeKind::Stale,
+            };
+            comparison.changes.push(Change {
+                kind,
+                case: case.clone(),
+                diff: unified_diff(&old.unwrap_or_default(), &new.unwrap_or_default()),
+            });
         }
-        let stale = self
-            .snapshots
-            .iter()
-            .filter(|(case, _)| !observations.contains_key(*case));
-        comparison
-            .changes
-            .extend(stale.map(|(case, (_, old))| change(case, Some(old), None)));
         comparison.changes.sort();
         comparison
     }
 
-    /// Makes the folder match the run. No snapshot changes until all new ones are on disk.
+    /// Whether the suites have changed since this case was recorded, or could have been.
+    fn has_other_suites(&self, case: &str) -> bool {
+        let is_other = |suites: &String| *suites != self.suites;
+        match self.index.0.get(case) {
+            _ if self.snapshots.get(case).is_some_and(Snapshot::is_format_1) => true,
+            Some(suites) => is_other(suites),
+            None => self.format1.is_some() || self.index.0.values().any(is_other),
+        }
+    }
+
+    /// Whether the baseline once had a snapshot of this case.
+    fn was_recorded(&self, case: &str) -> bool {
+        let mut old = self.snapshots.values().filter(|each| each.is_format_1());
+        self.index.0.contains_key(case)
+            || (self.format1.as_ref())
+                .is_some_and(|table| old.any(|other| table.recorded_together(case, &other.case)))
+    }
+
+    fn compare_steps(&self, case: &str, observation: Option<&Observation>) -> StepComparison {
+        use Observation::{Answered, Failed, Skipped};
+        let (Some(old), Some(Answered(new) | Failed(new) | Skipped(new))) =
+            (self.snapshots.get(case), observation)
+        else {
+            return StepComparison::default();
+        };
+        match self.format1.as_ref().filter(|_| old.is_format_1()) {
+            Some(table) => compare_steps(&old.answers, &new.answers, table.same_command(case)),
+            None => compare_steps(&old.answers, &new.answers, Answer::has_same_command),
+        }
+    }
+
+    /// Makes the folder match the run. No file changes until all new ones are on disk.
     pub fn bless(&self, observations: &BTreeMap<String, Observation>) -> io::Result<Comparison> {
-        let mut comparison = self.compare(observations);
+        let mut comparison = self.compare_exactly(observations);
         let is_withheld = |case: &String| {
             matches!(
                 observations.get(case),
@@ -101,19 +209,30 @@ impl Baseline {
             .retain(|change| !is_withheld(&change.case));
 
         fs::create_dir_all(&self.directory)?;
+        let path = |case: &str| self.directory.join(format!("{}.snap", file_stem(case)));
         let mut staging = Staging::new(&self.directory)?;
-        let mut stale = Vec::new();
-        for Change { case, .. } in &comparison.changes {
-            let path = self.directory.join(format!("{}.snap", file_stem(case)));
-            match observations.get(case) {
-                Some(Observation::Answered(snapshot)) => staging.add(path, &snapshot.to_file())?,
-                _ => stale.extend(self.snapshots.get(case).map(|(path, _)| path)),
+        // Read again, since another shard may have written it during this run.
+        let mut index = Index::read(&self.directory).map_err(io::Error::other)?;
+        index.0.retain(|case, _| {
+            !matches!(observations.get(case), None | Some(Observation::Skipped(_)))
+        });
+        for (case, observation) in observations {
+            if let Observation::Answered(snapshot) = observation {
+                index.0.insert(case.clone(), self.suites.clone());
+                if self.snapshots.get(case) != Some(snapshot) {
+                    staging.add(path(case), &snapshot.to_file())?;
+                }
             }
         }
+        if index != self.index {
+            staging.add(self.directory.join(index::FILE_NAME), &index.to_string())?;
+        }
         staging.commit()?;
-        for path in stale {
+        let changes = comparison.changes.iter();
+        for stale in changes.filter(|change| change.kind == ChangeKind::Stale) {
             // Another shard may have been first.
-            fs::remove_file(path)
+            let path = path(&stale.case);
+            fs::remove_file(&path)
                 .or_else(|error| if path.exists() { Err(error) } else { Ok(()) })?;
         }
         Ok(comparison)
@@ -130,7 +249,9 @@ fn read_snapshot(path: &Path) -> Result<Option<Snapshot>, InputError> {
         Err(Unreadable::Format(format)) => {
             return Err(
                 InputError::new(path.display(), format!("has snapshot format {format}")).remedy(
-                    format!("this release reads format {FORMAT}: upgrade, or bless a new folder"),
+                    format!(
+                        "this release reads formats 1 to {FORMAT}: upgrade, or bless a new folder"
+                    ),
                 ),
             );
         }
@@ -144,18 +265,4 @@ fn read_snapshot(path: &Path) -> Result<Option<Snapshot>, InputError> {
         .remedy(format!("name it {name}, or remove it")));
     }
     Ok(Some(snapshot))
-}
-
-fn change(case: &str, old: Option<&Snapshot>, new: Option<&Snapshot>) -> Change {
-    let kind = match (old, new) {
-        (Some(_), Some(_)) => ChangeKind::Drift,
-        (None, _) => ChangeKind::Missing,
-        (_, None) => ChangeKind::Stale,
-    };
-    let text = |snapshot: Option<&Snapshot>| snapshot.map(Snapshot::to_string).unwrap_or_default();
-    Change {
-        kind,
-        case: case.to_owned(),
-        diff: unified_diff(&text(old), &text(new)),
-    }
 }

@@ -16,6 +16,9 @@ pub struct Comparison {
     pub blessed: bool,
     pub matched: usize,
     pub changes: Vec<Change>,
+    /// What could not be compared because the suites have changed. It fails no run.
+    #[serde(default)]
+    pub suite_changes: Vec<SuiteChange>,
     /// Cases that blessing left as they were, because they failed or were not judged.
     pub withheld: Vec<String>,
 }
@@ -39,6 +42,27 @@ pub enum ChangeKind {
     Missing,
     /// The snapshot has no case that runs.
     Stale,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct SuiteChange {
+    pub kind: SuiteChangeKind,
+    pub case: String,
+    /// Of a changed case, the titles of the steps that are not in the baseline yet.
+    pub new_steps: Vec<String>,
+    /// Of a changed case, the titles of the baseline's steps that are no longer run.
+    pub removed_steps: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SuiteChangeKind {
+    /// Some of the case's steps are other ones. The rest were compared.
+    Changed,
+    /// The case is not in the baseline yet.
+    New,
+    /// The case is no longer run.
+    Removed,
 }
 
 /// One step's normalised response from the target and from the reference registry.

@@ -1,4 +1,4 @@
-//! File names for case ids.
+//! Case ids: their parts, and file names for them.
 
 use aws_lc_rs::digest::{SHA256, digest};
 
@@ -31,6 +31,16 @@ pub fn file_stem(case: &str) -> String {
         .collect();
     let hash = digest(&SHA256, case.as_bytes());
     format!("{readable}~{:.12}", hex::encode(hash))
+}
+
+/// The id without its zone, and the zone if it has one.
+pub(super) fn split_zone(case: &str) -> (&str, Option<&str>) {
+    let parts = case.rsplit_once('@');
+    parts.map_or((case, None), |(case, zone)| (case, Some(zone)))
+}
+
+pub(super) fn without_zone(case: &str) -> &str {
+    split_zone(case).0
 }
 
 fn is_plain(character: char) -> bool {

@@ -1,6 +1,8 @@
 //! From the frames of a case to its snapshot.
 
+use super::fingerprint::Fingerprint;
 use super::masks::Masks;
+use super::name::split_zone;
 use super::outline::{Outline, POLL_MESSAGE, quote, result_code};
 use super::placeholders::{Kind, Placeholders};
 use super::snapshot::{Answer, Snapshot};
@@ -13,6 +15,8 @@ pub struct Normaliser {
     /// Part of every name that a run makes up.
     pub name_prefix: String,
     pub zones: Vec<String>,
+    /// The id of the second registrar.
+    pub other_registrar: Option<String>,
     pub masks: Masks,
 }
 
@@ -20,6 +24,7 @@ pub struct Normaliser {
 #[derive(Clone, Copy)]
 pub struct Exchange<'a> {
     pub title: &'a str,
+    pub registrar: Option<&'a str>,
     pub command: Option<&'a str>,
     pub response: Option<&'a str>,
 }
@@ -31,9 +36,7 @@ impl Normaliser {
         case: &str,
         exchanges: impl IntoIterator<Item = Exchange<'a>>,
     ) -> Snapshot {
-        let zone = case
-            .rsplit_once('@')
-            .and_then(|(_, zone)| zone.split(':').next());
+        let zone = split_zone(case).1.and_then(|zone| zone.split(':').next());
         let mut placeholders = Placeholders::new(&self.name_prefix, zone, &self.zones);
         let answers = exchanges
             .into_iter()
@@ -52,6 +55,9 @@ impl Normaliser {
                 placeholders.learn(document.root());
             }
         }
+        let is_other =
+            (exchange.registrar).is_some_and(|id| self.other_registrar.as_deref() == Some(id));
+        let command = Fingerprint::of(exchange.command.unwrap_or_default(), is_other, placeholders);
         let outline = match exchange
             .response
             .map(|text| (text, Document::parse_str(text)))
@@ -70,7 +76,11 @@ impl Normaliser {
             }
         };
         let title = placeholders.replace(Kind::Prose, &one_line(exchange.title));
-        Answer { title, outline }
+        Answer {
+            title,
+            command: Some(command),
+            outline,
+        }
     }
 }
 

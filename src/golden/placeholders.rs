@@ -1,6 +1,7 @@
 //! Stand-ins for the values that differ from run to run. One value keeps one stand-in.
 
 use std::collections::{HashMap, HashSet};
+use std::fmt;
 
 use crate::xml::{Element, ns, value};
 
@@ -43,7 +44,48 @@ impl Kind {
     }
 }
 
+/// Such as `[name-2]`.
+#[derive(Clone, Copy)]
+pub(super) struct Placeholder<'a> {
+    pub series: &'a str,
+    pub number: usize,
+}
+
+impl fmt::Display for Placeholder<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "[{}-{}]", self.series, self.number)
+    }
+}
+
+/// The pieces of a normalised text, each with the numbered placeholder that follows it.
+pub(super) fn numbered(text: &str) -> impl Iterator<Item = (&str, Option<Placeholder<'_>>)> {
+    fn split(piece: &str) -> Option<(&str, Option<Placeholder<'_>>)> {
+        let (before, inside) = piece.strip_suffix(']')?.rsplit_once('[')?;
+        let (series, number) = inside.split_once('-')?;
+        let number = number.parse().ok()?;
+        // Other text in square brackets, such as `[0-9]`, is the server's own.
+        let is_series = series.len() > 1 && series.chars().all(|each| each.is_ascii_alphabetic());
+        is_series.then_some((before, Some(Placeholder { series, number })))
+    }
+    let pieces = text.split_inclusive(']');
+    pieces.map(|piece| split(piece).unwrap_or((piece, None)))
+}
+
+pub(super) fn placeholders_in(text: &str) -> impl Iterator<Item = Placeholder<'_>> {
+    numbered(text).filter_map(|(_, placeholder)| placeholder)
+}
+
+/// `[name-2]` becomes `[name]`.
+pub(super) fn unnumbered(text: &str) -> String {
+    let pieces = numbered(text).flat_map(|(before, placeholder)| match placeholder {
+        Some(Placeholder { series, .. }) => [before, "[", series, "]"],
+        None => [before, "", "", ""],
+    });
+    pieces.collect()
+}
+
 /// The stand-ins of one case, numbered in the order of first use.
+#[derive(Clone)]
 pub(super) struct Placeholders<'a> {
     prefix: &'a str,
     /// The case's own zone, and all of the target's.
@@ -102,6 +144,15 @@ impl<'a> Placeholders<'a> {
         let values = self.numbers.entry(series.to_owned()).or_default();
         let next = values.len() + 1;
         *values.entry(text.to_owned()).or_insert(next)
+    }
+
+    pub fn has(&self, placeholder: Placeholder) -> bool {
+        let values = self.numbers.get(placeholder.series);
+        values.is_some_and(|values| placeholder.number <= values.len())
+    }
+
+    pub fn is_made_up(&self, name: &str) -> bool {
+        name.to_lowercase().contains(self.prefix)
     }
 
     /// Whether the case has met a label of this name before.

@@ -3,6 +3,8 @@
 use include_dir::{Dir, include_dir};
 
 use super::ReferenceAnswer;
+use super::name::without_zone;
+use super::placeholders::unnumbered;
 use super::snapshot::{Answer, Snapshot};
 
 static BASELINE: Dir = include_dir!("$CARGO_MANIFEST_DIR/golden/reference");
@@ -20,6 +22,12 @@ impl ReferenceBaseline {
                 .filter_map(|file| Snapshot::from_file(file.contents_utf8()?).ok())
                 .collect(),
         )
+    }
+
+    /// The steps of a case, in all of the reference registry's zones.
+    pub(super) fn steps_of(&self, case: &str) -> impl Iterator<Item = &Answer> {
+        let is_same = move |other: &&Snapshot| without_zone(&other.case) == without_zone(case);
+        self.0.iter().filter(is_same).flat_map(|each| &each.answers)
     }
 
     /// One answer of a snapshot, and the reference registry's at the same step.
@@ -45,6 +53,7 @@ impl ReferenceBaseline {
             })
             // Zones have other names there, so take the one that answered most alike.
             .max_by_key(|(other, _)| (other.case == snapshot.case, likeness(snapshot, other)))?;
+        // Two servers need different fixtures, and so number their placeholders differently.
         let (target, reference) = (unnumbered(&own.outline), unnumbered(&answer.outline));
         (target != reference).then(|| ReferenceAnswer {
             case: other.case.clone(),
@@ -54,29 +63,11 @@ impl ReferenceBaseline {
     }
 }
 
-fn without_zone(case: &str) -> &str {
-    case.rsplit_once('@').map_or(case, |(case, _)| case)
-}
-
 fn likeness(snapshot: &Snapshot, other: &Snapshot) -> usize {
-    let theirs = unnumbered(&other.to_string());
-    let ours = unnumbered(&snapshot.to_string());
+    let [ours, theirs] = [snapshot, other].map(|each| unnumbered(&each.responses()));
     ours.lines()
         .filter(|line| theirs.lines().any(|other| other == *line))
         .count()
-}
-
-/// `[name-2]` becomes `[name]`: two servers need different fixtures, and so number differently.
-fn unnumbered(outline: &str) -> String {
-    let strip = |piece: &str| {
-        let digits = piece.strip_suffix(']')?;
-        let series = digits.trim_end_matches(|character: char| character.is_ascii_digit());
-        Some(format!("{}]", series.strip_suffix('-')?))
-    };
-    outline
-        .split_inclusive(']')
-        .map(|piece| strip(piece).unwrap_or_else(|| piece.to_owned()))
-        .collect()
 }
 
 #[cfg(test)]
@@ -86,6 +77,7 @@ mod tests {
     fn snapshot(case: &str, answers: &[(&str, &str)]) -> Snapshot {
         let answer = |(title, outline): &(&str, &str)| Answer {
             title: (*title).to_owned(),
+            command: None,
             outline: format!("{outline}\n"),
         };
         Snapshot {

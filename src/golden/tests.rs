@@ -10,7 +10,7 @@ fn normaliser() -> Normaliser {
     Normaliser {
         name_prefix: "eppspec".to_owned(),
         zones: vec!["example".to_owned(), "open.example".to_owned()],
-        masks: Masks::default(),
+        ..Normaliser::default()
     }
 }
 
@@ -38,6 +38,7 @@ fn check(names: &[&str]) -> String {
 fn snapshot_with(normaliser: &Normaliser, steps: &[(&str, &str)]) -> Snapshot {
     let exchanges = steps.iter().map(|(command, response)| Exchange {
         title: "Step",
+        registrar: None,
         command: Some(command),
         response: Some(response),
     });
@@ -62,15 +63,14 @@ fn created(label: &str, id: &str, date: &str) -> String {
 
 #[test]
 fn run_specific_values_become_placeholders() {
-    let text = snapshot(&[("", &created("xn--q9j", "A/77+x", "2026-03-01T10:00:00Z"))]).to_string();
-    let expected = r#"eppspec snapshot 1: create/general@open.example
-
-## Step
+    let text = snapshot(&[("", &created("xn--q9j", "A/77+x", "2026-03-01T10:00:00Z"))]).responses();
+    let expected = r#"## Step
 result code="1000" { msg "[application-1] for [name-1].[zone], at [date]." }
 resData
   domain:creData { domain:name "[name-1].[zone]"; domain:crDate "[crDate-1]" }
 extension
   launch:creData { launch:phase "open"; launch:applicationID "[application-1]" }
+
 "#;
     assert_eq!(text, expected);
 }
@@ -198,7 +198,7 @@ fn blessing_follows_the_run_but_keeps_what_it_cannot_vouch_for() {
             Observation::Answered(answering(case, text)),
         )
     };
-    let read = || Baseline::read(folder.path()).unwrap();
+    let read = || Baseline::read(folder.path(), &[]).unwrap();
     let changes = |comparison: Comparison| -> Vec<_> {
         comparison
             .changes
@@ -244,7 +244,7 @@ fn blessing_follows_the_run_but_keeps_what_it_cannot_vouch_for() {
     assert_eq!(changes(read().compare(&run)), expected);
     assert_eq!(read().bless(&run).unwrap().withheld, ["a/cut", "a/fails"]);
     assert_eq!(changes(read().compare(&run)), ["drift a/fails"]);
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 7);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 8);
 }
 
 #[test]
@@ -260,7 +260,7 @@ fn a_blessing_that_cannot_finish_changes_nothing() {
             }),
         )
     };
-    let baseline = Baseline::read(folder.path()).unwrap();
+    let baseline = Baseline::read(folder.path(), &[]).unwrap();
     assert!(
         baseline
             .bless(&BTreeMap::from([answered("a/a"), answered("a/z")]))

@@ -143,4 +143,7 @@ fn add_golden(whole: &mut Comparison, part: Comparison) {
     whole.changes.extend(part.changes);
     whole.changes.sort();
     whole.changes.dedup();
+    whole.suite_changes.extend(part.suite_changes);
+    whole.suite_changes.sort();
+    whole.suite_changes.dedup();
 }

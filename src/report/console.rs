@@ -157,6 +157,15 @@ fn golden(comparison: &Comparison) -> Vec<Vec<String>> {
     let mut blocks: Vec<_> = shown.collect();
     let rest = changes.map(|change| format!("{} {}", change.kind, line(&change.case)));
     blocks.push(listed("More golden changes", rest));
+    let suite_changes = comparison.suite_changes.iter();
+    let suite_changes = suite_changes.map(|change| {
+        line(&format!(
+            "{}: {}",
+            change.case,
+            summary::suite_change(change)
+        ))
+    });
+    blocks.push(listed(summary::SUITE_CHANGES, suite_changes));
     blocks
 }
 

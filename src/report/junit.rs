@@ -97,12 +97,23 @@ fn test_case(case: &CaseResult, outcome: &Outcome) -> TestCase {
 fn golden(outcome: &Outcome) -> Vec<TestCase> {
     let compared = outcome.golden.iter().filter(|golden| !golden.blessed);
     let changes = compared.flat_map(|golden| &golden.changes);
+    let suite_changes = outcome
+        .golden
+        .iter()
+        .flat_map(|golden| &golden.suite_changes);
+    let skipped = suite_changes.map(|change| {
+        let mut status = TestCaseStatus::skipped();
+        status.set_message(line(&summary::suite_change(change)));
+        // The same case may also have drifted, and each test needs a name of its own.
+        TestCase::new(line(&format!("{} (suites changed)", change.case)), status)
+    });
     changes
         .map(|change| {
             let message = format!("golden snapshot: {}", change.kind);
             let status = problem(NonSuccessKind::Failure, "golden", &message, &change.diff);
             TestCase::new(line(&change.case), status)
         })
+        .chain(skipped)
         .collect()
 }
 

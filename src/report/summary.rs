@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::contents::tally;
 use crate::golden::ChangeKind::{Drift, Missing, Stale};
-use crate::golden::Comparison;
+use crate::golden::{Comparison, SuiteChange, SuiteChangeKind};
 use crate::outcome::{
     CaseStatus, Compliance, Obstacle, Outcome, RequirementStatus, Sighting, Verdict, counted,
 };
@@ -182,6 +182,30 @@ fn by_reason<'a>(
         .collect()
 }
 
+const NOT_IN_BASELINE: &str = "not in this baseline yet";
+const NO_LONGER_RUN: &str = "no longer run";
+
+/// The heading of a comparison's suite changes.
+pub const SUITE_CHANGES: &str =
+    "Not compared, because the suites have changed (--bless records them)";
+
+/// What was not compared in one case.
+pub fn suite_change(change: &SuiteChange) -> String {
+    let steps = |what: &str, titles: &[String]| {
+        let count = counted(titles.len(), "step");
+        (!titles.is_empty()).then(|| format!("{count} {what} (\"{}\")", titles.join("\", \"")))
+    };
+    match change.kind {
+        SuiteChangeKind::New => NOT_IN_BASELINE.to_owned(),
+        SuiteChangeKind::Removed => NO_LONGER_RUN.to_owned(),
+        SuiteChangeKind::Changed => {
+            let new = steps(NOT_IN_BASELINE, &change.new_steps);
+            let removed = steps(NO_LONGER_RUN, &change.removed_steps);
+            Vec::from_iter(new.into_iter().chain(removed)).join("; ")
+        }
+    }
+}
+
 /// "3 unchanged, 1 drifted".
 pub fn golden(comparison: &Comparison) -> String {
     let count = |kind| {
@@ -190,6 +214,10 @@ pub fn golden(comparison: &Comparison) -> String {
             .iter()
             .filter(|change| change.kind == kind)
             .count()
+    };
+    let suite_changes = |kind| {
+        let changes = comparison.suite_changes.iter();
+        changes.filter(|change| change.kind == kind).count()
     };
     let [drift, missing, stale] = match comparison.blessed {
         true => ["updated", "added", "removed"],
@@ -200,6 +228,9 @@ pub fn golden(comparison: &Comparison) -> String {
         (count(Drift), drift),
         (count(Missing), missing),
         (count(Stale), stale),
+        (suite_changes(SuiteChangeKind::Changed), "compared in part"),
+        (suite_changes(SuiteChangeKind::New), NOT_IN_BASELINE),
+        (suite_changes(SuiteChangeKind::Removed), NO_LONGER_RUN),
         (
             comparison.withheld.len(),
             "not blessed, for failing or not being judged",

@@ -64,12 +64,12 @@ pub fn apply_baseline(
     outcome.conclude();
 }
 
-/// `None` for a case that should have no snapshot.
+/// `None` for a case that has nothing to record.
 fn observe(case: &CaseResult, normaliser: &Normaliser) -> Option<Observation> {
     match (case.obstacle(), case.status) {
         _ if case.generation.is_some() => None,
         (Some(Obstacle::Error), _) | (Some(_), CaseStatus::Fail) => Some(Observation::CutShort),
-        (Some(_), _) => None,
+        (Some(_), _) => Some(Observation::Skipped(snapshot(case, normaliser))),
         (None, _) if !case.steps.iter().any(is_recorded) => None,
         (None, CaseStatus::Fail) => Some(Observation::Failed(snapshot(case, normaliser))),
         (None, _) => Some(Observation::Answered(snapshot(case, normaliser))),
@@ -87,6 +87,7 @@ fn snapshot(case: &CaseResult, normaliser: &Normaliser) -> Snapshot {
         .filter(|step| is_recorded(step))
         .map(|step| Exchange {
             title: &step.title,
+            registrar: step.registrar.as_deref(),
             command: step.command.as_deref(),
             response: step.response.as_deref(),
         });

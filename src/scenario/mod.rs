@@ -10,7 +10,7 @@ mod syntax;
 mod templates;
 mod variables;
 
-pub use library::Library;
+pub use library::{Library, SuiteFile};
 pub use model::{
     Action, Binding, Case, Check, CodeMatch, Command, Condition, ConnectionChoice, Encoding,
     Expectation, Fixture, HookName, Message, Predicate, Probe, Profile, Row, Step,

@@ -44,6 +44,8 @@ pub struct Page<'a> {
     rst: Option<&'a Rehearsal>,
     golden: Option<&'a Comparison>,
     golden_summary: Option<String>,
+    /// Each case with what was not compared in it.
+    suite_changes: Vec<(&'a str, String)>,
     cases: Vec<Case<'a>>,
     latency: Vec<Latency<'a>>,
     generated: Option<String>,
@@ -151,6 +153,17 @@ impl<'a> Page<'a> {
             rst: outcome.rst.as_ref(),
             golden: outcome.golden.as_ref(),
             golden_summary: outcome.golden.as_ref().map(summary::golden),
+            suite_changes: (outcome
+                .golden
+                .iter()
+                .flat_map(|golden| &golden.suite_changes))
+            .map(|change| {
+                (
+                    change.case.as_str(),
+                    text::line(&summary::suite_change(change)),
+                )
+            })
+            .collect(),
             cases: outcome.cases.iter().map(Case::new).collect(),
             latency: latency::by_operation(outcome),
             generated: generated::summary(outcome),

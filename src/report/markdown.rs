@@ -23,6 +23,17 @@ pub fn render(outcome: &Outcome) -> String {
     });
     let compared = outcome.golden.iter().filter(|golden| !golden.blessed);
     let changes = compared.flat_map(|golden| &golden.changes);
+    let suite_changes = outcome
+        .golden
+        .iter()
+        .flat_map(|golden| &golden.suite_changes)
+        .map(|change| {
+            format!(
+                "{}: {}",
+                code(&change.case),
+                prose(&summary::suite_change(change))
+            )
+        });
     let reasons = outcome
         .reasons
         .iter()
@@ -41,6 +52,7 @@ pub fn render(outcome: &Outcome) -> String {
             Some("Golden snapshots"),
             changes.map(|change| format!("{} {}", change.kind, code(&change.case))),
         ),
+        list(Some(summary::SUITE_CHANGES), suite_changes),
         list(
             Some("Could not be judged"),
             summary::stopped(outcome, Obstacle::Error)

@@ -145,7 +145,7 @@ fn missing_and_stale_snapshots_fail_until_blessed() {
     fs::remove_file(baseline.join(format!("{first}.snap"))).unwrap();
     fs::write(
         baseline.join("old__case.snap"),
-        "---\n---\neppspec snapshot 1: old/case\n",
+        "---\n---\neppspec snapshot 2: old/case\n",
     )
     .unwrap();
 

@@ -11,6 +11,7 @@ mod clearinghouse;
 mod connections;
 mod evidence;
 mod examples;
+mod format_1;
 mod gating;
 mod generated;
 mod golden;
@@ -28,3 +29,4 @@ mod serve;
 #[path = "../support/mod.rs"]
 mod support;
 mod terminal;
+mod upgrade;

@@ -137,6 +137,7 @@ pub fn finish_run_info(run: RunInfo, pools: &Pools) -> RunInfo {
         tls: security.map(|security| Tls::new(security, context.target.transport.verifies())),
         problems: Vec::from_iter(context.halted().map(str::to_owned)),
         leftovers: pools.leftovers(),
+        learned: context.learned(),
         ..run
     }
 }

@@ -41,8 +41,8 @@ pub struct Form {
 
 impl Form {
     /// Every form of a command that the target's zones offer.
-    pub fn all(verb: DomainCommand, target: &Target) -> Vec<Self> {
-        let zones = target.zones.iter().filter(|zone| !zone.moves);
+    pub fn all(verb: DomainCommand, target: &Target, zones: &[Zone]) -> Vec<Self> {
+        let zones = zones.iter().filter(|zone| !zone.moves);
         let in_zone = |zone: &Zone| {
             let shapes = shapes(verb, zone, target).into_iter();
             let zone = zone.clone();

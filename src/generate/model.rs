@@ -10,7 +10,7 @@ use super::form::Form;
 use super::read_back::{HOSTS, WITHDRAWN, by_kind};
 use super::scenario_text::{Expect, ScenarioText, StepText};
 use crate::rules::ids;
-use crate::target::{Operation, Role};
+use crate::target::{Operation, Role, Setting};
 
 /// Two applications for one name, or two registrations.
 const OBJECTS: [&str; 2] = ["first", "second"];
@@ -211,7 +211,7 @@ impl Model<'_> {
         self.about(this, condition, "info").expect_all([
             Expect::any_result(),
             Expect::code("success").when(&live).rule(rule),
-            sponsor.when(&live).rule(rule),
+            sponsor.when(&live).rule(rule).setting(Setting::SponsorId),
             hosts("includes", ""),
             hosts("excludes", "not "),
             gone,

@@ -73,9 +73,13 @@ impl Property {
         }
     }
 
+    pub fn creates_domains(self) -> bool {
+        self.verb() != DomainCommand::Check
+    }
+
     /// An invalid check counts: a server might read anything into it.
     pub fn may_write(self) -> bool {
-        self.verb() != DomainCommand::Check || matches!(self, Self::Invalid(_))
+        self.creates_domains() || matches!(self, Self::Invalid(_))
     }
 
     /// Chosen so that all the properties together add under 600 exchanges to a run.

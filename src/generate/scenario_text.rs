@@ -2,6 +2,8 @@
 
 use toml::Value;
 
+use crate::target::Setting;
+
 /// The title of the step that sends the generated command.
 pub const SUBJECT: &str = "generated command";
 
@@ -115,6 +117,10 @@ impl Expect {
 
     pub fn rule(self, rule: &str) -> Self {
         self.key("rule", rule)
+    }
+
+    pub fn setting(self, setting: Setting) -> Self {
+        self.key("setting", setting.to_string())
     }
 
     pub fn message(self, message: &str) -> Self {

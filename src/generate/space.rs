@@ -54,12 +54,12 @@ pub struct GeneratedScenario {
 
 impl Property {
     pub fn fits(self, target: &Target) -> Result<(), Unfit> {
-        self.forms(target).map(drop)
+        self.forms(target, &target.zones).map(drop)
     }
 
-    fn forms(self, target: &Target) -> Result<Vec<Form>, Unfit> {
+    fn forms(self, target: &Target, zones: &[Zone]) -> Result<Vec<Form>, Unfit> {
         let not_tested = |reason: &str| Err(Unfit::NotTested(reason.to_owned()));
-        let mut forms = Form::all(self.verb(), target);
+        let mut forms = Form::all(self.verb(), target, zones);
         if let Self::Sequence(creates) = self {
             forms.retain(|form| form.zone.creates == creates);
         }
@@ -82,8 +82,9 @@ impl Property {
 }
 
 impl<'t> Space<'t> {
-    pub fn new(property: Property, target: &'t Target) -> Result<Self, Unfit> {
-        let forms = property.forms(target)?;
+    /// `zones`: the target's, with what the run has learned of them.
+    pub fn new(property: Property, target: &'t Target, zones: &[Zone]) -> Result<Self, Unfit> {
+        let forms = property.forms(target, zones)?;
         let grammars = Grammars::new(&property.verb().to_string(), target)
             .ok_or_else(|| Unfit::NotTested("the schemas cannot be read".into()))?;
         let group = |form| FormMutations::new(property, form, &grammars, target);

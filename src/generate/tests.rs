@@ -23,7 +23,7 @@ fn target() -> Target {
 }
 
 fn scenarios(property: Property, target: &Target, seed: u64, count: usize) -> Vec<String> {
-    let space = Space::new(property, target).unwrap();
+    let space = Space::new(property, target, &target.zones).unwrap();
     let samples = Samples::new(&space, seed).take(count);
     samples
         .map(|sample| space.scenario(&sample).unwrap().text)
@@ -45,7 +45,7 @@ fn every_mutation_is_tried_before_any_is_repeated_at_random() {
     let target = target();
     let of_one_command = |property: &Property| !matches!(property, Property::Sequence(_));
     for property in PROPERTIES.into_iter().filter(of_one_command) {
-        let space = Space::new(property, &target).unwrap();
+        let space = Space::new(property, &target, &target.zones).unwrap();
         let mut left = space.extent();
         for sample in Samples::new(&space, 3).take(left.len()) {
             for key in space.keys(&space.scenario(&sample).unwrap().sample) {

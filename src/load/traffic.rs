@@ -14,8 +14,8 @@ use super::workload::Workload;
 use crate::lock::locked;
 use crate::outcome::RunInfo;
 use crate::outcome::load::{LoadOutcome, Mix};
-use crate::scenario::{Action, ConnectionChoice, Scope, Step};
-use crate::script::{Runner, Script, play};
+use crate::scenario::{Action, ConnectionChoice, Scope, Step, ZoneValue};
+use crate::script::{Runner, Script, learned, play};
 use crate::session::{Client, Stop};
 use crate::target::Role;
 
@@ -110,8 +110,13 @@ impl Load {
             action: Action::Use("contacts".into()),
             ..Step::default()
         };
+        let mut scope = self.workload.create_scope(&self.runner.context);
+        if self.workload.mix != Mix::Checks {
+            let zone = learned(&self.runner, &self.workload.create_zone).await;
+            scope.set("zone", ZoneValue::wrap(&zone));
+        }
         let script = Script {
-            scope: self.workload.create_scope(&self.runner.context),
+            scope,
             variables: &[],
             steps: &Vec::from_iter((self.workload.mix != Mix::Checks).then_some(contacts)),
             is_rehearsal: false,

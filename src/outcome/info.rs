@@ -1,5 +1,6 @@
 //! What a reviewer needs to repeat a run.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use aws_lc_rs::digest::{SHA256, digest};
@@ -35,6 +36,9 @@ pub struct RunInfo {
     pub problems: Vec<String>,
     /// Objects that clean-up could not remove.
     pub leftovers: Vec<String>,
+    /// Where the target file is silent, and the server was found to differ from the default.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub learned: BTreeSet<String>,
     pub binding: Binding,
 }
 

@@ -99,6 +99,7 @@ pub fn caveats(outcome: &Outcome) -> Vec<String> {
         None if run.greeting.is_some() => caveats.push("The connection had no TLS.".to_owned()),
         _ => {}
     }
+    caveats.extend(run.learned.iter().cloned());
     if !run.leftovers.is_empty() {
         let objects = counted(run.leftovers.len(), "object");
         caveats.push(format!("Clean-up left {objects} on the server."));

@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
+use super::plan::has_facts;
 use super::planned::Planned;
 use crate::outcome::{CaseRecord, Ending};
-use crate::scenario::Profile;
-use crate::script::{Runner, Script, play};
+use crate::scenario::{Action, Library, Message, Profile, Step, ZoneValue};
+use crate::script::{Runner, Script, learned, play, zone_in};
 use crate::session::{Log, Stop};
 
 pub async fn run_script(runner: &Runner, planned: &Planned) -> CaseRecord {
@@ -18,8 +19,23 @@ pub async fn run_script(runner: &Runner, planned: &Planned) -> CaseRecord {
     if let Some(ending) = planned.skip.clone().or(halt.map(Ending::from)) {
         return planned.record(ending, Log::default(), started.elapsed());
     }
+    let mut scope = planned.scope(runner.context.scope());
+    if let Ok(planned_zone) = zone_in(planned.zone.as_ref())
+        && creates_domain(&runner.context.library, &planned.case.steps)
+    {
+        let zone = ZoneValue::wrap(&learned(runner, &planned_zone.zone).await);
+        if (planned.case.zone.as_ref()).is_some_and(|filter| !has_facts(&zone, filter)) {
+            let reason = "the zone refuses the general create form, and the target file does not set `general_form`";
+            return planned.record(
+                Ending::NotTested(reason.into()),
+                Log::default(),
+                started.elapsed(),
+            );
+        }
+        scope.set("zone", zone);
+    }
     let script = Script {
-        scope: planned.scope(runner.context.scope()),
+        scope,
         variables: &planned.variables(),
         steps: &planned.case.steps,
         is_rehearsal,
@@ -31,4 +47,15 @@ pub async fn run_script(runner: &Runner, planned: &Planned) -> CaseRecord {
         .map_or_else(Ending::from, |()| Ending::Judged);
     let log = attempt.clean_up().await.log;
     (runner.context.redactor).case(planned.record(ending, log, started.elapsed()))
+}
+
+/// As far as the names of the templates tell.
+fn creates_domain(library: &Library, steps: &[Step]) -> bool {
+    steps.iter().any(|step| match &step.action {
+        Action::Send(command) => matches!(&command.message, Message::Template(name)
+            if name.ends_with("/create") && !name.contains("contact/") && !name.contains("host/")),
+        Action::Use(name) => (library.fixtures.get(name))
+            .is_some_and(|fixture| creates_domain(library, &fixture.steps)),
+        _ => false,
+    })
 }

@@ -200,7 +200,7 @@ fn is_set(zone: &Value, fact: &str) -> bool {
 }
 
 /// A list of facts matches when it holds one of the wanted values.
-fn has_facts(zone: &Value, filter: &[(String, Vec<toml::Value>)]) -> bool {
+pub(super) fn has_facts(zone: &Value, filter: &[(String, Vec<toml::Value>)]) -> bool {
     // Other cases could not know which phase a moving zone is in.
     if is_set(zone, "moves") && !filter.iter().any(|(fact, _)| fact == "moves") {
         return false;

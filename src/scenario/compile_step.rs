@@ -234,6 +234,7 @@ impl Compiler<'_> {
                 .as_ref()
                 .map(|rule| self.rule(rule))
                 .transpose()?,
+            setting: expect.setting,
             message: expect.message.clone(),
             rst: expect
                 .rst

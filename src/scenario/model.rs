@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Query, Templated};
 use crate::rules::RuleId;
-use crate::target::{Hook, Role, Target};
+use crate::target::{Hook, Role, Setting, Target};
 use crate::wire::Pacing;
 use crate::xml::Edition;
 
@@ -236,6 +236,8 @@ pub struct Expectation {
     pub when: Option<String>,
     /// `None`: a precondition, whose failure means that the case cannot be judged.
     pub rule: Option<RuleId>,
+    /// The key of the target file that says what is right here.
+    pub setting: Option<Setting>,
     /// What a failure means, in words.
     pub message: Option<String>,
     /// ICANN's error code for a failure, or several of which the rehearsed case lists one.

@@ -10,7 +10,7 @@ use super::{ConnectionChoice, Encoding, HookName, Probe, Profile};
 use crate::input::Spanned;
 #[cfg(test)]
 use crate::input::json_schema;
-use crate::target::Role;
+use crate::target::{Role, Setting};
 use crate::xml::Edition;
 
 pub const FORMAT: u32 = 1;
@@ -218,6 +218,8 @@ pub struct Expect {
     pub when: Option<Text>,
     /// The requirement; without one, this is a precondition.
     pub rule: Option<Text>,
+    /// The setting that it rests on. A finding names it; where it is only assumed, a failure is "not tested".
+    pub setting: Option<Setting>,
     /// What a failure means.
     pub message: Option<String>,
     /// ICANN's error code for a failure, or several of which the rehearsed case lists one.

@@ -65,6 +65,8 @@ pub fn target_scope(target: &Target) -> Scope {
         main => main.id.as_str(),
         other => other.map(|other| other.id.as_str()),
         main_sponsor => main.sponsor_id.as_str(),
+        main_contact => main.contact.as_deref(),
+        other_contact => other.and_then(|other| other.contact.as_deref()),
         other_sponsor => other.map(|other| other.sponsor_id.as_str()),
     };
     let mut scope = Scope::default();
@@ -80,6 +82,7 @@ pub fn registrar_value(role: Role, registrar: &Registrar) -> Value {
         id => registrar.id.as_str(),
         sponsor_id => registrar.sponsor_id.as_str(),
         password => registrar.password.as_str(),
+        login_security => registrar.login_security,
         objects => Serde(&registrar.objects),
         extensions => Serde(&registrar.extensions),
     }

@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::expect::{Examiner, Mismatch, fits};
+use super::functions::zone_in;
+use super::settings::blame;
 use crate::rules::{Finding, RuleId, ids};
 use crate::scenario::{Action, Check, CodeMatch, Expectation, Scope, Step};
 use crate::session::{Answer, Client, Context, Entry, INTERNAL_ERROR, Log, Reply, Stop, finding};
+use crate::target::Setting;
 use crate::xml::{Element, ns, value};
 
 /// What the steps so far have shown, as far as it is not yet in the log.
@@ -34,6 +37,8 @@ pub struct Assessment<'a> {
     pub pending: &'a mut Pending,
     pub step: &'a Step,
     pub answer: Option<&'a Answer>,
+    /// The settings by which the command should have worked, if it was refused.
+    pub refusal_rests_on: Vec<Setting>,
 }
 
 impl Assessment<'_> {
@@ -183,7 +188,14 @@ impl Assessment<'_> {
         }
         // A message that never came leaves the object as the later steps expect it.
         let ends_case = mismatch.ends_case && !matches!(step.action, Action::Poll(_));
-        let what = expectation.message.clone().unwrap_or(mismatch.what);
+        let mut settings = Vec::from_iter(expectation.setting);
+        if ends_case {
+            let implied = self.refusal_rests_on.iter();
+            settings.extend(implied.filter(|each| Some(**each) != expectation.setting));
+        }
+        let zone = zone_in(self.scope.get("zone")).ok();
+        let blamed = blame(&settings, zone.as_ref().map(|zone| &zone.zone), &actual)?;
+        let what = expectation.message.clone().unwrap_or(mismatch.what) + &blamed;
         let Some(rule) = &expectation.rule else {
             return Err(Stop::Error(format!(
                 "{what}: expected {expected}, got {actual}"

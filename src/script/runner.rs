@@ -10,13 +10,13 @@ use minijinja::Value;
 use super::cleanup::clean_up;
 use super::functions::{INPUTS, Inputs};
 use super::listed_names::{ListedNames, NameLeases};
-use super::shared_fixtures::SharedFixtures;
+use super::made_once::{Made, MadeOnce};
 use crate::input::InputError;
 use crate::lock::locked;
 use crate::scenario::{Action, ConnectionChoice, Library, Scope, Step};
 use crate::session::journal::Outstanding;
 use crate::session::{Client, Context, Ledger, Log, PollQueues, Pools, Stop};
-use crate::target::Target;
+use crate::target::{Target, Zone};
 use crate::tmch::Clearinghouse;
 
 pub struct Runner {
@@ -27,7 +27,9 @@ pub struct Runner {
     /// Set when emptying the poll queues would take another shard's messages.
     pub leaves_poll_queues: AtomicBool,
     pub(super) poll_queues: PollQueues,
-    pub(super) shared_fixtures: SharedFixtures,
+    pub(super) shared_fixtures: MadeOnce<Made>,
+    /// By id.
+    pub(super) learned_zones: MadeOnce<Zone>,
     /// The exchanges and the objects that belong to no single case.
     housekeeping: Mutex<(Log, Ledger)>,
 }
@@ -45,7 +47,8 @@ impl Runner {
             listed_names: Arc::default(),
             leaves_poll_queues: false.into(),
             poll_queues: PollQueues::default(),
-            shared_fixtures: SharedFixtures::default(),
+            shared_fixtures: MadeOnce::new(),
+            learned_zones: MadeOnce::new(),
             housekeeping: Mutex::default(),
         }))
     }

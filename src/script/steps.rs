@@ -11,10 +11,11 @@ use super::assess::{Assessment, Pending, allows, in_step};
 use super::cleanup::clean_up;
 use super::command::{Prepared, transmit};
 use super::expect::Examiner;
-use super::functions::{INPUTS, Inputs};
+use super::functions::{INPUTS, Inputs, zone_in};
 use super::hooks;
+use super::made_once::Made;
 use super::runner::Runner;
-use super::shared_fixtures::Made;
+use super::settings::Accepted;
 use crate::probe;
 use crate::scenario::{
     Action, Binding, CodeMatch, Command, Fixture, Query, Scope, Step, registrar_value,
@@ -40,6 +41,7 @@ pub struct Attempt<'a> {
     pub result: Result<(), Stop>,
     inputs: Arc<Inputs>,
     pending: Pending,
+    accepted: Accepted,
     is_rehearsal: bool,
     /// Who wins a race varies, and with it every later step.
     has_raced: bool,
@@ -80,6 +82,7 @@ impl<'a> Attempt<'a> {
             scope,
             result: Ok(()),
             pending: Pending::default(),
+            accepted: Accepted::default(),
             is_rehearsal: script.is_rehearsal,
             has_raced: false,
             moved_zone: None,
@@ -233,7 +236,13 @@ impl<'a> Attempt<'a> {
             for (name, value) in &prepared.variables {
                 self.scope.set(name, value);
             }
-            let mut assessment = self.assessment(prepared.step, Some(answer));
+            let refusal_rests_on = zone_in(self.scope.get("zone")).map(|zone| {
+                (self.accepted).explain(&prepared.request, &answer.reply, &zone.zone, &self.client)
+            });
+            let mut assessment = Assessment {
+                refusal_rests_on: refusal_rests_on.unwrap_or_default(),
+                ..self.assessment(prepared.step, Some(answer))
+            };
             assessment.require_answer(is_rehearsal)?;
             assessment.run()?;
             self.scope.restore(&prepared.step.with, &outer);
@@ -309,6 +318,7 @@ impl<'a> Attempt<'a> {
             pending: &mut self.pending,
             step,
             answer,
+            refusal_rests_on: Vec::new(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What all connections to one target share.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use minijinja::Value;
 use minijinja::value::Serde;
@@ -14,6 +15,7 @@ use super::rate_limit::RateLimit;
 use super::redact::Redactor;
 use super::request::{Request, encode};
 use super::stop::Stop;
+use crate::lock::locked;
 use crate::rules::{Frame, Judge};
 use crate::scenario::{Encoding, Library, Scope, target_scope};
 use crate::target::Target;
@@ -31,6 +33,7 @@ pub struct Context {
     scope: Scope,
     first_greeting: OnceLock<FirstGreeting>,
     halted: OnceLock<String>,
+    learned: Mutex<BTreeSet<String>>,
 }
 
 /// What the server showed on the first connection.
@@ -55,6 +58,7 @@ impl Context {
             scope: target_scope(&target),
             first_greeting: OnceLock::new(),
             halted: OnceLock::new(),
+            learned: Mutex::default(),
             names,
             redactor,
             library,
@@ -134,6 +138,15 @@ impl Context {
 
     pub fn first_greeting(&self) -> Option<&FirstGreeting> {
         self.first_greeting.get()
+    }
+
+    /// Says in the report where the run departed from a default to fit the server.
+    pub fn note_learned(&self, sentence: String) {
+        locked(&self.learned).insert(sentence);
+    }
+
+    pub fn learned(&self) -> BTreeSet<String> {
+        locked(&self.learned).clone()
     }
 
     /// Ends the run early: cases stop at their next step, and then clean up.

@@ -59,12 +59,12 @@ impl Created {
 
     /// What a create that has no answer may have made. Not a listed name, which may be someone's.
     pub fn perhaps(role: Role, request: &Request, context: &Context) -> Option<Self> {
-        let (target, stem) = (&context.target, context.names.stem());
+        let target = &context.target;
         let subject = request
             .is("create")
             .then(|| ObjectRef::of(request, target))??;
         let kind = subject.created_kind(None, target);
-        subject.name.contains(stem).then_some(Self {
+        context.names.is_made_up(&subject.name).then_some(Self {
             role,
             name: subject.name,
             kind,

@@ -1,8 +1,13 @@
 //! Made-up names for objects and transactions.
 
+use std::collections::HashSet;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use jiff::Timestamp;
+
+use crate::lock::locked;
+use crate::target::ContactIdPattern;
 
 pub const RUN_ID_DIGITS: usize = 5;
 const SERIAL_DIGITS: usize = 4;
@@ -13,6 +18,8 @@ pub struct Names {
     started: String,
     objects: AtomicU64,
     transactions: AtomicU64,
+    /// Those drawn from a pattern, which may have no room for the stem.
+    contact_ids: Mutex<HashSet<String>>,
 }
 
 impl Names {
@@ -23,6 +30,7 @@ impl Names {
             started: base36(Timestamp::now().as_millisecond().unsigned_abs(), 9),
             objects: AtomicU64::new(0),
             transactions: AtomicU64::new(0),
+            contact_ids: Mutex::default(),
         }
     }
 
@@ -35,6 +43,21 @@ impl Names {
     pub fn label(&self) -> String {
         let serial = self.objects.fetch_add(1, Ordering::Relaxed);
         format!("{}{}", self.stem, base36(serial, SERIAL_DIGITS))
+    }
+
+    pub fn contact_id(&self, pattern: &ContactIdPattern) -> String {
+        let mut drawn = locked(&self.contact_ids);
+        loop {
+            let id = pattern.draw(&self.stem);
+            if drawn.insert(id.clone()) {
+                return id;
+            }
+        }
+    }
+
+    /// Whether only this run can have made an object of this name.
+    pub fn is_made_up(&self, name: &str) -> bool {
+        name.contains(&self.stem) || locked(&self.contact_ids).contains(name)
     }
 
     /// Some servers refuse a `clTRID` that any client has ever used.
@@ -57,6 +80,13 @@ fn base36(number: u64, digits: usize) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_contact_id_without_the_stem_is_still_known_as_made_up() {
+        let (names, others) = (Names::new("eppspec"), Names::new("eppspec"));
+        let id = names.contact_id(&"[0-9]{12}".to_owned().try_into().unwrap());
+        assert!(names.is_made_up(&id) && !others.is_made_up(&id));
+    }
 
     #[test]
     fn a_label_fits_a_contact_id_and_never_repeats() {

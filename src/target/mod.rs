@@ -18,6 +18,7 @@ mod zone_table;
 
 use std::path::{Path, PathBuf};
 
+pub use contact_ids::ContactIdPattern;
 #[cfg(test)]
 pub use file::TargetFile;
 pub use hooks::{Hook, HookCall, HookOutcome, Hooks};

@@ -11,6 +11,7 @@ use crate::outcome::{CaseRecord, Counterexample, Ending, Generation, StepRecord}
 use crate::rules::{Finding, Level};
 use crate::run::planned::{Job, Planned};
 use crate::run::schedule::Scheduler;
+use crate::script::learned;
 use crate::session::Log;
 
 /// A server that fails in more ways than this has enough to mend before the next run.
@@ -22,7 +23,12 @@ const SIDE_BY_SIDE: usize = 3;
 
 pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseRecord {
     let started = Instant::now();
-    let space = match Space::new(job.property, &scheduler.runner.context.target) {
+    let target = &scheduler.runner.context.target;
+    let mut zones = target.zones.clone();
+    for zone in zones.iter_mut().filter(|_| job.property.creates_domains()) {
+        *zone = learned(&scheduler.runner, zone).await;
+    }
+    let space = match Space::new(job.property, target, &zones) {
         Ok(space) => space,
         Err(unfit) => return planned.record(unfit.into(), Log::default(), started.elapsed()),
     };

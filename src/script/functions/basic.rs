@@ -4,10 +4,24 @@ use jiff::{Span, Timestamp};
 use minijinja::{Error, State, Value};
 
 use super::inputs::{InZone, Inputs};
-use crate::session::Stop;
+use crate::session::{Context, Stop};
 
 pub fn label(state: &State) -> Result<String, Error> {
     Ok(Inputs::of(state)?.context.names.label())
+}
+
+/// An id for a contact that the run creates.
+pub fn contact_id(state: &State) -> Result<String, Error> {
+    let inputs = Inputs::of(state)?;
+    let Context { target, names, .. } = &*inputs.context;
+    match (&target.objects.contact_id_pattern, &target.main.contact) {
+        (Some(pattern), _) => Ok(names.contact_id(pattern)),
+        (None, None) => Ok(names.label()),
+        (None, Some(_)) => Err(Stop::NotTested(
+            "it creates a contact, and the file names an existing `contact` but no `objects.contact_id_pattern`".into(),
+        )
+        .into()),
+    }
 }
 
 /// A name in the zone that is not registered and not on any list.

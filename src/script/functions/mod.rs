@@ -13,6 +13,7 @@ pub use inputs::{INPUTS, Inputs, zone_in};
 
 pub fn add_functions(environment: &mut Environment<'static>) {
     environment.add_function("label", basic::label);
+    environment.add_function("contact_id", basic::contact_id);
     environment.add_function("domain", basic::domain);
     environment.add_function("domains", basic::domains);
     environment.add_function("secret", basic::secret);

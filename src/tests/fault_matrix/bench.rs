@@ -10,7 +10,7 @@ use tokio::sync::OnceCell;
 
 use crate::input::Source;
 use crate::outcome::{CaseRecord, Gate, Outcome};
-use crate::reference::{Fault, Options, Policy, Variant};
+use crate::reference::{Fault, Options, Policy, Server, Variant};
 use crate::run::{Planned, plan, run_cases, select};
 use crate::scenario::{Library, Profile};
 use crate::script::Runner;
@@ -107,6 +107,25 @@ impl Bench {
         let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();
         let planned = select(plan(&self.library, &target, Profile::Rst), &filters)?;
         Ok(self.outcome(target, Profile::Rst, planned).await)
+    }
+
+    /// A run of the cases that match `filters`, against a registry whose target file is edited.
+    pub async fn run_edited(
+        &self,
+        options: Options,
+        edit: impl Fn(&str) -> String,
+        filters: &[&str],
+    ) -> Outcome {
+        let folder = TempDir::new().unwrap();
+        let dir = folder.path().to_owned();
+        let server = Server::start(Options { dir, ..options }).await.unwrap();
+        let edited = folder.path().join("edited.toml");
+        let text = std::fs::read_to_string(server.target_file()).unwrap();
+        std::fs::write(&edited, edit(&text)).unwrap();
+        let target = Target::load(&edited).unwrap();
+        let filters: Vec<_> = filters.iter().map(ToString::to_string).collect();
+        let planned = select(plan(&self.library, &target, Profile::Launch), &filters).unwrap();
+        self.outcome(target, Profile::Launch, planned).await
     }
 
     async fn outcome(&self, target: Target, profile: Profile, planned: Vec<Planned>) -> Outcome {

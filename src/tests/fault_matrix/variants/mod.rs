@@ -1,6 +1,7 @@
 //! The other half of the matrix: no variant of the reference registry, alone or with others, is
 //! held against it.
 
+mod policies;
 mod probe;
 mod signs;
 
@@ -99,13 +100,6 @@ async fn false_verdicts(seed: u64, cases: usize) -> Option<String> {
 /// From a few variants, which cannot hide each other's effects, to most of them.
 fn combination(random: &mut Rng) -> Vec<Variant> {
     let mut all = Vec::from_iter(Variant::all());
-    // The runner does not read the keys of these yet.
-    all.retain(|variant| {
-        !matches!(
-            variant,
-            Variant::LoginSecurity | Variant::ContactIdPattern | Variant::ExistingContacts
-        )
-    });
     random.shuffle(&mut all);
     all.truncate(random.usize(5..all.len()));
     let mut chosen = Vec::new();

@@ -220,10 +220,6 @@ impl Builder<'_> {
             Some(&grammars.object)
         };
         let mut nodes = Vec::from_iter(rule.map(|rule| self.element(rule, at)));
-        if is_extension && self.vocabulary.has_vendor_extension() {
-            let opaque = Body::Opaque("zone.create_extension | safe".into());
-            nodes.push(Node::new(&grammars.envelope, at.parent, opaque));
-        }
         let occurrence = Occurrence {
             is_needed: nodes.len() == 1,
             is_at_limit: particle.max == Some(1),

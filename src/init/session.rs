@@ -107,7 +107,7 @@ impl Session {
             return None;
         }
         let asked = async {
-            let request = self.context.request(template, scope)?;
+            let request = self.context.request(template, Role::Main, scope)?;
             self.connection.ask(&request, &mut self.log).await
         };
         match asked.await {

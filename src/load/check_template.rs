@@ -1,8 +1,11 @@
 //! A check that is rendered and validated once, and then only has its name and `clTRID` filled in.
 
+use std::borrow::Cow;
+
 use super::workload::Workload;
 use crate::scenario::{Encoding, ZoneValue};
-use crate::session::{Context, Request, Stop};
+use crate::session::{Context, Request, Stop, extend};
+use crate::target::Role;
 use crate::xml::escape;
 
 const LABEL: &str = "label-goes-here";
@@ -46,9 +49,13 @@ impl CheckTemplate {
         })
     }
 
-    pub fn fill(&self, label: &str, transaction: &str) -> Request {
+    pub fn fill(&self, context: &Context, label: &str) -> Result<Request, Stop> {
+        let transaction = &context.names.transaction();
         let [start, middle, end] = &self.parts;
         let text = [start, &*escape(label), middle, transaction, end].concat();
-        Request::known_valid(self.title, text)
+        Ok(match extend(&context.target, Role::Main, &text)? {
+            Cow::Owned(extended) => context.compose(self.title, &extended, Encoding::Utf8, true)?,
+            Cow::Borrowed(_) => Request::known_valid(self.title, text),
+        })
     }
 }

@@ -90,7 +90,7 @@ impl<'a> Session<'a> {
             }
             // A check stands in for a command about an object that could not be created.
             let command = self.about_object(*kind)?;
-            let command = command.unwrap_or_else(|| self.check(&checks, turn.number));
+            let command = command.map_or_else(|| self.check(&checks, turn.number), Ok)?;
             self.send(&command, &turn).await?;
         }
         Ok(())
@@ -118,7 +118,7 @@ impl<'a> Session<'a> {
             }
             _ => return Ok(None),
         };
-        let request = context.request(&template, scope)?;
+        let request = context.request(&template, Role::Main, scope)?;
         Ok(Some(Command {
             request,
             class,
@@ -127,17 +127,17 @@ impl<'a> Session<'a> {
     }
 
     /// Every other name is a listed one.
-    fn check(&self, checks: &CheckTemplate, number: u64) -> Command {
+    fn check(&self, checks: &CheckTemplate, number: u64) -> Result<Command, Stop> {
         let (names, labels) = (&self.client.context.names, &self.workload.listed);
         let place = (number / 2).checked_rem(labels.len() as u64);
         let place = place.filter(|_| number.is_multiple_of(2));
         let listed = place.and_then(|place| labels.get(place as usize));
         let label = listed.cloned().unwrap_or_else(|| names.label());
-        Command {
-            request: checks.fill(&label, &names.transaction()),
+        Ok(Command {
+            request: checks.fill(&self.client.context, &label)?,
             class: Class::Query,
             is_listed: self.workload.checks_claims().then_some(listed.is_some()),
-        }
+        })
     }
 
     async fn send(&mut self, command: &Command, turn: &Turn) -> Result<(), Stop> {

@@ -63,7 +63,7 @@ pub async fn weak_ciphers(target: &Target, log: &mut Log) -> Observed {
 }
 
 pub async fn plain_tcp(context: &Context, log: &mut Log) -> Observed {
-    let hello = [&context.request("hello", context.scope())?];
+    let hello = [&context.request("hello", Role::Main, context.scope())?];
     let permitted = context.guard().permit(Role::Main, &hello)?;
     let limit = context.target.limits.connect_timeout;
     let mut seen = Vec::new();

@@ -149,7 +149,7 @@ pub async fn same_info(client: &mut Client, scope: &Scope) -> Observed {
         let _ = pool.log_in(&mut connection, log).await;
         for (template, name, scope, wanted) in &queries {
             let answer = connection
-                .ask(&context.request(template, scope.clone())?, log)
+                .ask(&context.request(template, Role::Main, scope.clone())?, log)
                 .await?;
             let same = match object_data(&answer) {
                 Some(data) if data == *wanted => Ok(()),

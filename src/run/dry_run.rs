@@ -171,7 +171,7 @@ impl Walk<'_> {
             Action::Probe(probe) => (format!("probe {probe}"), None),
             Action::Poll(_) => ("poll".into(), Some("searches of the poll queue".into())),
             Action::Send(command) => {
-                let change = match render(context, step, command, &mut self.scope) {
+                let change = match render(context, step, command, role, &mut self.scope) {
                     Ok(request) => {
                         context.guard().forecast(role, &request)?;
                         request.effects().iter().find_map(kind_of_change)

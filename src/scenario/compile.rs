@@ -237,6 +237,14 @@ impl Compiler<'_> {
                 .error(text.span(), cause)
                 .remedy("write XPath 1.0, with `$name` for a variable")
         })?;
+        let mention = |prefix: &str| Mention {
+            name: prefix.to_owned(),
+            source: self.source.clone(),
+            span: text.span(),
+        };
+        self.names
+            .prefixes
+            .extend(query.vendor_prefixes().map(mention));
         self.note_reads(
             Ok(query.variables().map(str::to_owned).collect()),
             text.span(),

@@ -185,6 +185,7 @@ impl Compiler<'_> {
                 .transpose()?,
             encoding: step.encoding.unwrap_or_default(),
             pacing: step.pieces.clone().map_or(Pacing::Whole, Pacing::Pieces),
+            without: step.without.clone(),
             pipeline: step.pipeline,
             race: step.race,
             until: step
@@ -298,6 +299,7 @@ fn misuse(
     let shapes_command = shapes_text
         || step.invalid
         || step.invalid_when.is_some()
+        || !step.without.is_empty()
         || step.pieces.is_some()
         || step.pipeline
         || step.race

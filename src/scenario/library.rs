@@ -8,10 +8,11 @@ use include_dir::{Dir, DirEntry, include_dir};
 use minijinja::Environment;
 
 use super::compile::Compiler;
-use super::names::{Names, check_reads};
+use super::names::{Mention, Names, check_reads};
 use super::{Case, Fixture, Templates, syntax};
 use crate::input::{InputError, Source, parse_toml};
 use crate::rules::Catalogue;
+use crate::xml::{Prefixes, ns};
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 
@@ -27,6 +28,7 @@ pub struct Library {
     pub files: Vec<SuiteFile>,
     /// The folders that hold the user's suites.
     pub folders: Vec<PathBuf>,
+    vendor_prefixes: Vec<Mention>,
 }
 
 pub struct SuiteFile {
@@ -94,10 +96,29 @@ impl Library {
             catalogue,
             files: Vec::new(),
             folders: Vec::new(),
+            vendor_prefixes: Vec::new(),
         };
         library.compile(&files)?;
         library.confine_requirements();
         Ok(Self { files, ..library })
+    }
+
+    /// Finds a prefix in an XPath that neither eppspec nor the target file binds.
+    pub fn check_prefixes(&self, declared: &Prefixes) -> Result<(), InputError> {
+        let declared = declared.iter().map(|(prefix, _)| prefix.as_str());
+        let known = declared.chain(ns::PREFIXES.iter().map(|(prefix, _)| *prefix));
+        let is_unknown = |used: &&Mention| known.clone().all(|prefix| prefix != used.name);
+        self.vendor_prefixes
+            .iter()
+            .find(is_unknown)
+            .map_or(Ok(()), |used| {
+                let error = used.error(format!("the prefix `{}` is not bound", used.name));
+                Err(error.suggest(
+                    &used.name,
+                    known,
+                    "add it to [namespaces] in the target file",
+                ))
+            })
     }
 
     /// The first case of a file that is not in the library but uses its fixtures and templates.
@@ -174,6 +195,8 @@ impl Library {
         for (case, names) in cases {
             let all = names.with_fixtures(&fixture_names)?;
             check_reads(&all, &self.templates)?;
+            self.vendor_prefixes
+                .extend(all.iter().flat_map(|names| names.prefixes.clone()));
             self.cases.push(Arc::new(Case {
                 covers: all.iter().flat_map(|names| names.rules.clone()).collect(),
                 uses_queue: all.iter().any(|names| names.uses_queue),

@@ -12,8 +12,8 @@ mod variables;
 
 pub use library::{Library, SuiteFile};
 pub use model::{
-    Action, Binding, Case, Check, CodeMatch, Command, Condition, ConnectionChoice, Encoding,
-    Expectation, Fixture, HookName, Message, Predicate, Probe, Profile, Row, Step,
+    Action, Addition, Binding, Case, Check, CodeMatch, Command, Condition, ConnectionChoice,
+    Encoding, Expectation, Fixture, HookName, Message, Predicate, Probe, Profile, Row, Step,
 };
 pub use query::Query;
 #[cfg(test)]

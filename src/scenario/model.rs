@@ -176,6 +176,7 @@ pub struct Command {
     pub invalid: bool,
     /// The same, if this condition holds.
     pub invalid_when: Option<String>,
+    pub without: Vec<Addition>,
     pub encoding: Encoding,
     pub pacing: Pacing,
     /// Written together with the next step's command.
@@ -184,6 +185,15 @@ pub struct Command {
     pub race: bool,
     /// Sent again until the response satisfies this.
     pub until: Option<Query>,
+}
+
+/// What the runner adds to a command because the target file asks for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Addition {
+    /// Those of `[[extension]]` and `create_extension`.
+    Extensions,
 }
 
 #[derive(Clone, Debug)]

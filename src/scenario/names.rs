@@ -46,6 +46,8 @@ pub(super) struct Names {
     pub sets: BTreeSet<String>,
     pub reads: Vec<Mention>,
     pub fixtures: Vec<Mention>,
+    /// Those that the target file has to bind.
+    pub prefixes: Vec<Mention>,
     pub rules: BTreeSet<RuleId>,
     pub uses_queue: bool,
 }

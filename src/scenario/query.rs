@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Scope, Templates};
-use crate::xml::{Edition, XPath};
+use crate::xml::{Edition, XPath, ns};
 
 #[derive(Clone, Debug)]
 pub struct Query {
@@ -38,12 +38,31 @@ impl Query {
             }
         }
         let xpath = query.fill(Edition::default(), |_| Ok(String::new()))?;
+        // The target file binds them, and is read later.
+        let stand_ins = query
+            .vendor_prefixes()
+            .map(|prefix| (prefix.to_owned(), "urn:example:vendor".to_owned()));
+        let xpath = xpath.with_prefixes(&stand_ins.collect());
         xpath.checked().map_err(|error| error.to_string())?;
         Ok(query)
     }
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
         self.variables.iter().map(String::as_str)
+    }
+
+    /// The prefixes that are not built in.
+    pub fn vendor_prefixes(&self) -> impl Iterator<Item = &str> {
+        let texts = parts(&self.written)
+            .into_iter()
+            .filter_map(|part| match part {
+                Part::Text(text) if !text.starts_with(['"', '\'']) => Some(text),
+                _ => None,
+            });
+        let words = texts
+            .flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && !"-_.:".contains(c)));
+        let prefixes = words.filter_map(|word| Some(word.rsplit("::").next()?.split_once(':')?.0));
+        prefixes.filter(|prefix| ns::PREFIXES.iter().all(|(known, _)| known != prefix))
     }
 
     pub fn bind(
@@ -104,7 +123,7 @@ impl fmt::Display for Query {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::xml::{Document, XPathValue, ns};
+    use crate::xml::{Document, XPathValue};
 
     #[test]
     fn a_value_from_the_server_cannot_change_the_query() {

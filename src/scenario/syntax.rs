@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use serde::Deserialize;
 use toml::Value;
 
-use super::{ConnectionChoice, Encoding, HookName, Probe, Profile};
+use super::{Addition, ConnectionChoice, Encoding, HookName, Probe, Profile};
 use crate::input::Spanned;
 #[cfg(test)]
 use crate::input::json_schema;
@@ -186,6 +186,9 @@ pub struct StepTable {
     pub invalid: bool,
     /// As invalid, if this condition holds.
     pub invalid_when: Option<Text>,
+    /// What the target file would add to the command, and this step leaves out.
+    #[serde(default)]
+    pub without: Vec<Addition>,
     /// Of the command.
     pub encoding: Option<Encoding>,
     /// Sizes of the writes; the last repeats.

@@ -20,7 +20,9 @@ fn load(text: &str) -> Result<Library, InputError> {
         path: "own/a.toml".into(),
         source: Arc::new(Source::new("a.toml", text)),
     };
-    Library::with_files(vec![file], crate::script::add_functions)
+    let library = Library::with_files(vec![file], crate::script::add_functions)?;
+    library.check_prefixes(&Default::default())?;
+    Ok(library)
 }
 
 #[test]

@@ -5,8 +5,8 @@ use minijinja::Value;
 use super::cleanup::NOT_AUTHORISED;
 use super::functions::zone_in;
 use super::listed_names::NameLeases;
-use crate::scenario::{Command, Message, Scope, Step, ZoneValue};
-use crate::session::{Answer, Client, Context, ObjectRef, Request, Stop, race};
+use crate::scenario::{Addition, Command, Message, Scope, Step, ZoneValue};
+use crate::session::{Answer, Client, Context, ObjectRef, Request, Stop, extend, race};
 use crate::target::{Creates, Role, Zone};
 use crate::wire::Pacing;
 
@@ -30,7 +30,7 @@ impl<'s> Prepared<'s> {
         role: Role,
         scope: &mut Scope,
     ) -> Result<Self, Stop> {
-        let request = render(context, step, command, scope)?;
+        let request = render(context, step, command, role, scope)?;
         let names = step.with.iter().map(|binding| binding.name.as_str());
         let variables = names
             .chain(["trid", "registrar"])
@@ -50,6 +50,7 @@ pub fn render(
     context: &Context,
     step: &Step,
     command: &Command,
+    role: Role,
     scope: &mut Scope,
 ) -> Result<Request, Stop> {
     if !step.with.iter().any(|binding| binding.name == "trid") {
@@ -61,12 +62,20 @@ pub fn render(
         Message::Template(name) => templates.render(name, scope)?,
         Message::Inline(xml) => templates.render_xml(xml.trim_start(), scope)?,
     };
+    let mut lacks_extensions = !command.without.contains(&Addition::Extensions);
     for (from, to) in &command.edits {
         let from = templates.value(from, scope)?.to_string();
+        // An edit may be meant for an extension. Otherwise they come last, to read the edited values.
+        if !text.contains(&from) && std::mem::take(&mut lacks_extensions) {
+            text = extend(&context.target, role, &text)?.into_owned();
+        }
         if from.is_empty() || !text.contains(&from) {
             return Err(Stop::error("an `edit` finds nothing to replace"));
         }
         text = text.replace(&from, &templates.value(to, scope)?.to_string());
+    }
+    if lacks_extensions {
+        text = extend(&context.target, role, &text)?.into_owned();
     }
     let is_invalid = match &command.invalid_when {
         Some(condition) => templates.holds(Some(condition), scope)?,

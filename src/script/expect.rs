@@ -7,7 +7,8 @@ use minijinja::value::ValueKind as Shape;
 
 use crate::scenario::{Check, CodeMatch, Predicate, Query, Scope, Templated, Templates};
 use crate::session::{Context, Reply, Stop, shorten};
-use crate::xml::{self, Edition, Location, Selected, ValueKind, XPathValue, ns};
+use crate::target::Target;
+use crate::xml::{self, Location, Selected, ValueKind, XPathValue, ns};
 
 /// How many selected values a finding lists.
 const SHOWN_VALUES: usize = 8;
@@ -24,7 +25,7 @@ pub struct Mismatch {
 pub struct Examiner<'a> {
     templates: &'a Templates,
     scope: &'a Scope,
-    edition: Edition,
+    target: &'a Target,
     reply: &'a Reply,
 }
 
@@ -33,7 +34,7 @@ impl<'a> Examiner<'a> {
         Self {
             templates: &context.library.templates,
             scope,
-            edition: context.target.edition,
+            target: &context.target,
             reply,
         }
     }
@@ -90,8 +91,9 @@ impl<'a> Examiner<'a> {
             return Ok(Vec::new());
         };
         let xpath = query
-            .bind(self.templates, self.scope, self.edition)
-            .map_err(Stop::Error)?;
+            .bind(self.templates, self.scope, self.target.edition)
+            .map_err(Stop::Error)?
+            .with_prefixes(&self.target.namespaces);
         let computed = |text: String, kind| {
             vec![Found {
                 text,

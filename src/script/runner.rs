@@ -37,6 +37,7 @@ pub struct Runner {
 impl Runner {
     /// Opens the clearinghouse now, so that lapsed or broken files are not blamed on the server.
     pub fn new(target: Target, library: Arc<Library>) -> Result<Arc<Self>, InputError> {
+        library.check_prefixes(&target.namespaces)?;
         let settings = target.clearinghouse.as_ref();
         let opened = settings.map(|settings| Clearinghouse::open(&settings.dir, Timestamp::now()));
         let context = Context::new(target, library);

@@ -257,7 +257,9 @@ impl<'a> Attempt<'a> {
             &self.scope,
             context.target.edition,
         );
-        let xpath = xpath.map_err(Stop::Error)?;
+        let xpath = xpath
+            .map_err(Stop::Error)?
+            .with_prefixes(&context.target.namespaces);
         let wanted = |message: &Document| match xpath.evaluate(message) {
             Ok(XPathValue::Boolean(holds)) => holds,
             Ok(XPathValue::Nodes(nodes)) => !nodes.is_empty(),

@@ -144,7 +144,7 @@ impl Client {
         scope: &Scope,
     ) -> Result<Vec<Answer>, Stop> {
         loop {
-            let request = self.context.request(template, scope.clone())?;
+            let request = self.context.request(template, role, scope.clone())?;
             match self.send(role, &[&request], &Pacing::Whole).await {
                 Err(Stop::Retry(cause)) if self.retries.may_resend(&request, cause) => {
                     self.log.remark("send again", cause);

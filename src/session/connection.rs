@@ -178,7 +178,9 @@ impl Connection {
         silence: Entry,
         log: &mut Log,
     ) -> Result<(), Stop> {
-        let hello = self.context.request("hello", self.context.scope())?;
+        let hello = self
+            .context
+            .request("hello", self.role, self.context.scope())?;
         let requests = [&hello];
         let permitted = self.context.guard().permit(self.role, &requests)?;
         self.socket
@@ -212,7 +214,9 @@ impl Connection {
     }
 
     async fn log_out(&mut self, log: &mut Log) -> Result<Answer, Stop> {
-        let logout = self.context.request("logout", self.context.scope())?;
+        let logout = self
+            .context
+            .request("logout", self.role, self.context.scope())?;
         if !logout.is("logout") {
             return Err(Stop::error(
                 "not sent: the template `logout` holds another command",

@@ -7,6 +7,7 @@ use minijinja::Value;
 use minijinja::value::Serde;
 
 use super::circuit_breaker::CircuitBreaker;
+use super::extend::extend;
 use super::greeting::Greeting;
 use super::guard::Guard;
 use super::names::Names;
@@ -18,7 +19,7 @@ use super::stop::Stop;
 use crate::lock::locked;
 use crate::rules::{Frame, Judge};
 use crate::scenario::{Encoding, Library, Scope, target_scope};
-use crate::target::Target;
+use crate::target::{Role, Target};
 use crate::wire::Security;
 
 pub struct Context {
@@ -82,10 +83,11 @@ impl Context {
         scope
     }
 
-    /// A valid command from a template, with a new transaction id.
-    pub fn request(&self, template: &str, mut scope: Scope) -> Result<Request, Stop> {
+    /// A valid command from a template, with a new transaction id and the target's extensions.
+    pub fn request(&self, template: &str, role: Role, mut scope: Scope) -> Result<Request, Stop> {
         scope.set("trid", self.names.transaction());
         let text = self.library.templates.render(template, &scope)?;
+        let text = extend(&self.target, role, &text)?;
         self.compose(&template.replace('/', " "), &text, Encoding::Utf8, true)
     }
 

@@ -213,16 +213,7 @@ impl<'a> ObjectRef<'a> {
             .and_then(|phase| phase.attribute("name"))
             .map(str::to_owned);
         let phase = phase.map(Element::token).unwrap_or_default();
-        let tld = self.name.split_once('.').map(|(_, tld)| tld);
-        let stages = target
-            .zones
-            .iter()
-            .flat_map(|zone| std::iter::once(zone).chain(&zone.next));
-        let mut stages = stages.filter(|zone| Some(zone.name.as_str()) == tld);
-        let zone = stages
-            .clone()
-            .find(|zone| zone.phase == phase && zone.sub_phase == sub_phase)
-            .or_else(|| stages.next());
+        let zone = target.zone_of(&self.name, Some(&phase), sub_phase.as_deref());
         let takes_applications = zone.is_some_and(|zone| zone.creates == Creates::Application);
         match self.object.namespace() {
             ns::CONTACT => Kind::Contact,

@@ -189,7 +189,10 @@ impl Pool {
         scope.set("registrar", registrar_value(self.role, &self.registrar));
         scope.set("greeting", Serde(&*connection.greeting));
         let unsent = |stop| Refusal::Final(format!("cannot log in as {id}: {stop}"));
-        let login = self.context.request("login", scope).map_err(unsent)?;
+        let login = self
+            .context
+            .request("login", self.role, scope)
+            .map_err(unsent)?;
         if !login.is("login") {
             return Err(unsent(Stop::error(
                 "the template `login` holds another command",

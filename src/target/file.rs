@@ -1,9 +1,11 @@
 //! The top level of the file, and the checks that span its tables.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::extension::{self, ExtensionTable};
 use super::golden::GoldenTable;
 use super::hooks::HooksTable;
 use super::known_failure::KnownFailureTable;
@@ -63,6 +65,12 @@ pub struct TargetFile {
     #[serde(default)]
     #[cfg_attr(test, schemars(length(min = 1)))]
     zone: Vec<Spanned<ZoneTable>>,
+    /// XML that the registry wants in some commands.
+    #[serde(default)]
+    extension: Vec<ExtensionTable>,
+    /// Prefixes for a vendor's namespaces, in scenarios and in golden masks.
+    #[serde(default)]
+    namespaces: BTreeMap<String, Spanned<String>>,
     /// Where marks and claims notices come from.
     clearinghouse: Option<ClearinghouseSettings>,
     /// How to ask the operator for what EPP cannot do.
@@ -132,6 +140,19 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         }
     };
     let registrar = |table| RegistrarTable::read(table, &transport, &file.tls, origin);
+    let mut zones = zone_table::read_all(
+        &file.zone,
+        file.edition,
+        &Setting::assumed_by(&written),
+        source,
+    )?;
+    let extensions = file
+        .extension
+        .iter()
+        .map(|table| table.read(&zones, source));
+    let extensions = extensions.collect::<Result<Vec<_>, _>>()?;
+    extension::mark_zones(&mut zones, &extensions);
+    let namespaces = super::namespaces::read(&file.namespaces, source)?;
 
     Ok(Target {
         main: registrar(main)?,
@@ -140,12 +161,8 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         edition: file.edition,
         schemas: schemas(&file, origin)?,
         name_prefix: name_prefix(file.name_prefix, source)?,
-        zones: zone_table::read_all(
-            &file.zone,
-            file.edition,
-            &Setting::assumed_by(&written),
-            source,
-        )?,
+        zones,
+        extensions,
         hooks: file.hooks.read(origin)?,
         clearinghouse: file.clearinghouse.map(|settings| ClearinghouseSettings {
             dir: folder.join(settings.dir),
@@ -155,7 +172,8 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         rst: rst::read(file.rst, &file.objects, source)?,
         objects: file.objects,
         poll: file.poll,
-        golden: file.golden.read(file.edition, source)?,
+        golden: file.golden.read(file.edition, &namespaces, source)?,
+        namespaces,
         known_failures: KnownFailureTable::read_all(&file.known_failure, source)?,
         masked: masked(written),
         folder: folder.to_owned(),
@@ -211,13 +229,32 @@ fn masked(written: toml::Table) -> String {
             toml::Value::Array(_) if key.starts_with("set_") || key.starts_with("find_") => {
                 *value = "(a program)".into()
             }
-            toml::Value::String(xml) if key.ends_with("extension") => *xml = crate::xml::mask(xml),
+            toml::Value::String(xml) if key.ends_with("extension") || key == "xml" => {
+                *xml = crate::xml::mask(xml)
+            }
             toml::Value::String(path) if Path::new(path).is_absolute() => {
                 let name = Path::new(path).file_name().unwrap_or_default();
                 *path = format!(".../{}", name.display());
             }
             toml::Value::Array(items) => items.iter_mut().for_each(|item| mask(key, item)),
-            toml::Value::Table(table) => table.iter_mut().for_each(|(key, value)| mask(key, value)),
+            toml::Value::Table(table) => {
+                let commands = table
+                    .get("commands")
+                    .map(ToString::to_string)
+                    .unwrap_or_default();
+                let is_for_login =
+                    commands.to_lowercase().contains("login") || commands.contains("\"*\"");
+                for (key, value) in table {
+                    mask(
+                        if is_for_login && key == "xml" {
+                            "login_extension"
+                        } else {
+                            key
+                        },
+                        value,
+                    );
+                }
+            }
             _ => {}
         }
     }

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use crate::input::{InputError, Source, Spanned};
-use crate::xml::{Document, Edition, XPath, XPathValue};
+use crate::xml::{Document, Edition, Prefixes, XPath, XPathValue};
 
 #[derive(Clone, Debug, Default)]
 pub struct GoldenSettings {
@@ -25,13 +25,14 @@ impl GoldenTable {
     pub(super) fn read(
         &self,
         edition: Edition,
+        prefixes: &Prefixes,
         source: &Source,
     ) -> Result<GoldenSettings, InputError> {
         let compile = |written: &Spanned<String>| {
-            selector(written.get_ref(), edition).map_err(|cause| {
+            selector(written.get_ref(), edition, prefixes).map_err(|cause| {
                 source.error(written.span(), cause).remedy(
                     "write XPath 1.0 that selects elements or attributes, such as //domain:upID; \
-                     for a vendor's element, //*[local-name() = 'price']",
+                     [namespaces] gives a vendor's elements a prefix",
                 )
             })
         };
@@ -42,8 +43,9 @@ impl GoldenTable {
     }
 }
 
-fn selector(text: &str, edition: Edition) -> Result<XPath, String> {
-    let query = XPath::compile(text, edition).map_err(|error| error.to_string())?;
+fn selector(text: &str, edition: Edition, prefixes: &Prefixes) -> Result<XPath, String> {
+    let query = XPath::unchecked(text.to_owned(), edition).with_prefixes(prefixes);
+    let query = query.checked().map_err(|error| error.to_string())?;
     // The type of an XPath 1.0 expression is the same in every document.
     let any_document = Document::parse_str("<epp/>").map_err(|error| error.to_string())?;
     match query

@@ -1,11 +1,13 @@
 //! The target file: where a server is and what it offers.
 
 mod contact_ids;
+mod extension;
 mod file;
 mod golden;
 mod hooks;
 mod identity;
 mod known_failure;
+mod namespaces;
 mod registrar;
 pub mod rst;
 mod secret;
@@ -16,9 +18,11 @@ mod unfilled;
 mod zone;
 mod zone_table;
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
 pub use contact_ids::ContactIdPattern;
+pub use extension::{CommandValues, Extension, elements as extension_elements};
 #[cfg(test)]
 pub use file::TargetFile;
 pub use hooks::{Hook, HookCall, HookOutcome, Hooks};
@@ -33,7 +37,7 @@ pub use zone::{CheckForm, Creates, MarkModel, Operation, Zone};
 
 use crate::input::{InputError, Source};
 use crate::wire::Endpoint;
-use crate::xml::{Document, Edition, Element, Schemas};
+use crate::xml::{Edition, Element, Prefixes, Schemas};
 
 /// A target file that has been read and found consistent.
 pub struct Target {
@@ -48,6 +52,8 @@ pub struct Target {
     pub objects: Objects,
     pub rst: rst::RstSettings,
     pub zones: Vec<Zone>,
+    pub extensions: Vec<Extension>,
+    pub namespaces: Prefixes,
     pub clearinghouse: Option<ClearinghouseSettings>,
     pub hooks: Hooks,
     pub poll: PollSettings,
@@ -89,9 +95,15 @@ impl Target {
             secrets.push(registrar.password.clone());
             secrets.extend(registrar.key_password.clone());
         }
-        let extension = self.rst.login_extension.as_deref().unwrap_or_default();
-        if let Ok(extension) = Document::parse_str(&format!("<any>{extension}</any>")) {
-            secrets.extend(extension.root().descendants().map(Element::token));
+        let of_login = self.extensions.iter().filter_map(Extension::login_xml);
+        for xml in of_login.chain(self.rst.login_extension.clone()) {
+            let parsed = extension_elements(&xml);
+            secrets.extend(
+                parsed
+                    .iter()
+                    .flat_map(|all| all.root().descendants())
+                    .map(Element::token),
+            );
         }
         secrets
     }
@@ -111,6 +123,38 @@ impl Target {
             Role::Main => Some(&self.main),
             Role::Other => self.other.as_ref(),
         }
+    }
+
+    /// Every zone in each of its phases, the later ones too.
+    pub fn tables(&self) -> impl Iterator<Item = &Zone> {
+        let zones = self.zones.iter();
+        zones.flat_map(|zone| [zone].into_iter().chain(&zone.next))
+    }
+
+    /// The table for a domain or a host, and for the launch phase that a command about it names.
+    pub fn zone_of(
+        &self,
+        name: &str,
+        phase: Option<&str>,
+        sub_phase: Option<&str>,
+    ) -> Option<&Zone> {
+        let name = name.to_ascii_lowercase();
+        let holds = |zone: &&Zone| {
+            name.strip_suffix(&zone.name)
+                .is_some_and(|rest| rest.ends_with('.'))
+        };
+        self.tables().filter(holds).min_by_key(|zone| {
+            let is_meant = phase.map_or(!zone.general_form, |phase| phase == zone.phase);
+            (
+                Reverse(zone.name.len()),
+                !is_meant,
+                zone.sub_phase.as_deref() != sub_phase,
+            )
+        })
+    }
+
+    pub fn has_extensions(&self) -> bool {
+        !self.extensions.is_empty() || self.tables().any(|zone| zone.create_extension.is_some())
     }
 
     pub fn endpoint(&self, registrar: &Registrar) -> Endpoint {

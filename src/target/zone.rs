@@ -113,6 +113,9 @@ pub struct Zone {
     pub pvrc: Option<String>,
     pub foreign_info: Option<ForeignInfo>,
     pub create_extension: Option<String>,
+    /// Whether a create carries an extension that a check lacks. The server may then call every
+    /// name unavailable, as RFC 8748 section 4 has it for fees.
+    pub extends_create_only: bool,
     pub next: Vec<Zone>,
     /// Whether the zone is kept for the case that changes its phase.
     pub moves: bool,

@@ -22,8 +22,7 @@ const SUITES: usize = 12;
 const CASES_PER_SUITE: usize = 60;
 
 /// The loader refuses a template that ignores what a built-in step gives it.
-const SET_BY_SUITES: &str =
-    "{% set unused = [message_id, password, client, secured, version, language, extension] if false else 0 %}";
+const SET_BY_SUITES: &str = "{% set unused = [message_id, password, client, secured, version, language, extension] if false else 0 %}";
 
 const DOMAIN: &str = "xmlns='urn:ietf:params:xml:ns:domain-1.0'><name>a.example</name>";
 
@@ -136,7 +135,10 @@ fn suite() -> impl Strategy<Value = Vec<(String, String)>> {
                 "arbitrary.toml".into(),
                 cases.iter().enumerate().map(case).collect(),
             ),
-            (format!("templates/{replaced}.xml"), format!("{SET_BY_SUITES}{}", document(&replacement))),
+            (
+                format!("templates/{replaced}.xml"),
+                format!("{SET_BY_SUITES}{}", document(&replacement)),
+            ),
             ("templates/own.xml".into(), document(&own)),
         ]
     })

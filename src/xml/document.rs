@@ -65,8 +65,9 @@ impl Document {
         &self.root
     }
 
-    pub fn into_root(self) -> Element {
-        self.root
+    /// The offset in [`text`](Self::text) just after an element.
+    pub fn end_of(&self, element: &Element) -> usize {
+        element.span.end
     }
 
     /// The decoded source.

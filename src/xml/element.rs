@@ -31,8 +31,6 @@ pub struct Attribute {
 pub enum Node {
     Element(Element),
     Text(String),
-    /// Markup that is written untouched, as signed content must be. The reader never makes one.
-    Verbatim(String),
 }
 
 #[derive(Clone, Debug)]
@@ -69,7 +67,7 @@ impl Element {
     pub fn elements(&self) -> impl DoubleEndedIterator<Item = &Element> + Clone {
         self.content.iter().filter_map(|node| match node {
             Node::Element(element) => Some(element),
-            Node::Text(_) | Node::Verbatim(_) => None,
+            Node::Text(_) => None,
         })
     }
 
@@ -142,7 +140,7 @@ impl Element {
         }
         let pieces = self.content.iter().filter_map(|node| match node {
             Node::Text(text) => Some(text.as_str()),
-            Node::Element(_) | Node::Verbatim(_) => None,
+            Node::Element(_) => None,
         });
         Cow::Owned(pieces.collect())
     }
@@ -182,17 +180,6 @@ impl Element {
         self
     }
 
-    /// Adds markup that is written as it is, such as a signed mark.
-    pub fn with_verbatim(mut self, markup: impl Into<String>) -> Self {
-        self.content.push(Node::Verbatim(markup.into()));
-        self
-    }
-
-    pub fn rename(&mut self, namespace: &str, name: &str) {
-        self.namespace = namespace.into();
-        self.name = name.to_owned();
-    }
-
     pub fn set_attribute(&mut self, name: &str, value: impl ToString) {
         self.remove_attribute(name);
         self.attributes.push(Attribute {
@@ -219,17 +206,7 @@ impl Element {
     pub fn elements_mut(&mut self) -> impl Iterator<Item = &mut Element> {
         self.content.iter_mut().filter_map(|node| match node {
             Node::Element(element) => Some(element),
-            Node::Text(_) | Node::Verbatim(_) => None,
-        })
-    }
-
-    /// The first descendant with this name.
-    pub fn find_mut(&mut self, namespace: &str, name: &str) -> Option<&mut Element> {
-        self.elements_mut().find_map(|child| {
-            if child.is(namespace, name) {
-                return Some(child);
-            }
-            child.find_mut(namespace, name)
+            Node::Text(_) => None,
         })
     }
 }

@@ -22,4 +22,4 @@ pub use mask::{MASK, is_secret, mask, secrets_in};
 pub use schema::grammar;
 pub use schema::{Schemas, UnknownNamespace, Validation, ValueKind, Violation};
 pub use writer::escape;
-pub use xpath::{Selected, XPath, XPathValue};
+pub use xpath::{Prefixes, Selected, XPath, XPathValue};

@@ -70,7 +70,6 @@ impl<'a> Output<'a> {
         let markup = match node {
             Node::Element(child) => return self.element(child),
             Node::Text(text) => escape_content(text),
-            Node::Verbatim(markup) => Cow::Borrowed(markup.as_str()),
         };
         self.writer
             .write_event(Event::Text(BytesText::from_escaped(markup)))
@@ -129,10 +128,10 @@ mod tests {
         let name = Element::new(ns::DOMAIN, "name").with_text("a.example");
         let tree = Element::new(ns::EPP, "check")
             .with_child(Element::new(ns::DOMAIN, "check").with_child(name))
-            .with_child(Element::new("", "bare").with_verbatim("<x>&#13;</x>"));
+            .with_child(Element::new("", "bare").with_text("\r"));
         let expected = format!(
             "<check xmlns=\"{}\"><domain:check xmlns:domain=\"{}\"><domain:name>a.example\
-             </domain:name></domain:check><bare xmlns=\"\"><x>&#13;</x></bare></check>",
+             </domain:name></domain:check><bare xmlns=\"\">&#13;</bare></check>",
             ns::EPP,
             ns::DOMAIN
         );

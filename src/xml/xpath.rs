@@ -8,6 +8,7 @@ use xsd_schema::{DomNavigator, DomNodeType, RoXmlNavigator, XmlItem};
 
 use super::{Document, Edition, Location, ValueKind, is_secret};
 use compiled::Expression;
+pub use compiled::Prefixes;
 use free_form::FreeForm;
 pub(super) use tree::CachedTree;
 use tree::Tree;
@@ -43,6 +44,7 @@ pub struct Selected {
 }
 
 impl XPath {
+    #[cfg(test)]
     pub fn compile(source: &str, edition: Edition) -> Result<Self, XPathError> {
         Self::unchecked(source.to_owned(), edition).checked()
     }
@@ -54,6 +56,7 @@ impl XPath {
                 source,
                 variables: Vec::new(),
                 edition,
+                prefixes: Prefixes::default(),
             },
             values: Vec::new(),
         }
@@ -63,6 +66,11 @@ impl XPath {
     pub fn with_variable(mut self, name: &str, value: String) -> Self {
         self.expression.variables.push(name.to_owned());
         self.values.push(value);
+        self
+    }
+
+    pub fn with_prefixes(mut self, prefixes: &Prefixes) -> Self {
+        self.expression.prefixes = prefixes.clone();
         self
     }
 

@@ -64,9 +64,7 @@ impl Vocabulary<'_> {
     fn envelope_counts(&self, place: (&str, &str)) -> Option<Counts> {
         Some(match place {
             ("epp", name) => exactly(name == "command"),
-            ("command", "extension") => {
-                exactly(self.form.has_extension() || self.has_vendor_extension())
-            }
+            ("command", "extension") => exactly(self.form.has_extension()),
             ("command", "clTRID") => Counts(vec![1], vec![0]),
             ("command", verb) => exactly(verb == self.form.verb().to_string()),
             _ => return None,

@@ -8,7 +8,7 @@ mod values;
 
 use std::borrow::Cow;
 
-use super::form::{DomainCommand, Form, Shape};
+use super::form::{Form, Shape};
 use super::tree::Text;
 use crate::target::{MarkModel, Target};
 
@@ -53,10 +53,6 @@ impl Vocabulary<'_> {
     pub fn opaque(&self, path: &str) -> Option<String> {
         path.ends_with("/smd:signedMark")
             .then(|| "mark(name, model='signed-mark')".to_owned())
-    }
-
-    pub fn has_vendor_extension(&self) -> bool {
-        self.form.verb() == DomainCommand::Create && self.form.zone.create_extension.is_some()
     }
 
     fn mark_model(&self) -> Option<MarkModel> {

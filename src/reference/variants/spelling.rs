@@ -94,7 +94,7 @@ impl Writer<'_> {
                     self.gap();
                     self.element(child, Some(element));
                 }
-                Node::Text(text) | Node::Verbatim(text) => self.value(element, text),
+                Node::Text(text) => self.value(element, text),
             }
         }
         self.text += &format!("</{name}>");

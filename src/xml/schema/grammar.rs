@@ -243,6 +243,7 @@ impl Reader<'_> {
     }
 }
 
+#[cfg(test)]
 impl ElementRule {
     /// The rule of a child element, in whichever group it stands.
     pub fn child(&self, name: &str) -> Option<&Arc<ElementRule>> {

@@ -95,7 +95,7 @@ impl<'a> Split<'a> {
             for node in &element.content {
                 match node {
                     Node::Element(child) => self.add(child)?,
-                    Node::Text(text) | Node::Verbatim(text) => self.shape.extend(text.as_bytes()),
+                    Node::Text(text) => self.shape.extend(text.as_bytes()),
                 }
             }
         }

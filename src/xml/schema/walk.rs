@@ -186,7 +186,7 @@ impl<'a, 'run> Walk<'a, 'run> {
                 Node::Text(text) if is_base64 => {
                     self.runtime.validate_text(&text.replace(is_space, ""));
                 }
-                Node::Text(text) | Node::Verbatim(text) => self.runtime.validate_text(text),
+                Node::Text(text) => self.runtime.validate_text(text),
             }
             self.report(element, None, schema_type);
         }

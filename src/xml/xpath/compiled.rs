@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use xsd_schema::namespace::context::NamespaceContextSnapshot;
 use xsd_schema::namespace::table::NameTable;
@@ -15,12 +16,16 @@ use crate::xml::{Edition, ns};
 /// Several times what the suites have. Expressions made during a run could otherwise fill memory.
 const MAX_EXPRESSIONS: usize = 4096;
 
+/// Prefixes beyond the built-in ones, each with its namespace.
+pub type Prefixes = Arc<[(String, String)]>;
+
 /// Everything that the compiled form depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Expression {
     pub source: String,
     pub variables: Vec<String>,
     pub edition: Edition,
+    pub prefixes: Prefixes,
 }
 
 #[derive(Default)]
@@ -87,6 +92,12 @@ impl Expression {
         let bindings = ns::PREFIXES
             .iter()
             .filter(|(prefix, namespace)| *prefix != "launch" || *namespace == launch)
+            .copied()
+            .chain(
+                self.prefixes
+                    .iter()
+                    .map(|(prefix, namespace)| (&**prefix, &**namespace)),
+            )
             .map(|(prefix, namespace)| (names.add(prefix), names.add(namespace)))
             .collect();
         NamespaceContextSnapshot {

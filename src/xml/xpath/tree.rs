@@ -103,7 +103,7 @@ fn respell(element: &mut Element, kinds: &Kinds, seen: FreeForm) {
 fn all_text(element: &Element) -> String {
     let pieces = element.content.iter().map(|node| match node {
         Node::Element(child) => all_text(child),
-        Node::Text(text) | Node::Verbatim(text) => text.clone(),
+        Node::Text(text) => text.clone(),
     });
     pieces.collect()
 }

@@ -24,8 +24,3 @@
       </domain:create>
     </create>
 {% endblock %}
-{% block extension %}
-  {% if zone.create_extension %}
-      {{ zone.create_extension | safe }}
-  {% endif %}
-{% endblock %}

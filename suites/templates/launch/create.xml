@@ -13,4 +13,4 @@
     {% endif %}
       </launch:create>
   {% endif %}
-{{ super() }}{% endblock %}
+{% endblock %}

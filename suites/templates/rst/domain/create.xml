@@ -30,7 +30,4 @@
     {% include "launch/phase" %}
       </launch:create>
   {% endif %}
-  {% if zone.create_extension %}
-      {{ zone.create_extension | safe }}
-  {% endif %}
 {% endblock %}

@@ -1,0 +1,171 @@
+//! Adds the target file's extensions to a command. Every command passes through here, so no
+//! template or scenario has to know about them.
+
+use std::borrow::Cow;
+
+use super::stop::Stop;
+use crate::target::{CommandValues, Role, Target, Zone, extension_elements};
+use crate::xml::{Document, Element, ns};
+
+/// Leaves out an element that the command has already. Text that is no command stays as it is.
+pub fn extend<'a>(target: &Target, role: Role, text: &'a str) -> Result<Cow<'a, str>, Stop> {
+    let document = target
+        .has_extensions()
+        .then(|| Document::parse_str(text).ok())
+        .flatten();
+    let command = document
+        .as_ref()
+        .and_then(|document| document.root().child(ns::EPP, "command"));
+    let Some((document, command)) = document.as_ref().zip(command) else {
+        return Ok(text.into());
+    };
+    let Some((values, zone)) = values_of(command, role, target) else {
+        return Ok(text.into());
+    };
+    let own = command.child(ns::EPP, "extension");
+    let name_of = |element: &Element| (element.namespace().to_owned(), element.name().to_owned());
+    let mut present: Vec<_> = own
+        .into_iter()
+        .flat_map(Element::elements)
+        .map(name_of)
+        .collect();
+
+    let failed = |cause: &dyn ToString| {
+        Stop::Error(format!(
+            "an `[[extension]]` cannot be written: {}",
+            cause.to_string()
+        ))
+    };
+    let shorthand = zone.and_then(|zone| zone.create_extension.clone());
+    let mut pieces = Vec::from_iter(
+        shorthand
+            .filter(|_| values.command == "domain:create")
+            .map(|xml| (xml, false)),
+    );
+    for extension in &target.extensions {
+        if extension
+            .applies_to(&values)
+            .map_err(|cause| failed(&cause))?
+        {
+            let xml = extension.xml(&values).map_err(|cause| failed(&cause))?;
+            pieces.push((xml, zone.is_none() && extension.is_for_some_zones()));
+        }
+    }
+    let mut added = String::new();
+    for (xml, is_one_of_several) in pieces {
+        let parsed = extension_elements(&xml).map_err(|cause| failed(&cause))?;
+        let new = Vec::from_iter(
+            parsed
+                .root()
+                .elements()
+                .filter(|each| !present.contains(&name_of(each))),
+        );
+        added.extend(new.iter().map(|element| parsed.source(element)));
+        // Each zone may have its own form of one element. A command in no zone gets the first.
+        present.extend(new.into_iter().map(name_of).filter(|_| is_one_of_several));
+    }
+    Ok(match added.is_empty() {
+        true => text.into(),
+        false => insert(document, command, &added).map_or(text.into(), Cow::Owned),
+    })
+}
+
+/// Puts elements at the end of a command's `<extension>`, in the command's own spelling. An empty
+/// `<extension>` is a mistake that a case makes on purpose, and is left alone.
+pub fn insert(document: &Document, command: &Element, elements: &str) -> Option<String> {
+    let (last, markup) = match command.child(ns::EPP, "extension") {
+        Some(extension) => (
+            extension.elements().next_back()?,
+            format!("\n      {elements}"),
+        ),
+        None => {
+            let (prefix, _) = document
+                .source(command)
+                .strip_prefix('<')?
+                .split_once("command")?;
+            let tag = format!("{prefix}extension");
+            (
+                command.elements().next()?,
+                format!("\n    <{tag}>\n      {elements}\n    </{tag}>"),
+            )
+        }
+    };
+    let (before, after) = document.text().split_at_checked(document.end_of(last))?;
+    Some([before, &markup, after].concat())
+}
+
+fn values_of<'t>(
+    command: &Element,
+    role: Role,
+    target: &'t Target,
+) -> Option<(CommandValues, Option<&'t Zone>)> {
+    let verb = command.elements().find(|each| each.name() != "clTRID")?;
+    let object = verb
+        .elements()
+        .next()
+        .filter(|object| object.namespace() != ns::EPP);
+    let fields = |name| {
+        object
+            .into_iter()
+            .flat_map(move |object| object.children(object.namespace(), name))
+    };
+    let names: Vec<_> = fields("name")
+        .chain(fields("id"))
+        .map(Element::token)
+        .collect();
+    let name = names.first().cloned().unwrap_or_default();
+
+    let launch = target.edition.launch_namespace();
+    let phase = command
+        .child(ns::EPP, "extension")
+        .and_then(|own| own.find(launch, "phase"));
+    let sub_phase = phase.and_then(|phase| phase.attribute("name"));
+    let phase = phase.map(Element::token);
+    let is_contact = object.is_some_and(|object| object.namespace() == ns::CONTACT);
+    let zone = target
+        .zone_of(&name, phase.as_deref(), sub_phase)
+        .filter(|_| !is_contact);
+    let zone_labels = zone.map_or(0, |zone| zone.name.split('.').count());
+    let is_idn = |name: &String| {
+        let mut own = name.rsplit('.').skip(zone_labels);
+        !is_contact
+            && own.any(|label| !label.is_ascii() || label.to_ascii_lowercase().starts_with("xn--"))
+    };
+
+    let period = fields("period").next();
+    let unit = period
+        .and_then(|period| period.attribute("unit"))
+        .unwrap_or("y")
+        .trim();
+    let period = period
+        .and_then(|period| period.token().parse().ok())
+        .unwrap_or(1_u32);
+    let values = CommandValues {
+        command: match object {
+            Some(object) => ns::display_name(object.namespace(), verb.name()),
+            None => verb.name().to_owned(),
+        },
+        op: verb.attribute("op").unwrap_or_default().trim().to_owned(),
+        idn: names.iter().any(is_idn),
+        name,
+        names,
+        period,
+        unit: unit.to_owned(),
+        years: if unit == "m" {
+            period.div_ceil(12)
+        } else {
+            period
+        },
+        zone: zone.map(|zone| zone.name.clone()).unwrap_or_default(),
+        sub_phase: match &phase {
+            Some(_) => sub_phase.map(str::to_owned),
+            None => zone.and_then(|zone| zone.sub_phase.clone()),
+        }
+        .unwrap_or_default(),
+        phase: phase
+            .or(zone.map(|zone| zone.phase.clone()))
+            .unwrap_or_default(),
+        registrar: target.registrar(role)?.id.clone(),
+    };
+    Some((values, zone))
+}

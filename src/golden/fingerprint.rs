@@ -2,12 +2,13 @@
 //!
 //! Baselines store these fingerprints, so the way in which they are made must not change.
 
-use super::placeholders::{Kind, Placeholders, numbered};
+use super::placeholders::{Kind, Placeholders, numbered, unnumbered};
 use crate::xml::{Document, Element, ns, value};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Fingerprint {
-    /// Of the sender and the command, without the values that differ from run to run.
+    /// Of the sender, the command and the hooks called before it, without the values that
+    /// differ from run to run.
     pub digest: String,
     /// The placeholders of the names and ids in the command, in the order of their first use.
     pub placeholders: Vec<String>,
@@ -15,7 +16,12 @@ pub struct Fingerprint {
 
 impl Fingerprint {
     /// `known` has already learnt the command's names and ids.
-    pub(super) fn of(command: &str, by_other_registrar: bool, known: &Placeholders) -> Self {
+    pub(super) fn of(
+        command: &str,
+        by_other_registrar: bool,
+        hook_calls: &[&str],
+        known: &Placeholders,
+    ) -> Self {
         // A copy, so that free text in a command cannot change the numbers in later responses.
         let mut scratch = known.clone();
         let text = match Document::parse_str(command) {
@@ -37,6 +43,9 @@ impl Fingerprint {
             if known.has(placeholder) && !placeholders.contains(&shown) {
                 placeholders.push(shown);
             }
+        }
+        for call in hook_calls {
+            neutral += &unnumbered(&scratch.replace(Kind::Prose, call));
         }
         Self {
             digest: digest([neutral.as_str()]),

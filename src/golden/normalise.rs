@@ -21,10 +21,11 @@ pub struct Normaliser {
 }
 
 /// One scripted step, with its frames masked.
-#[derive(Clone, Copy)]
 pub struct Exchange<'a> {
     pub title: &'a str,
     pub registrar: Option<&'a str>,
+    /// What the case has asked of the operator so far.
+    pub hook_calls: Vec<&'a str>,
     pub command: Option<&'a str>,
     pub response: Option<&'a str>,
 }
@@ -57,7 +58,12 @@ impl Normaliser {
         }
         let is_other =
             (exchange.registrar).is_some_and(|id| self.other_registrar.as_deref() == Some(id));
-        let command = Fingerprint::of(exchange.command.unwrap_or_default(), is_other, placeholders);
+        let command = Fingerprint::of(
+            exchange.command.unwrap_or_default(),
+            is_other,
+            &exchange.hook_calls,
+            placeholders,
+        );
         let outline = match exchange
             .response
             .map(|text| (text, Document::parse_str(text)))

@@ -39,6 +39,7 @@ fn snapshot_with(normaliser: &Normaliser, steps: &[(&str, &str)]) -> Snapshot {
     let exchanges = steps.iter().map(|(command, response)| Exchange {
         title: "Step",
         registrar: None,
+        hook_calls: Vec::new(),
         command: Some(command),
         response: Some(response),
     });

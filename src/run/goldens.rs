@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::golden::{Baseline, Exchange, Normaliser, Observation, ReferenceBaseline, Snapshot};
 use crate::outcome::{CaseResult, CaseStatus, Obstacle, Outcome, StepResult};
+use crate::scenario::HookName;
 use crate::xml::Edition;
 
 /// Gives each step with a finding the reference registry's answer to the same step.
@@ -81,15 +82,30 @@ fn is_recorded(step: &StepResult) -> bool {
 }
 
 fn snapshot(case: &CaseResult, normaliser: &Normaliser) -> Snapshot {
-    let exchanges = case
-        .steps
-        .iter()
-        .filter(|step| is_recorded(step))
-        .map(|step| Exchange {
-            title: &step.title,
-            registrar: step.registrar.as_deref(),
-            command: step.command.as_deref(),
-            response: step.response.as_deref(),
-        });
+    let (mut exchanges, mut hook_calls) = (Vec::new(), Vec::new());
+    // Calls before the first recorded step may belong to an attempt that was given up.
+    for step in case.steps.iter().skip_while(|step| !is_recorded(step)) {
+        hook_calls.extend(change_by_hook(step));
+        if is_recorded(step) {
+            exchanges.push(Exchange {
+                title: &step.title,
+                registrar: step.registrar.as_deref(),
+                hook_calls: hook_calls.clone(),
+                command: step.command.as_deref(),
+                response: step.response.as_deref(),
+            });
+        }
+    }
     normaliser.snapshot(&case.id, exchanges)
+}
+
+/// The remark of a hook that changes the server starts with the hook's name.
+fn change_by_hook(step: &StepResult) -> Option<&str> {
+    let hooks = [HookName::SetStatus, HookName::SetPhase];
+    let is_call = |remark: &&str| {
+        hooks
+            .iter()
+            .any(|hook| remark.starts_with(&format!("{hook}: ")))
+    };
+    step.remark.as_deref().filter(is_call)
 }

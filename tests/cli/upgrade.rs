@@ -29,6 +29,10 @@ title = "add name servers"
 send = "launch/update"
 with = { add = "{{ spare_hosts }}" }
 "#;
+const VALIDATE: &str = r#"
+hook = "set_status"
+with = { status = "validated" }
+"#;
 /// With one more name before it, the numbers of these pass ten, and so sort in another order.
 const CHECK_MANY: &str = r#"
 title = "check many"
@@ -141,12 +145,16 @@ fn an_answer_about_another_object_is_drift_whatever_the_numbers() {
 }
 
 #[test]
-fn what_a_new_or_changed_command_does_to_an_object_is_no_drift() {
+fn what_a_new_or_changed_step_does_to_an_object_is_no_drift() {
     let gate = Gate::recorded(&case("case", "", &[CREATE, READ]));
     let with_hosts = format!("{CREATE}with = {{ name_servers = '{{{{ spare_hosts }}}}' }}\n");
     for (steps, expected) in [
-        (vec![CREATE, ADD_HOSTS, READ], ["add name servers", "read"]),
-        (vec![&with_hosts, READ], ["create", "read"]),
+        (
+            vec![CREATE, ADD_HOSTS, READ],
+            vec!["add name servers", "read"],
+        ),
+        (vec![&with_hosts, READ], vec!["create", "read"]),
+        (vec![CREATE, VALIDATE, READ], vec!["read"]),
     ] {
         gate.write(&case("case", "", &steps));
         let golden = &gate.run(&[]).exits(0).report()["golden"];

@@ -67,6 +67,7 @@ impl Harness {
         let tests = Arc::new(TestRun {
             runtime,
             run,
+            planned: planned.clone(),
             runner: Runner::new(target, library)?,
             scheduler: OnceLock::new(),
         });
@@ -76,14 +77,17 @@ impl Harness {
             .map(|planned| tests.clone().trial(planned))
             .collect();
         let conclusion = libtest_mimic::run(arguments, trials);
-        let housekeeping = tests
-            .scheduler
-            .get()
-            .and_then(|_| tests.runtime.block_on(finish(&tests.runner)));
+        let mut own_records = Vec::new();
+        if let Some(scheduler) = tests.scheduler.get() {
+            tests.runtime.block_on(finish(scheduler, &mut own_records));
+        }
         for leftover in tests.runner.pools.leftovers() {
             anstream::eprintln!("left behind: {}", crate::input::printable(&leftover));
         }
-        if let Some(Err(failure)) = housekeeping.map(|record| tests.verdict(record)) {
+        if let Some(failure) = own_records
+            .into_iter()
+            .find_map(|record| tests.verdict(record).err())
+        {
             anstream::eprintln!("{}", failure.message().unwrap_or_default());
             return Ok(Exit::Broken.into());
         }
@@ -94,6 +98,7 @@ impl Harness {
 struct TestRun {
     runtime: Runtime,
     run: RunInfo,
+    planned: Vec<Planned>,
     runner: Arc<Runner>,
     /// Started by the first test that runs, so that listing them connects to nothing.
     scheduler: OnceLock<Arc<Scheduler>>,
@@ -106,9 +111,10 @@ impl TestRun {
             Some(Ending::NotApplicable(_) | Ending::NotTested(_))
         );
         let trial = Trial::ignorable_test(planned.id.clone(), move || {
-            let scheduler = self
-                .scheduler
-                .get_or_init(|| self.runtime.block_on(Scheduler::start(self.runner.clone())));
+            let scheduler = self.scheduler.get_or_init(|| {
+                self.runtime
+                    .block_on(Scheduler::start(self.runner.clone(), &self.planned))
+            });
             self.verdict(self.runtime.block_on(run_case(scheduler, &planned)))
         });
         trial.with_ignored_flag(is_skipped)

@@ -15,7 +15,7 @@ pub struct Args {
     out: PathBuf,
 
     /// Ask no server: take the settings from input parameters for ICANN's tests (JSON)
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["address", "registrar", "zones", "trust", "certificate", "server_name"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["address", "registrar", "zones", "trust", "certificate", "server_name", "clearinghouse"])]
     from_rst: Option<PathBuf>,
 
     #[command(flatten)]

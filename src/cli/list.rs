@@ -57,7 +57,7 @@ async fn cases(selection: &Selection) -> Result<Vec<(String, String)>, Failure> 
         let remark = match &planned.skip {
             Some(Ending::NotApplicable(reason)) => format!(" [not applicable: {reason}]"),
             Some(Ending::NotTested(reason)) => format!(" [not tested: {reason}]"),
-            Some(Ending::Error(cause)) => format!(" [error: {cause}]"),
+            Some(Ending::Error(cause) | Ending::Blocked(cause)) => format!(" [error: {cause}]"),
             Some(Ending::Judged) | None => String::new(),
         };
         (planned.id, format!("{}{remark}", planned.case.title))

@@ -16,7 +16,7 @@ use super::{Exit, Failure};
 use crate::input::printable;
 use crate::outcome::{CaseResult, Gate, Outcome, RunInfo};
 use crate::report::{self, Progress};
-use crate::run::{Budget, Planned, dry_run, run_cases, set_budget, shard};
+use crate::run::{Budget, Planned, contradiction, dry_run, run_cases, set_budget, shard};
 use crate::script::Runner;
 use crate::session::journal;
 use crate::setup;
@@ -130,7 +130,10 @@ async fn run_suites(
     halt_on_signal(runner.context.clone())?;
 
     let rerun = run.rerun.clone();
-    let mut outcome = execute(&runner, planned, run, &gating.gate).await;
+    let mut outcome = execute(&runner, planned.clone(), run, &gating.gate).await;
+    if let Some(cause) = contradiction(&runner.context, &planned) {
+        return Err(Failure::bad_input(cause));
+    }
     gating.apply(&mut outcome);
     let written = report::write(&outcome, &out);
     // The files may be shared, so only the console has the paths of this machine.

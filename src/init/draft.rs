@@ -1,5 +1,6 @@
 //! Writing a commented target file.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -10,6 +11,44 @@ use crate::target::{BLANK, blanks};
 #[derive(Default)]
 pub struct Draft {
     lines: Vec<Line>,
+    /// For the person at the terminal.
+    pub remarks: Vec<String>,
+}
+
+/// What was learned about the keys of one table.
+#[derive(Clone, Default)]
+pub struct Facts {
+    /// Each with how it is known.
+    values: BTreeMap<&'static str, (toml::Value, String)>,
+    /// Why a key could not be learned.
+    doubts: BTreeMap<&'static str, String>,
+}
+
+impl Facts {
+    pub fn set(&mut self, key: &'static str, value: impl Into<toml::Value>, evidence: &str) {
+        self.values.insert(key, (value.into(), evidence.to_owned()));
+    }
+
+    pub fn get(&self, key: &str) -> Option<&toml::Value> {
+        self.values.get(key).map(|(value, _)| value)
+    }
+
+    pub fn doubt(&mut self, key: &'static str, reason: impl Into<String>) {
+        self.doubts.insert(key, reason.into());
+    }
+
+    pub fn doubts(&self) -> impl Iterator<Item = &str> {
+        self.doubts.values().map(String::as_str)
+    }
+
+    /// Writes what is known of a key. Says whether it has a value.
+    pub fn write(&self, draft: &mut Draft, key: &str) -> bool {
+        draft.comment(self.doubts.get(key).map_or("", String::as_str));
+        let known = self.values.get(key);
+        known
+            .map(|(value, evidence)| draft.comment(evidence).set(key, value.clone()))
+            .is_some()
+    }
 }
 
 enum Line {
@@ -72,9 +111,12 @@ impl Draft {
             1 => format!("replace the one \"{BLANK}\" in it"),
             count => format!("replace the {count} \"{BLANK}\" in it"),
         };
-        let file = file.display();
+        let (file, remarks) = (
+            file.display(),
+            String::from_iter(self.remarks.iter().map(|remark| format!("{remark}\n"))),
+        );
         Ok(format!(
-            "wrote {file}\nnext: {task}, then try: eppspec run --target {file} --dry-run"
+            "{remarks}wrote {file}\nnext: {task}, then try: eppspec run --target {file} --dry-run"
         ))
     }
 

@@ -1,5 +1,7 @@
 //! A first target file, from what a server says of itself.
 
+mod checks;
+mod creates;
 mod draft;
 mod from_rst;
 mod options;

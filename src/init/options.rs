@@ -25,6 +25,18 @@ pub struct Options {
     #[arg(long, value_name = "VARIABLE", default_value = "EPP_PASSWORD")]
     pub password_env: String,
 
+    /// Send even a short password in the login security extension (login_security)
+    #[arg(long, requires = "registrar")]
+    pub login_security: bool,
+
+    /// This is a test system: create and remove objects, to learn what queries cannot tell
+    #[arg(long, requires_all = ["registrar", "zones"])]
+    pub test_environment: bool,
+
+    /// The clearinghouse files that the server uses, for creates with marks and notices
+    #[arg(long, value_name = "DIR")]
+    pub clearinghouse: Option<PathBuf>,
+
     /// A TLD to test; may be repeated
     #[arg(long = "zone", value_name = "TLD", value_parser = zone_name)]
     pub zones: Vec<String>,
@@ -70,16 +82,22 @@ pub struct TlsOptions {
 }
 
 impl Options {
-    /// What is known of the server before it has been asked anything.
-    pub fn target(&self) -> Result<Target, InitError> {
+    /// The server, with the settings that are known so far.
+    pub fn target(&self, settings: toml::Table) -> Result<Target, InitError> {
         let missing = || InitError::Usage("name the server as HOST or HOST:PORT".into());
         let endpoint = self
             .tls
             .endpoint(self.address.as_ref().ok_or_else(missing)?)?;
-        let password = self.registrar.as_ref().map(|_| secret(&self.password_env));
-        let password = password.transpose()?.unwrap_or_default();
-        let id = self.registrar.as_deref().unwrap_or_default();
-        Ok(Target::unsurveyed(endpoint, id, password)?)
+        let mut target = Target::unsurveyed(settings)?;
+        target.transport.address = endpoint.address;
+        if let Some((config, name)) = endpoint.tls {
+            (target.main.tls, target.transport.server_name) = (Some(config), name);
+        }
+        if let Some(id) = &self.registrar {
+            (target.main.id, target.main.password) = (id.clone(), secret(&self.password_env)?);
+            target.main.login_security = self.login_security;
+        }
+        Ok(target)
     }
 }
 

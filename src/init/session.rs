@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use super::InitError;
-use crate::scenario::Library;
-use crate::scenario::Scope;
-use crate::script::add_functions;
+use crate::scenario::{Library, Scope};
 use crate::session::{Connection, Context, Greeting, Log, Pools, Reply};
 use crate::target::{Role, Target};
 use crate::xml::{Element, ns};
@@ -24,7 +22,7 @@ pub struct Session {
 pub type Phase = (&'static str, Option<&'static str>);
 
 impl Session {
-    pub async fn open(target: Target) -> Result<Self, InitError> {
+    pub async fn open(target: Target, library: Arc<Library>) -> Result<Self, InitError> {
         let endpoint = target.endpoint(&target.main);
         let address = &endpoint.address;
         let failed = |cause: String| {
@@ -32,7 +30,7 @@ impl Session {
                 "{address}: {cause}\nhelp: `eppspec init --help` gives the option for each tls setting"
             ))
         };
-        let context = Context::new(target, Library::load(&[], add_functions)?.into());
+        let context = Context::new(target, library);
         let mut log = Log::default();
         let opened = Connection::open(&context, Role::Main, &endpoint, &mut log).await;
         let (connection, first) = opened.map_err(|cause| failed(cause.to_string()))?;

@@ -1,123 +1,94 @@
-//! What launch checks tell of a TLD, and its `[[zone]]` table.
+//! A `[[zone]]` table: what was learned, why the rest is not known, and the keys that commonly matter.
 
-use super::draft::Draft;
-use super::session::{Phase, Session};
+use super::checks::{Checks, PLAIN_CLAIMS, describe};
+use super::draft::{Draft, Facts};
+use super::session::Phase;
 use crate::xml::Edition;
 
-const PLAIN_PHASES: [Phase; 4] = [
-    ("sunrise", None),
-    ("landrush", None),
-    ("claims", None),
-    ("open", None),
+#[derive(Default)]
+pub struct ZoneSurvey {
+    pub name: Option<String>,
+    pub checks: Checks,
+    /// A table for each active phase. Without any, the user has to name the phase.
+    pub tables: Vec<(Phase, Facts)>,
+    /// Why creates did not tell the phase.
+    pub doubt: Option<String>,
+}
+
+/// Each with an example and its meaning. They are shown as comments where they were not learned.
+const COMMON_KEYS: [(&str, &str, &str); 11] = [
+    (
+        "check_forms",
+        r#"["claims", "avail"]"#,
+        "All the check forms offered. The others must get 2307.",
+    ),
+    (
+        "mark_models",
+        r#"["encoded-signed-mark"]"#,
+        "The evidence taken: code, mark, code-with-mark, signed-mark, encoded-signed-mark. This is the default in sunrise.",
+    ),
+    (
+        "notices",
+        "true",
+        "Whether a listed label needs a claims notice, as it does by default in claims. Only a create with --clearinghouse tells.",
+    ),
+    (
+        "operations",
+        r#"["info", "update", "delete"]"#,
+        "The launch commands offered.",
+    ),
+    (
+        "pending",
+        "true",
+        "Whether a registration waits for a decision.",
+    ),
+    (
+        "applications_per_name",
+        "1",
+        "How many applications a name can have, or \"unlimited\".",
+    ),
+    ("minimum_years", "2", "The shortest period of a create."),
+    (
+        "fee",
+        r#""required""#,
+        "Whether a create has to agree to its price (RFC 8748).",
+    ),
+    (
+        "tokens",
+        r#""tokens.txt""#,
+        "A file of allocation tokens, if every create needs one (RFC 8495).",
+    ),
+    (
+        "idn",
+        "true",
+        "Whether the zone takes internationalised labels.",
+    ),
+    (
+        "statuses",
+        r#"["allocated", "rejected"]"#,
+        "The launch statuses that the hook set_status can set.",
+    ),
 ];
 
-/// How RFC 8334 section 2.3 names a claims period that lies over another phase.
-const OVERLAPS: [Phase; 2] = [("claims", Some("landrush")), ("claims", Some("open"))];
-
-const SUCCESS: u16 = 1000;
-const SYNTAX_ERROR: u16 = 2001;
-const UNIMPLEMENTED_SERVICE: u16 = 2307;
-
-#[derive(Default)]
-pub struct ZoneFacts {
-    pub name: Option<String>,
-    claims: Answers,
-    avail: Answers,
-    trademark: Option<u16>,
-}
-
-/// The result of one check form in each phase.
-#[derive(Default)]
-struct Answers(Vec<(Phase, Option<u16>)>);
-
-impl Answers {
-    async fn collect(session: &mut Session, zone: &str, form: &str) -> Self {
-        let mut answers = Self::default();
-        for phase in PLAIN_PHASES.into_iter().chain(OVERLAPS) {
-            // Where plain `claims` is taken, a server that ignores names would take these too.
-            if phase.1.is_none() || answers.code(("claims", None)) != Some(SUCCESS) {
-                answers
-                    .0
-                    .push((phase, session.launch_check(zone, form, phase).await));
-            }
-        }
-        answers
-    }
-
-    fn code(&self, wanted: Phase) -> Option<u16> {
-        self.0.iter().find(|(phase, _)| *phase == wanted)?.1
-    }
-
-    /// Empty if the form takes every phase, since that tells nothing.
-    fn accepted(&self) -> Vec<Phase> {
-        if PLAIN_PHASES
-            .iter()
-            .all(|phase| self.code(*phase) == Some(SUCCESS))
-        {
-            return Vec::new();
-        }
-        let accepted = self.0.iter().filter(|(_, code)| *code == Some(SUCCESS));
-        accepted.map(|(phase, _)| *phase).collect()
-    }
-}
-
-impl ZoneFacts {
-    pub fn named(name: &str) -> Self {
-        Self {
-            name: Some(name.to_owned()),
-            ..Self::default()
-        }
-    }
-
-    pub async fn learn(session: &mut Session, name: &str) -> Self {
-        let facts = Self {
-            name: Some(name.to_owned()),
-            claims: Answers::collect(session, name, "claims").await,
-            avail: Answers::collect(session, name, "avail").await,
-            trademark: session.launch_check(name, "trademark", ("", None)).await,
-        };
-        // A phase that was not asked about may be active too.
-        if session.ended.is_some() {
-            Self::named(name)
-        } else {
-            facts
-        }
-    }
-
-    /// The trademark form came after the 2014 draft, whose schema refuses it.
-    pub fn suggests_2014(&self) -> bool {
-        let mut others = self.claims.0.iter().chain(&self.avail.0);
-        self.trademark == Some(SYNTAX_ERROR) && others.any(|(_, code)| *code != Some(SYNTAX_ERROR))
-    }
-
-    fn phases(&self) -> Vec<Phase> {
-        let mut phases = [self.claims.accepted(), self.avail.accepted()].concat();
-        phases.sort_unstable();
-        phases.dedup();
-        phases
-    }
-
-    /// `None` unless each form was either answered or refused as not offered.
-    fn check_forms(&self, phase: Phase, edition: Edition) -> Option<Vec<&'static str>> {
-        let mut codes = vec![
-            ("claims", self.claims.code(phase)),
-            ("avail", self.avail.code(phase)),
-        ];
-        if edition == Edition::Rfc8334 {
-            codes.push(("trademark", self.trademark));
-        }
-        if !codes
-            .iter()
-            .all(|(_, code)| matches!(code, Some(SUCCESS | UNIMPLEMENTED_SERVICE)))
-        {
-            return None;
-        }
-        codes.retain(|(_, code)| *code == Some(SUCCESS));
-        Some(codes.into_iter().map(|(form, _)| form).collect())
-    }
-
+impl ZoneSurvey {
     pub fn write(&self, draft: &mut Draft, edition: Edition) {
+        if self.tables.is_empty() {
+            self.write_table(draft, edition, None, Facts::default());
+        }
+        for (phase, facts) in &self.tables {
+            self.write_table(draft, edition, Some(*phase), facts.clone());
+        }
+    }
+
+    fn write_table(
+        &self,
+        draft: &mut Draft,
+        edition: Edition,
+        phase: Option<Phase>,
+        mut facts: Facts,
+    ) {
         draft.table("[[zone]]");
+        facts.write(draft, "name");
         match &self.name {
             Some(name) => draft.set("name", name.as_str()),
             None => draft.blank("name", "The TLD. Add a table for each further one."),
@@ -129,60 +100,72 @@ impl ZoneFacts {
             );
             return;
         }
-        let phase = self.write_phase(draft);
-        let creates = "What a create makes: \"application\" or \"registration\". No query tells.";
         match phase {
-            Some(("claims" | "open", None | Some("open"))) => {
-                draft.comment(creates).set("creates", "registration")
+            Some(phase) => self.write_phase(draft, edition, phase, &mut facts),
+            None => self.write_unknown_phase(draft),
+        }
+        let creates =
+            "What a create makes: \"application\" or \"registration\". Only a create tells.";
+        match (facts.write(draft, "creates"), phase) {
+            (true, _) => &mut *draft,
+            // The default suits these phases almost everywhere.
+            (false, Some(("claims" | "open", None | Some("open")))) => {
+                draft.comment(creates).comment("creates = \"registration\"")
             }
-            _ => draft.blank("creates", creates),
+            (false, _) => draft.blank("creates", creates),
         };
-        match phase.and_then(|phase| self.check_forms(phase, edition)) {
-            Some(forms) => draft
-                .comment("These were answered, and any others got 2307.")
-                .set("check_forms", forms),
-            None => draft.comment(
-                "List the check forms offered, to have them tested; the others must get 2307.\n\
-                 check_forms = [\"claims\", \"avail\"]",
-            ),
-        };
-        if matches!(phase, None | Some(("sunrise", _))) {
-            draft.comment(
-                "In sunrise, the evidence taken: code, mark, code-with-mark, signed-mark, encoded-signed-mark.\n\
-                 mark_models = [\"encoded-signed-mark\"]",
+        for key in ["general_form", "claims_check_phase"] {
+            facts.write(draft, key);
+        }
+        for (key, example, meaning) in COMMON_KEYS {
+            if !facts.write(draft, key) {
+                draft.comment(&format!("{meaning}\n{key} = {example}"));
+            }
+        }
+    }
+
+    fn write_phase(&self, draft: &mut Draft, edition: Edition, phase: Phase, facts: &mut Facts) {
+        draft
+            .comment("Other phases were refused.")
+            .set("phase", phase.0);
+        if let Some(sub_phase) = phase.1 {
+            draft.set("sub_phase", sub_phase);
+        }
+        let is_claims_active = self
+            .tables
+            .iter()
+            .any(|(active, _)| *active == PLAIN_CLAIMS);
+        let mut claims_phase = phase;
+        if self.checks.need_plain_claims(phase) && !is_claims_active {
+            claims_phase = PLAIN_CLAIMS;
+            facts.set(
+                "claims_check_phase",
+                "claims",
+                "A claims check was accepted only with this phase.",
+            );
+        }
+        if let Some(forms) = self.checks.forms(phase, claims_phase, edition) {
+            facts.set(
+                "check_forms",
+                forms,
+                "These were answered, and any others got 2307.",
             );
         }
     }
 
-    fn write_phase(&self, draft: &mut Draft) -> Option<Phase> {
-        let phases = self.phases();
-        if let [(phase, sub_phase)] = phases[..] {
-            draft
-                .comment("The only phase for which checks were accepted.")
-                .set("phase", phase);
-            if let Some(sub_phase) = sub_phase {
-                draft.set("sub_phase", sub_phase);
-            }
-            return Some((phase, sub_phase));
-        }
-        if !phases.is_empty() {
-            let names: Vec<_> = phases.into_iter().map(describe).collect();
-            draft.comment(&format!(
+    fn write_unknown_phase(&self, draft: &mut Draft) {
+        match &self.checks.possible_phases()[..] {
+            [] => draft.comment("Checks did not tell the phase."),
+            [_] => draft.comment("Claims checks were accepted with the phase claims, but some registries do that in every phase."),
+            phases => draft.comment(&format!(
                 "Checks were accepted for {}. Phases that are active together get a table each.",
-                names.join(" and ")
-            ));
-        }
+                Vec::from_iter(phases.iter().copied().map(describe)).join(" and ")
+            )),
+        };
+        draft.comment(self.doubt.as_deref().unwrap_or_default());
         draft.blank(
             "phase",
             "The active phase: sunrise, landrush, claims, open, or custom with a sub_phase.",
         );
-        None
-    }
-}
-
-fn describe(phase: Phase) -> String {
-    match phase {
-        (phase, Some(sub_phase)) => format!("{phase} (sub_phase {sub_phase})"),
-        (phase, None) => phase.to_owned(),
     }
 }

@@ -15,9 +15,9 @@ use crate::lock::locked;
 use crate::outcome::RunInfo;
 use crate::outcome::load::{LoadOutcome, Mix};
 use crate::scenario::{Action, ConnectionChoice, Scope, Step, ZoneValue};
-use crate::script::{Runner, Script, learned, play};
+use crate::script::{Contacted, FirstContacts, Runner, Script, play};
 use crate::session::{Client, Stop};
-use crate::target::Role;
+use crate::target::{Role, Setting};
 
 pub struct Load {
     runner: Arc<Runner>,
@@ -111,15 +111,19 @@ impl Load {
             ..Step::default()
         };
         let mut scope = self.workload.create_scope(&self.runner.context);
-        if self.workload.mix != Mix::Checks {
-            let zone = learned(&self.runner, &self.workload.create_zone).await;
+        let zone = &self.workload.create_zone;
+        if self.workload.mix != Mix::Checks && zone.assumed.contains(&Setting::GeneralForm) {
+            let contacts = FirstContacts::default();
+            let Contacted { zone, problem } = contacts.of(&self.runner, zone, true).await;
+            if let Some(problem) = problem.filter(|problem| problem.stops_zone()) {
+                return Err(Stop::Blocked(problem.reason()));
+            }
             scope.set("zone", ZoneValue::wrap(&zone));
         }
         let script = Script {
             scope,
-            variables: &[],
             steps: &Vec::from_iter((self.workload.mix != Mix::Checks).then_some(contacts)),
-            is_rehearsal: false,
+            ..Script::default()
         };
         let attempt = play(&self.runner, &script).await;
         attempt.result.map(|()| attempt.scope)

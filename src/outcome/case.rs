@@ -155,7 +155,7 @@ impl Unfinished {
             Ending::Judged => return None,
             Ending::NotApplicable(reason) => (Obstacle::NotApplicable, reason),
             Ending::NotTested(reason) => (Obstacle::NotTested, reason),
-            Ending::Error(reason) => (Obstacle::Error, reason),
+            Ending::Error(reason) | Ending::Blocked(reason) => (Obstacle::Error, reason),
         };
         Some(Self { kind, reason })
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::HOUSEKEEPING;
+use super::is_runners_own;
 use super::{Outcome, RunInfo};
 use crate::golden::Comparison;
 
@@ -41,8 +41,8 @@ impl Merge {
         }
         let whole = &mut self.whole;
         for mut case in part.cases {
-            if case.id == HOUSEKEEPING {
-                case.id = format!("{HOUSEKEEPING}/shard-{}", shard.index());
+            if is_runners_own(&case.id) {
+                case.id = format!("{}/shard-{}", case.id, shard.index());
             } else if whole.cases.iter().any(|known| known.id == case.id) {
                 return Err(MergeError::Differs("list of cases"));
             }

@@ -31,7 +31,9 @@ pub use gate::{Excuse, Gate};
 pub use generation::{Counterexample, Generation, Repetition};
 pub use info::{Binding, RunInfo, Tls};
 pub use merge::Merge;
-pub use record::{CaseRecord, Ending, HOUSEKEEPING, Purpose, StepRecord};
+pub use record::{
+    CaseRecord, Ending, FIRST_CONTACT, HOUSEKEEPING, Purpose, StepRecord, is_runners_own,
+};
 pub use rehearsal::{Rehearsal, RehearsedCase, RehearsedStatus};
 pub use requirement::{RequirementResult, RequirementStatus, Severity};
 pub use rst_codes::{RstError, RstSeverity, Specification};

@@ -9,6 +9,14 @@ use crate::rules::{Finding, RuleId};
 /// The case that holds findings from outside any scenario. A report has it only when there are some.
 pub const HOUSEKEEPING: &str = "run/housekeeping";
 
+/// The case that holds what first contact found in a zone, if it found anything.
+pub const FIRST_CONTACT: &str = "run/first-contact";
+
+/// Whether a case is one of those two, which no filter can select.
+pub fn is_runners_own(case: &str) -> bool {
+    case.starts_with(HOUSEKEEPING) || case.starts_with(FIRST_CONTACT)
+}
+
 /// A case as it ran, before levels and known failures turn it into a status.
 #[derive(Clone, Debug, Default)]
 pub struct CaseRecord {
@@ -39,6 +47,8 @@ pub enum Ending {
     NotTested(String),
     /// It could not be judged.
     Error(String),
+    /// The same, for a cause that first contact has found.
+    Blocked(String),
 }
 
 /// One exchange, or one call of a hook.

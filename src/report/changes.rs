@@ -7,7 +7,7 @@ use super::console::print;
 use super::summary;
 use super::text::{self, BOLD, line, paint};
 use crate::outcome::{
-    CaseResult, HOUSEKEEPING, Outcome, RequirementResult, RequirementStatus, counted,
+    CaseResult, Outcome, RequirementResult, RequirementStatus, counted, is_runners_own,
 };
 use crate::rules::RuleId;
 
@@ -59,7 +59,7 @@ impl<'a> Changes<'a> {
         let fixed = before.iter().filter(|&(&(rule, case), _)| {
             let is_judged_again = match cases.get(case) {
                 Some(case) => case.checked.contains(rule),
-                None => case.starts_with(HOUSEKEEPING) && tested(new).any(|now| now.id == *rule),
+                None => is_runners_own(case) && tested(new).any(|now| now.id == *rule),
             };
             let is_clean = match covers(rule, case) {
                 true => !after.contains_key(&(rule, case)),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anstyle::{AnsiColor, Style};
 
 use crate::input::printable;
-use crate::outcome::{HOUSEKEEPING, RequirementStatus, RunInfo};
+use crate::outcome::{RequirementStatus, RunInfo, is_runners_own};
 
 /// A message may quote a whole value, which a server can make as long as it likes.
 const MAX_LINE_CHARS: usize = 600;
@@ -67,7 +67,7 @@ pub fn rerun(run: &RunInfo, case: &str) -> String {
         format!("'{}'", word.replace('\'', r"'\''"))
     };
     // No filter selects the housekeeping: it is part of every run.
-    let filter = Some(case).filter(|case| !case.starts_with(HOUSEKEEPING));
+    let filter = Some(case).filter(|case| !is_runners_own(case));
     let words = run.rerun.iter().map(String::as_str).chain(filter);
     words.map(quote).collect::<Vec<_>>().join(" ")
 }

@@ -79,11 +79,18 @@ rules! {
 }
 
 rules! {
-    /// Checked by probes, by `load` and by generated cases.
+    /// Checked by probes, first contact, `load` and by generated cases.
     #[cfg(test)]
     OTHER_RULES:
     CLAIMS_CHECK_LISTED = "claims.check.listed",
     CORE_ATOMIC = "core.atomic",
+    CORE_CHECK_AVAILABILITY = "core.check.availability",
+    CORE_GREETING_SERVICES = "core.greeting.services",
+    LAUNCH_APPLICATION_CREATED = "launch.application.created",
+    LAUNCH_INFO_ANSWERS = "launch.info.answers",
+    LAUNCH_REGISTRATION_CREATED = "launch.registration.created",
+    SUNRISE_EVIDENCE_ACCEPTED = "sunrise.evidence.accepted",
+    CORE_LOGIN_OPENS_SESSION = "core.login.opens-session",
     CORE_COMMAND_VALID = "core.command.valid",
     CORE_CREATE_STORED = "core.create.stored",
     CORE_GREETING_ON_CONNECT = "core.greeting.on-connect",

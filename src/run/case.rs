@@ -6,10 +6,14 @@ use super::plan::has_facts;
 use super::planned::Planned;
 use crate::outcome::{CaseRecord, Ending};
 use crate::scenario::{Action, Library, Message, Profile, Step, ZoneValue};
-use crate::script::{Runner, Script, learned, play, zone_in};
+use crate::script::{Contacted, FirstContacts, Runner, Script, play, zone_in};
 use crate::session::{Log, Stop};
 
-pub async fn run_script(runner: &Runner, planned: &Planned) -> CaseRecord {
+pub async fn run_script(
+    runner: &Runner,
+    contacts: &FirstContacts,
+    planned: &Planned,
+) -> CaseRecord {
     let started = Instant::now();
     let is_rehearsal = planned.case.profiles == [Profile::Rst];
     let halt = match runner.context.halted() {
@@ -20,17 +24,23 @@ pub async fn run_script(runner: &Runner, planned: &Planned) -> CaseRecord {
         return planned.record(ending, Log::default(), started.elapsed());
     }
     let mut scope = planned.scope(runner.context.scope());
-    if let Ok(planned_zone) = zone_in(planned.zone.as_ref())
-        && creates_domain(&runner.context.library, &planned.case.steps)
+    let mut reported = None;
+    // ICANN's tests fail a server for a refusal, whatever its cause.
+    if let Some(planned_zone) = zone_in(planned.zone.as_ref())
+        .ok()
+        .filter(|_| planned.profile != Profile::Rst)
     {
-        let zone = ZoneValue::wrap(&learned(runner, &planned_zone.zone).await);
+        let creates = creates_domain(&runner.context.library, &planned.case.steps);
+        let Contacted { zone, problem } = contacts.of(runner, &planned_zone.zone, creates).await;
+        let unplayed = |ending| planned.record(ending, Log::default(), started.elapsed());
+        if let Some(problem) = problem.as_ref().filter(|problem| problem.stops_zone()) {
+            return unplayed(Ending::Blocked(problem.reason()));
+        }
+        reported = problem.map(|problem| (problem.refusal.clone(), problem.reason()));
+        let zone = ZoneValue::wrap(&zone);
         if (planned.case.zone.as_ref()).is_some_and(|filter| !has_facts(&zone, filter)) {
             let reason = "the zone refuses the general create form, and the target file does not set `general_form`";
-            return planned.record(
-                Ending::NotTested(reason.into()),
-                Log::default(),
-                started.elapsed(),
-            );
+            return unplayed(Ending::NotTested(reason.into()));
         }
         scope.set("zone", zone);
     }
@@ -39,6 +49,7 @@ pub async fn run_script(runner: &Runner, planned: &Planned) -> CaseRecord {
         variables: &planned.variables(),
         steps: &planned.case.steps,
         is_rehearsal,
+        reported,
     };
     let attempt = play(runner, &script).await;
     let ending = attempt
@@ -49,11 +60,12 @@ pub async fn run_script(runner: &Runner, planned: &Planned) -> CaseRecord {
     (runner.context.redactor).case(planned.record(ending, log, started.elapsed()))
 }
 
-/// As far as the names of the templates tell.
-fn creates_domain(library: &Library, steps: &[Step]) -> bool {
+/// As far as the names of the templates and fixtures tell.
+pub fn creates_domain(library: &Library, steps: &[Step]) -> bool {
     steps.iter().any(|step| match &step.action {
         Action::Send(command) => matches!(&command.message, Message::Template(name)
             if name.ends_with("/create") && !name.contains("contact/") && !name.contains("host/")),
+        Action::Use(name) if name == "contacts" => true,
         Action::Use(name) => (library.fixtures.get(name))
             .is_some_and(|fixture| creates_domain(library, &fixture.steps)),
         _ => false,

@@ -13,8 +13,8 @@ const LEGEND: &str = "\
 * could change the registry
 ? only if a condition holds, which the run decides
 A property counts as one step, whatever its --cases.
-On top come logins, retries, the clean-up of what was created, and the hook find_application
-if the server returns no id. Nothing was sent.";
+On top come logins, a first check and create in each zone, retries, the clean-up of what was
+created, and the hook find_application if the server returns no id. Nothing was sent.";
 
 /// Stands for what only the server can tell. It is valid as a date, an id and a token.
 const UNKNOWN: &str = "2030-01-01T00:00:00Z";
@@ -49,7 +49,7 @@ pub fn dry_run(runner: &Runner, planned: &[Planned]) -> Vec<String> {
             runner,
             shared: &mut shared,
             scope: case.scope(runner.context.scope()),
-            known: ["target", "zone"].into(),
+            known: ["target", "registrars", "zone"].into(),
             is_repeat: false,
             forecasts: Vec::new(),
         };
@@ -66,7 +66,7 @@ pub fn dry_run(runner: &Runner, planned: &[Planned]) -> Vec<String> {
         let reason = match ending {
             Some(Ending::NotApplicable(reason)) => format!("not applicable: {reason}"),
             Some(Ending::NotTested(reason)) => format!("not tested: {reason}"),
-            Some(Ending::Error(cause)) => format!("error: {cause}"),
+            Some(Ending::Error(cause) | Ending::Blocked(cause)) => format!("error: {cause}"),
             Some(Ending::Judged) | None => continue,
         };
         lines.push(format!("    {reason}"));

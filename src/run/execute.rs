@@ -26,7 +26,10 @@ pub async fn run_cases(
     planned: Vec<Planned>,
     mut finished: impl FnMut(&CaseRecord),
 ) -> Vec<CaseRecord> {
-    let (context, scheduler) = (&runner.context, Scheduler::start(runner.clone()).await);
+    let (context, scheduler) = (
+        &runner.context,
+        Scheduler::start(runner.clone(), &planned).await,
+    );
     let (alone, planned): (Vec<_>, Vec<_>) = planned.into_iter().partition(|each| each.case.alone);
     // These come last, so that they cannot use up a label or lock an account that others need.
     let is_risky = |each: &Planned| each.job.is_some() || each.case.fails_login;
@@ -51,12 +54,14 @@ pub async fn run_cases(
             }
         }
     }
-    records.extend(finish(runner).await);
+    finish(&scheduler, &mut records).await;
     records
 }
 
-/// Ends the run. Gives a record of the housekeeping if anything went wrong in it.
-pub async fn finish(runner: &Runner) -> Option<CaseRecord> {
+/// Ends the run. Adds records of first contact and of the housekeeping, if anything went wrong in them.
+pub async fn finish(scheduler: &Scheduler, records: &mut Vec<CaseRecord>) {
+    let runner = &scheduler.runner;
+    scheduler.first_contacts.conclude(records, runner);
     let Log { steps, checked, .. } = runner.finish().await;
     let halted = runner.context.halted();
     let has_findings = steps.iter().any(|step| !step.findings.is_empty());
@@ -69,7 +74,7 @@ pub async fn finish(runner: &Runner) -> Option<CaseRecord> {
         steps,
         ..CaseRecord::default()
     });
-    record.map(|record| runner.context.redactor.case(record))
+    records.extend(record.map(|record| runner.context.redactor.case(record)));
 }
 
 /// As far as the steps tell.

@@ -37,6 +37,7 @@ pub fn plan(library: &Library, target: &Target, profile: Profile) -> Vec<Planned
             planned.extend(rows.flat_map(|row| planner.expand(case, row)));
         }
     }
+    planned.iter_mut().for_each(|each| each.profile = profile);
     let properties = PROPERTIES
         .into_iter()
         .filter(|_| profile == Profile::Launch);

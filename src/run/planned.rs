@@ -7,7 +7,7 @@ use minijinja::Value;
 
 use crate::generate::Property;
 use crate::outcome::{CaseRecord, Ending};
-use crate::scenario::{Binding, Case, Row, Scope};
+use crate::scenario::{Binding, Case, Profile, Row, Scope};
 use crate::session::Log;
 
 /// One case with one of its rows in one zone.
@@ -15,6 +15,7 @@ use crate::session::Log;
 pub struct Planned {
     pub id: String,
     pub case: Arc<Case>,
+    pub profile: Profile,
     pub row: Option<Row>,
     pub zone: Option<Value>,
     /// Known before anything is sent.
@@ -43,6 +44,7 @@ impl Planned {
         Self {
             id,
             case,
+            profile: Profile::Launch,
             row: None,
             zone: None,
             skip: None,

@@ -5,15 +5,17 @@ use std::sync::Arc;
 use tokio::sync::{Mutex, RwLock, Semaphore};
 
 use super::case::run_script;
+use super::greeting::contradiction;
 use super::planned::Planned;
 use crate::outcome::CaseRecord;
-use crate::script::Runner;
+use crate::script::{FirstContacts, Runner};
 
 /// Enough to keep every connection busy, and few enough to keep few objects alive at once.
 const CASES_PER_SESSION: usize = 2;
 
 pub struct Scheduler {
     pub runner: Arc<Runner>,
+    pub(super) first_contacts: FirstContacts,
     slots: Semaphore,
     /// Cases that use a poll queue mostly wait for each other, and would leave connections idle.
     queue_slots: Semaphore,
@@ -24,12 +26,16 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
-    /// Logs in.
-    pub async fn start(runner: Arc<Runner>) -> Arc<Self> {
+    /// Logs in, and halts the run if the greeting shows that the target file is wrong for these cases.
+    pub async fn start(runner: Arc<Runner>, planned: &[Planned]) -> Arc<Self> {
         runner.start().await;
+        if let Some(cause) = contradiction(&runner.context, planned) {
+            runner.context.halt(&cause);
+        }
         let sessions = usize::from(runner.context.target.limits.sessions.get());
         Arc::new(Self {
             runner,
+            first_contacts: FirstContacts::default(),
             slots: Semaphore::new(sessions * CASES_PER_SESSION),
             queue_slots: Semaphore::new(sessions),
             failing_login: Mutex::new(()),
@@ -51,6 +57,6 @@ impl Scheduler {
             true => (Some(self.exclusive.write().await), None),
             false => (None, Some(self.exclusive.read().await)),
         };
-        run_script(&self.runner, planned).await
+        run_script(&self.runner, &self.first_contacts, planned).await
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::expect::{Examiner, Mismatch, fits};
 use super::functions::zone_in;
+use super::refusal::Refusal;
 use super::settings::blame;
 use crate::rules::{Finding, RuleId, ids};
 use crate::scenario::{Action, Check, CodeMatch, Expectation, Scope, Step};
@@ -17,14 +18,16 @@ pub struct Pending {
     /// Requirements whose expectations held. They count only if the whole case runs, controls included.
     pub upheld: BTreeSet<RuleId>,
     /// Refusals with the wrong code. If the control fails too, the code was right for that cause.
-    pub refusals: Vec<Refusal>,
+    pub wrong_codes: Vec<WrongCode>,
     /// A hook left a change to the server, and it has not been seen yet.
     pub awaits_server: bool,
+    /// As in `Script`.
+    pub reported: Option<(Refusal, String)>,
 }
 
-pub struct Refusal(Entry, Finding, Vec<String>);
+pub struct WrongCode(Entry, Finding, Vec<String>);
 
-impl Refusal {
+impl WrongCode {
     pub fn confirm(self, log: &mut Log) {
         log.add_rst_finding(self.0, self.1, self.2);
     }
@@ -188,6 +191,13 @@ impl Assessment<'_> {
         }
         // A message that never came leaves the object as the later steps expect it.
         let ends_case = mismatch.ends_case && !matches!(step.action, Action::Poll(_));
+        if let Some(((reported, reason), answer)) = self.pending.reported.as_ref().zip(self.answer)
+            && let Some(step) = self.client.log.step(answer.entry).filter(|_| ends_case)
+            && (step.operation.as_ref(), answer.reply.code())
+                == (Some(&reported.operation), Some(reported.code))
+        {
+            return Err(Stop::Blocked(reason.clone()));
+        }
         let mut settings = Vec::from_iter(expectation.setting);
         if ends_case {
             let implied = self.refusal_rests_on.iter();
@@ -224,7 +234,9 @@ impl Assessment<'_> {
             .is_some_and(|answer| fits(CodeMatch::Error, &answer.reply));
         let has_control = !ends_case || step.control.is_some();
         if is_refusal && has_control && matches!(expectation.check, Check::Code(_)) {
-            self.pending.refusals.push(Refusal(entry, finding, codes));
+            self.pending
+                .wrong_codes
+                .push(WrongCode(entry, finding, codes));
         } else if is_new || !codes.is_empty() {
             log.add_rst_finding(entry, finding, codes);
         }

@@ -15,11 +15,13 @@ pub type Made = Result<Vec<(String, Value)>, Stop>;
 /// Values by name. The first case to ask for one makes it, and the others wait.
 pub struct MadeOnce<T>(Mutex<HashMap<String, Arc<OnceCell<T>>>>);
 
-impl<T> MadeOnce<T> {
-    pub fn new() -> Self {
+impl<T> Default for MadeOnce<T> {
+    fn default() -> Self {
         Self(Mutex::default())
     }
+}
 
+impl<T> MadeOnce<T> {
     pub fn cell(&self, name: &str) -> Arc<OnceCell<T>> {
         locked(&self.0).entry(name.to_owned()).or_default().clone()
     }

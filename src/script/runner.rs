@@ -1,5 +1,6 @@
 //! What all the cases of a run share, from the first login to the last logout.
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -11,12 +12,15 @@ use super::cleanup::clean_up;
 use super::functions::{INPUTS, Inputs};
 use super::listed_names::{ListedNames, NameLeases};
 use super::made_once::{Made, MadeOnce};
+use super::refusal::Refusal;
 use crate::input::InputError;
 use crate::lock::locked;
+use crate::outcome::{CaseRecord, Purpose, StepRecord};
+use crate::rules::Finding;
 use crate::scenario::{Action, ConnectionChoice, Library, Scope, Step};
 use crate::session::journal::Outstanding;
 use crate::session::{Client, Context, Ledger, Log, PollQueues, Pools, Stop};
-use crate::target::{Target, Zone};
+use crate::target::Target;
 use crate::tmch::Clearinghouse;
 
 pub struct Runner {
@@ -28,10 +32,9 @@ pub struct Runner {
     pub leaves_poll_queues: AtomicBool,
     pub(super) poll_queues: PollQueues,
     pub(super) shared_fixtures: MadeOnce<Made>,
-    /// By id.
-    pub(super) learned_zones: MadeOnce<Zone>,
     /// The exchanges and the objects that belong to no single case.
     housekeeping: Mutex<(Log, Ledger)>,
+    trial_steps: Mutex<Vec<StepRecord>>,
 }
 
 impl Runner {
@@ -48,9 +51,9 @@ impl Runner {
             listed_names: Arc::default(),
             leaves_poll_queues: false.into(),
             poll_queues: PollQueues::default(),
-            shared_fixtures: MadeOnce::new(),
-            learned_zones: MadeOnce::new(),
+            shared_fixtures: MadeOnce::default(),
             housekeeping: Mutex::default(),
+            trial_steps: Mutex::default(),
         }))
     }
 
@@ -76,6 +79,46 @@ impl Runner {
         let (log, ledger) = &mut *locked(&self.housekeeping);
         log.append(client.log);
         ledger.merge(client.ledger);
+    }
+
+    /// Keeps the exchanges of a trial that have findings.
+    pub(super) fn keep_findings(&self, trial: Log) {
+        let faulty = trial
+            .steps
+            .into_iter()
+            .filter(|step| !step.findings.is_empty());
+        locked(&self.trial_steps).extend(faulty);
+    }
+
+    /// Leaves a trial's finding to the housekeeping only if no case has shown the same defect.
+    pub(super) fn report_trials(&self, records: &[CaseRecord]) {
+        let defect = |finding: &Finding| {
+            (
+                finding.rule.clone(),
+                finding.location.as_ref().map(|at| at.path.clone()),
+            )
+        };
+        let steps = records.iter().flat_map(|record| &record.steps);
+        let shown: HashSet<_> = steps.flat_map(|step| &step.findings).map(defect).collect();
+        for mut step in locked(&self.trial_steps).drain(..) {
+            step.purpose = Purpose::Housekeeping;
+            step.findings
+                .retain(|finding| !shown.contains(&defect(finding)));
+            let steps = &mut locked(&self.housekeeping).0.steps;
+            steps.extend((!step.findings.is_empty()).then_some(step));
+        }
+    }
+
+    /// The refusal that ended a shared fixture, if one did.
+    pub(super) fn refusal_of_shared_object(&self) -> Option<Refusal> {
+        let (log, _) = &*locked(&self.housekeeping);
+        let is_create = |step: &&StepRecord| {
+            matches!(
+                step.operation.as_deref(),
+                Some("contact:create" | "host:create")
+            )
+        };
+        Refusal::of(log.steps.iter().rfind(is_create)?)
     }
 
     /// Makes what an earlier run left, and its poll messages, this run's to remove.

@@ -14,6 +14,7 @@ use super::expect::Examiner;
 use super::functions::{INPUTS, Inputs, zone_in};
 use super::hooks;
 use super::made_once::Made;
+use super::refusal::Refusal;
 use super::runner::Runner;
 use super::settings::Accepted;
 use crate::probe;
@@ -25,12 +26,15 @@ use crate::target::{Role, Zone};
 use crate::xml::{Document, XPathValue};
 
 /// Steps, and what they start with.
+#[derive(Default)]
 pub struct Script<'a> {
     pub scope: Scope,
     pub variables: &'a [Binding],
     pub steps: &'a [Step],
     /// Whether the steps exist for ICANN's tests alone.
     pub is_rehearsal: bool,
+    /// A refusal that has been reported already, and the reason to give for a step that meets it.
+    pub reported: Option<(Refusal, String)>,
 }
 
 /// One attempt at a script. Its objects exist until [`clean_up`](Self::clean_up).
@@ -81,7 +85,10 @@ impl<'a> Attempt<'a> {
             inputs: runner.add_inputs(&mut scope),
             scope,
             result: Ok(()),
-            pending: Pending::default(),
+            pending: Pending {
+                reported: script.reported.clone(),
+                ..Pending::default()
+            },
             accepted: Accepted::default(),
             is_rehearsal: script.is_rehearsal,
             has_raced: false,
@@ -108,7 +115,12 @@ impl<'a> Attempt<'a> {
         if self.has_raced {
             self.client.log.mark_all_housekeeping();
         }
-        for refusal in self.pending.refusals.drain(..).filter(|_| result.is_ok()) {
+        for refusal in self
+            .pending
+            .wrong_codes
+            .drain(..)
+            .filter(|_| result.is_ok())
+        {
             refusal.confirm(&mut self.client.log);
         }
         result
@@ -161,12 +173,12 @@ impl<'a> Attempt<'a> {
                 self.assessment(step, Some(&answer)).run()?;
             }
             Action::Send(command) => {
-                let earlier = self.pending.refusals.len();
+                let earlier = self.pending.wrong_codes.len();
                 let sent = self.send(step, command, role, batch).await;
                 if let (Err(Stop::Failed), Some(control)) = (&sent, &step.control)
-                    && self.pending.refusals.len() > earlier
+                    && self.pending.wrong_codes.len() > earlier
                 {
-                    let refusals = self.pending.refusals.split_off(earlier);
+                    let refusals = self.pending.wrong_codes.split_off(earlier);
                     self.scope.restore(&step.with, &outer);
                     self.use_fixture(control, role).await?;
                     refusals
@@ -330,7 +342,7 @@ async fn make_shared(runner: &Runner, name: &str, fixture: &Fixture) -> Made {
         scope: runner.context.scope(),
         variables: &fixture.defaults,
         steps: &fixture.steps,
-        is_rehearsal: false,
+        ..Script::default()
     };
     let Attempt {
         client,

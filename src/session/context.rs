@@ -41,6 +41,7 @@ pub struct Context {
 pub struct FirstGreeting {
     pub frame: String,
     pub security: Option<Security>,
+    pub offer: Greeting,
     variable: Value,
 }
 
@@ -134,6 +135,7 @@ impl Context {
         self.first_greeting.get_or_init(|| FirstGreeting {
             frame: self.redactor.response(frame.bytes()),
             security: security.cloned(),
+            offer: offer.clone(),
             variable: Serde(offer).into(),
         });
     }

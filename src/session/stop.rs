@@ -15,6 +15,9 @@ pub enum Stop {
     NotTested(String),
     #[error("{0}")]
     Error(String),
+    /// First contact has reported the cause.
+    #[error("{0}")]
+    Blocked(String),
     /// The case starts over with new names. No command is ever sent twice.
     #[error("{0}")]
     Retry(RetryCause),
@@ -46,6 +49,7 @@ impl From<Stop> for Ending {
             Stop::Failed => Self::Judged,
             Stop::NotApplicable(reason) => Self::NotApplicable(reason),
             Stop::NotTested(reason) => Self::NotTested(reason),
+            Stop::Blocked(reason) => Self::Blocked(reason),
             Stop::Error(_) | Stop::Retry(_) => Self::Error(stop.to_string()),
         }
     }

@@ -73,19 +73,20 @@ impl Target {
         file::read(&Source::read(path)?, folder.unwrap_or(Path::new(".")))
     }
 
-    /// A production server of which only the way in is known, for `init`.
-    pub fn unsurveyed(endpoint: Endpoint, id: &str, password: String) -> Result<Self, InputError> {
-        const CAUTIOUS: &str = "address = 'unknown'\ntls.enabled = false\n\
-            limits.commands_per_second = 50\n\
-            registrar = [{ id = 'unknown', password = 'unknown' }]\n\
-            zone = [{ name = 'unknown', phase = 'open' }]";
-        let mut target = file::read(&Source::new("defaults", CAUTIOUS), Path::new("."))?;
-        target.transport.address = endpoint.address;
-        if let Some((config, name)) = endpoint.tls {
-            (target.main.tls, target.transport.server_name) = (Some(config), name);
-        }
-        (target.main.id, target.main.password) = (id.to_owned(), password);
-        Ok(target)
+    /// For `init`: a server that is asked cautiously, with the settings that are known so far.
+    pub fn unsurveyed(known: toml::Table) -> Result<Self, InputError> {
+        let mut settings = toml::toml! {
+            address = "unknown"
+            tls = { enabled = false }
+            limits = { commands_per_second = 50, sessions = 1 }
+            registrar = [{ id = "unknown", password = "(unknown)" }]
+            zone = [{ name = "unknown", phase = "open" }]
+        };
+        settings.extend(known);
+        file::read(
+            &Source::new("the options", settings.to_string()),
+            Path::new("."),
+        )
     }
 
     /// Every value of the file that no output may show.

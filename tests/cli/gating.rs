@@ -88,7 +88,7 @@ fn a_mistake_in_the_gating_tables_is_shown_with_its_line() {
         ),
         (
             "[golden]\nignore = ['//tariff:price']".to_owned(),
-            "local-name()",
+            "[namespaces]",
         ),
     ] {
         fs::write(server.target(), format!("{original}\n{table}")).unwrap();

@@ -84,7 +84,8 @@ fn a_failure_that_does_not_repeat_is_reported_as_such() {
     static HAS_FAILED: AtomicBool = AtomicBool::new(false);
     let server = Server::start(&["--plain"]);
     let address = relay(&server.address, |response| {
-        if response.contains("chkData") && !HAS_FAILED.swap(true, Ordering::Relaxed) {
+        // First contact sends plain checks only.
+        if response.contains("launch:chkData") && !HAS_FAILED.swap(true, Ordering::Relaxed) {
             return response.replace("<trID>", "<trID><surplus/>");
         }
         response.to_owned()

@@ -112,7 +112,10 @@ fn a_secret_that_the_server_quotes_in_prose_is_masked() {
             .split("pw>")
             .nth(1)
             .and_then(|rest| rest.split('<').next());
-        SECRETS.lock().unwrap().extend(secret.map(str::to_owned));
+        SECRETS
+            .lock()
+            .unwrap()
+            .extend(secret.filter(|text| !text.is_empty()).map(str::to_owned));
         Verdict::Forward
     });
     for rewrite in [refusing_logins, refusing_creates] {

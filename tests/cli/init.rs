@@ -227,3 +227,79 @@ fn it_writes_nothing_after_a_refused_login_and_never_over_a_file() {
     assert!(refused.stderr.contains("exists already"), "{refused:?}");
     assert_eq!(user.text(), "mine");
 }
+
+/// `EPPSPEC_WHOLE_RUNS=1` runs every case with each file, and not a sample.
+#[test]
+fn on_a_test_system_it_leaves_only_the_clearinghouse_and_the_hooks_to_add() {
+    let zones = [
+        "sunrise.example",
+        "landrush.example",
+        "claims.example",
+        "overlap.example",
+        "zz--example",
+    ];
+    let zones = zones.map(|zone| ["--zone", zone]).concat();
+    for (variants, learned) in [
+        (
+            "no-create-password minimum-period sponsor-ids plain-claims-check no-general-form",
+            "create_password = false|minimum_years = 2|sponsor_id = \"sponsor-one\"|claims_check_phase = \"claims\"|general_form = false",
+        ),
+        (
+            "minimum-data no-create-password host-attributes applications-final no-registration-info one-application-per-name",
+            "contacts = []|create_password = false|hosts = \"attributes\"|operations = [\"info\"]|operations = []",
+        ),
+    ] {
+        let served = variants
+            .split(' ')
+            .flat_map(|variant| ["--variant", variant]);
+        let server = Server::start(&Vec::from_iter(served.chain(["--plain"])));
+        let user = User::of(&server);
+        user.init(
+            &server.address,
+            &[&LOGIN, &["--plain", "--test-environment"], &zones],
+        )
+        .exits(0);
+        let text = user.text();
+        for line in learned.split('|') {
+            assert!(
+                text.lines().any(|written| written == line),
+                "{line} in {text}"
+            );
+        }
+
+        let mut theirs: Table = fs::read_to_string(server.target())
+            .unwrap()
+            .parse()
+            .unwrap();
+        theirs.retain(|table, _| ["clearinghouse", "hooks"].contains(&table));
+        fs::write(user.file(), format!("{text}\n{theirs}")).unwrap();
+        let sample = [
+            "launch/create/",
+            "launch/check/",
+            "launch/info/stored-data",
+            "launch/delete/",
+        ];
+        let filters = sample
+            .into_iter()
+            .filter(|_| std::env::var_os("EPPSPEC_WHOLE_RUNS").is_none());
+        Run::with(user.program(), filters).exits(0);
+    }
+}
+
+#[test]
+fn a_claims_check_alone_does_not_tell_the_phase() {
+    let server = Server::start(&["--plain", "--variant", "plain-claims-check"]);
+    let arguments = [
+        "--plain",
+        "--zone",
+        "overlap.example",
+        "--zone",
+        "first-come.example",
+    ];
+    let user = User::of(&server);
+    user.init(&server.address, &[&LOGIN, &arguments]).exits(0);
+    let zones = &user.settings()["zone"];
+    assert_eq!(zones[0]["phase"].as_str(), Some("FILL IN"));
+    assert_eq!(zones[1]["phase"].as_str(), Some("sunrise"));
+    assert_eq!(zones[1]["claims_check_phase"].as_str(), Some("claims"));
+}

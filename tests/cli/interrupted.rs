@@ -136,7 +136,8 @@ fn after_a_kill_cleanup_removes_what_the_run_made_and_nothing_else() {
     process.kill().unwrap();
     process.wait().unwrap();
     drop(release);
-    assert!(subjects(&commands, "<delete>").is_empty());
+    // First contact has removed its own objects.
+    let gone = subjects(&commands, "<delete>").len();
     // As a kill in the middle of a write leaves it.
     let journal = out.path().join("journal.jsonl");
     fs::write(
@@ -164,7 +165,11 @@ fn after_a_kill_cleanup_removes_what_the_run_made_and_nothing_else() {
 
     let created = subjects(&commands, "<create>");
     let said = cleanup(&relay.address).exits(0).stdout;
-    assert_eq!(said, format!("removed {0} of {0} objects\n", created.len()));
+    assert_eq!(
+        said,
+        format!("removed {0} of {0} objects\n", created.len() - gone)
+    );
+    assert!(created.len() > gone);
     assert_eq!(subjects(&commands, "<delete>"), created);
     assert_eq!(
         cleanup(&relay.address).exits(0).stdout,

@@ -11,6 +11,7 @@ mod clearinghouse;
 mod connections;
 mod evidence;
 mod examples;
+mod first_contact;
 mod format_1;
 mod gating;
 mod generated;

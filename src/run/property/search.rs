@@ -11,7 +11,6 @@ use crate::outcome::{CaseRecord, Counterexample, Ending, Generation, StepRecord}
 use crate::rules::{Finding, Level};
 use crate::run::planned::{Job, Planned};
 use crate::run::schedule::Scheduler;
-use crate::script::learned;
 use crate::session::Log;
 
 /// A server that fails in more ways than this has enough to mend before the next run.
@@ -26,7 +25,11 @@ pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseR
     let target = &scheduler.runner.context.target;
     let mut zones = target.zones.clone();
     for zone in zones.iter_mut().filter(|_| job.property.creates_domains()) {
-        *zone = learned(&scheduler.runner, zone).await;
+        *zone = (scheduler
+            .first_contacts
+            .of(&scheduler.runner, zone, true)
+            .await)
+            .zone;
     }
     let space = match Space::new(job.property, target, &zones) {
         Ok(space) => space,
@@ -47,6 +50,7 @@ pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseR
         causes: Vec::new(),
         noted: Vec::new(),
         errors: Vec::new(),
+        blocked: None,
         exhausted: BTreeSet::new(),
     };
     if let Err(cause) = search.run(job, started).await {
@@ -71,6 +75,8 @@ struct Search<'a> {
     causes: Vec<(Symptom, BTreeSet<&'a str>)>,
     noted: Vec<Symptom>,
     errors: Vec<String>,
+    /// Why first contact kept some cases from being judged.
+    blocked: Option<String>,
     /// The regions whose cases lack something, such as unused labels.
     exhausted: BTreeSet<usize>,
 }
@@ -149,6 +155,11 @@ impl<'a> Search<'a> {
             Ending::NotApplicable(reason) | Ending::NotTested(reason) => {
                 self.exhausted.insert(trial.sample.region);
                 self.generation.left_out.insert(reason.clone());
+            }
+            Ending::Blocked(reason) => {
+                self.exhausted.insert(trial.sample.region);
+                self.generation.left_out.insert(reason.clone());
+                self.blocked = Some(reason.clone());
             }
             Ending::Error(cause) => {
                 if self.errors.is_empty() {
@@ -258,7 +269,9 @@ impl<'a> Search<'a> {
     fn ending(&self) -> Ending {
         match (self.errors.first(), self.generation.left_out.first()) {
             (Some(cause), _) => Ending::Error(cause.clone()),
-            (None, Some(reason)) if self.generation.cases == 0 => Ending::NotTested(reason.clone()),
+            (None, Some(reason)) if self.generation.cases == 0 => {
+                (self.blocked.clone()).map_or(Ending::NotTested(reason.clone()), Ending::Blocked)
+            }
             _ => Ending::Judged,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::plan::has_facts;
+use super::plan::has_fact;
 use super::planned::Planned;
 use crate::outcome::{CaseRecord, Ending};
 use crate::scenario::{Action, Library, Message, Profile, Step, ZoneValue};
@@ -38,9 +38,11 @@ pub async fn run_script(
         }
         reported = problem.map(|problem| (problem.refusal.clone(), problem.reason()));
         let zone = ZoneValue::wrap(&zone);
-        if (planned.case.zone.as_ref()).is_some_and(|filter| !has_facts(&zone, filter)) {
-            let reason = "the zone refuses the general create form, and the target file does not set `general_form`";
-            return unplayed(Ending::NotTested(reason.into()));
+        let mut filter = planned.case.zone.iter().flatten();
+        if let Some((key, _)) = filter.find(|fact| !has_fact(&zone, fact)) {
+            return unplayed(Ending::NotTested(format!(
+                "the target file does not set `{key}`, and the server does not offer what the case needs"
+            )));
         }
         scope.set("zone", zone);
     }

@@ -200,22 +200,23 @@ fn is_set(zone: &Value, fact: &str) -> bool {
     zone.get_attr(fact).is_ok_and(|value| value.is_true())
 }
 
-/// A list of facts matches when it holds one of the wanted values.
-pub(super) fn has_facts(zone: &Value, filter: &[(String, Vec<toml::Value>)]) -> bool {
+fn has_facts(zone: &Value, filter: &[(String, Vec<toml::Value>)]) -> bool {
     // Other cases could not know which phase a moving zone is in.
     if is_set(zone, "moves") && !filter.iter().any(|(fact, _)| fact == "moves") {
         return false;
     }
-    filter.iter().all(|(fact, wanted)| {
-        let fact = zone.get_attr(fact).unwrap_or_default();
-        let values: Vec<_> = match fact.kind() {
-            ValueKind::Seq => fact.try_iter().into_iter().flatten().collect(),
-            _ => vec![fact],
-        };
-        wanted
-            .iter()
-            .any(|wanted| values.contains(&Serde(wanted).into()))
-    })
+    filter.iter().all(|fact| has_fact(zone, fact))
+}
+
+/// A fact that is a list matches when it holds one of the wanted values.
+pub(super) fn has_fact(zone: &Value, (fact, wanted): &(String, Vec<toml::Value>)) -> bool {
+    let fact = zone.get_attr(fact).unwrap_or_default();
+    let values: Vec<_> = match fact.kind() {
+        ValueKind::Seq => fact.try_iter().into_iter().flatten().collect(),
+        _ => vec![fact],
+    };
+    let mut wanted = wanted.iter();
+    wanted.any(|wanted| values.contains(&Serde(wanted).into()))
 }
 
 fn no_zone(filter: &[(String, Vec<toml::Value>)]) -> String {

@@ -199,7 +199,9 @@ impl Assessment<'_> {
             return Err(Stop::Blocked(reason.clone()));
         }
         let mut settings = Vec::from_iter(expectation.setting);
-        if ends_case {
+        let wants_success =
+            |code: &CodeMatch| matches!(code, CodeMatch::Success | CodeMatch::Exactly(..2000));
+        if matches!(&expectation.check, Check::Code(codes) if codes.iter().any(wants_success)) {
             let implied = self.refusal_rests_on.iter();
             settings.extend(implied.filter(|each| Some(**each) != expectation.setting));
         }

@@ -8,12 +8,14 @@ use std::sync::{Arc, Mutex};
 use super::made_once::MadeOnce;
 use super::refusal::Refusal;
 use super::runner::Runner;
+use super::settings::NOT_OFFERED;
 use super::trial::{Adjustment, Setup, Trial};
 use crate::lock::locked;
 use crate::outcome::{CaseRecord, Ending, FIRST_CONTACT, Purpose, StepRecord};
 use crate::rules::ids;
+use crate::scenario::Scope;
 use crate::session::finding;
-use crate::target::{Creates, Setting, Zone};
+use crate::target::{Creates, Operation, Setting, Zone};
 
 /// What the cases in a zone have to know.
 #[derive(Clone)]
@@ -133,7 +135,13 @@ impl FirstContacts {
                 .assumed
                 .retain(|setting| *setting != Setting::GeneralForm);
         }
-        let Trial { refusal, log, .. } = setup.try_fixture(fixture, &[]).await;
+        let Trial {
+            refusal,
+            log,
+            scope,
+            ..
+        } = setup.try_fixture(fixture, &[]).await;
+        learn_launch_info(&mut setup, &scope);
         let kind = match &refusal {
             Some(refusal) => explain(&mut setup, refusal, is_form_open).await,
             None => None,
@@ -155,6 +163,20 @@ impl FirstContacts {
             zone: setup.zone,
             problem,
         }
+    }
+}
+
+/// So that a case which only reads its object back can be judged without that.
+fn learn_launch_info(Setup { runner, zone, .. }: &mut Setup<'_>, scope: &Scope) {
+    let result = scope.get("launch_info_result");
+    let code = result.and_then(|code| code.as_str()?.parse().ok());
+    // A zone that moves may offer it in another phase.
+    if let Some(code) = code.filter(|code| NOT_OFFERED.contains(code) && !zone.moves) {
+        zone.operations.retain(|each| *each != Operation::Info);
+        runner.context.note_learned(format!(
+            "{} answers launch info with {code}, so the run left `info` out of its `operations`.",
+            zone.id
+        ));
     }
 }
 

@@ -5,7 +5,7 @@ use crate::target::{Creates, Setting, Zone};
 use crate::xml::{Element, ns};
 
 /// The answers of a server that does not offer a command, an option or an extension.
-const NOT_OFFERED: [u16; 4] = [2101, 2102, 2103, 2307];
+pub const NOT_OFFERED: [u16; 4] = [2101, 2102, 2103, 2307];
 
 /// The answers to a value that is beyond a limit or against policy.
 const OVER_LIMIT: [u16; 3] = [2004, 2306, 2308];

@@ -6,7 +6,7 @@ use std::time::Instant;
 use futures_util::future::join_all;
 
 use super::shrink::{Shrunk, Symptom, Trial, TrialRunner};
-use crate::generate::{SUBJECT, Sample, Samples, Space};
+use crate::generate::{SUBJECT, Sample, Samples, Space, Unfit};
 use crate::outcome::{CaseRecord, Counterexample, Ending, Generation, StepRecord};
 use crate::rules::{Finding, Level};
 use crate::run::planned::{Job, Planned};
@@ -33,7 +33,16 @@ pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseR
     }
     let space = match Space::new(job.property, target, &zones) {
         Ok(space) => space,
-        Err(unfit) => return planned.record(unfit.into(), Log::default(), started.elapsed()),
+        Err(unfit) => {
+            let ending = match unfit {
+                // It applied to the zones as the file has them.
+                Unfit::NotApplicable(_) => Ending::NotTested(
+                    "the target file does not set `operations`, and the server does not offer launch info".into(),
+                ),
+                other => other.into(),
+            };
+            return planned.record(ending, Log::default(), started.elapsed());
+        }
     };
     let mut search = Search {
         trials: TrialRunner {

@@ -99,7 +99,7 @@ const ROWS: [Row; 13] = {
             V::NoRegistrationInfo,
             "operations",
             &[
-                "launch/info/stored-data@claims.example",
+                "launch/info/stored-data",
                 "launch/spelling/prefixes/other-prefix",
             ],
             NotTested("['info']"),
@@ -152,11 +152,11 @@ async fn check((variant, key, cases, silent): Row) {
             cases,
         )
     };
-    let names_key = |outcome: &Outcome, status| {
-        let text = texts(outcome, &[status]);
+    let names_key = |outcome: &Outcome, statuses: &[CaseStatus]| {
+        let text = texts(outcome, statuses);
         assert!(
             text.contains(&format!("{key}`")),
-            "{variant}: no {status:?} names {key}\n{text}"
+            "{variant}: no {statuses:?} names {key}\n{text}"
         );
     };
 
@@ -168,15 +168,17 @@ async fn check((variant, key, cases, silent): Row) {
     let left_out = edited(None).await;
     match silent {
         Silent::Stuck => assert_ne!(texts(&left_out, &[Fail, Error]), "", "{variant}"),
-        Silent::Blamed => names_key(&left_out, Fail),
+        Silent::Blamed => names_key(&left_out, &[Fail]),
         Silent::NotTested(other) => {
             assert_eq!(texts(&left_out, &[Fail, Warn, Error]), "", "{variant}");
-            names_key(&left_out, Skip);
+            names_key(&left_out, &[Skip]);
+            let is_learned = left_out.run.learned.iter().any(|note| note.contains(key));
             assert_eq!(
-                left_out.run.learned.len(),
-                usize::from(key == "general_form")
+                is_learned,
+                ["general_form", "operations"].contains(&key),
+                "{variant}"
             );
-            names_key(&edited(Some(other)).await, Fail);
+            names_key(&edited(Some(other)).await, &[Fail, Warn]);
         }
     }
 }
@@ -246,4 +248,26 @@ async fn a_silent_file_still_finds_what_no_policy_allows() {
         let text = texts(&outcome, &[CaseStatus::Fail]);
         assert!(text.contains(rule), "{fault:?}: {text}");
     }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_silent_file_loses_only_the_cases_about_the_commands_that_are_not_offered() {
+    let bench = Bench::shared().await;
+    let variants = [Variant::NoLaunchInfo, Variant::ApplicationsFinal];
+    let options = bench.options(Edition::Rfc8334, &variants);
+    let cases = [
+        "claims/refused/expired@overlap.example",
+        "launch/update/auth-info",
+    ];
+    let silent = |file: &str| with_value(file, &["operations"], None);
+    let outcome = bench.run_edited(options, silent, &cases).await;
+    let status = |id| {
+        outcome
+            .cases
+            .iter()
+            .find(|case| case.id == id)
+            .unwrap()
+            .status
+    };
+    assert_eq!(cases.map(status), [CaseStatus::Pass, CaseStatus::Skip]);
 }

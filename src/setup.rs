@@ -57,14 +57,8 @@ impl Subject {
             other => SetupError::Reference(other.to_string()),
         })?;
 
-        // The file's hooks run this program, which may be a test binary that has no `operate`.
         let mut target = Target::load(server.target_file())?;
-        let hook = |call: fn(&Operator, &HookCall) -> Result<(), OperatorError>| {
-            let operator = server.operator();
-            Hook::Function(Arc::new(move |request| outcome(call(&operator, request))))
-        };
-        target.hooks.set_status = target.hooks.set_status.map(|_| hook(set_status));
-        target.hooks.set_phase = target.hooks.set_phase.map(|_| hook(set_phase));
+        call_hooks_in_process(&mut target, &server);
         Ok((
             target,
             Some(Lab {
@@ -75,24 +69,41 @@ impl Subject {
     }
 }
 
-fn set_status(operator: &Operator, call: &HookCall) -> Result<(), OperatorError> {
+/// The file's hooks run this program, which may be a test binary that has no `operate`.
+pub fn call_hooks_in_process(target: &mut Target, server: &Server) {
+    let hook = |call: fn(&Operator, &HookCall) -> Result<String, OperatorError>| {
+        let operator = server.operator();
+        Hook::Function(Arc::new(move |request| outcome(call(&operator, request))))
+    };
+    target.hooks.set_status = target.hooks.set_status.take().map(|_| hook(set_status));
+    target.hooks.set_phase = target.hooks.set_phase.take().map(|_| hook(set_phase));
+    target.hooks.issue_token = target.hooks.issue_token.take().map(|_| hook(issue_token));
+}
+
+fn set_status(operator: &Operator, call: &HookCall) -> Result<String, OperatorError> {
     let [domain, status] = ["domain", "status"].map(|name| call.value(name).unwrap_or_default());
     operator.set_status(
         domain,
         call.value("application"),
         status,
         call.value("status_name"),
-    )
+    )?;
+    Ok(String::new())
 }
 
-fn set_phase(operator: &Operator, call: &HookCall) -> Result<(), OperatorError> {
+fn set_phase(operator: &Operator, call: &HookCall) -> Result<String, OperatorError> {
     let [zone, phase] = ["zone", "phase"].map(|name| call.value(name).unwrap_or_default());
-    operator.set_phase(zone, phase, call.value("sub_phase"))
+    operator.set_phase(zone, phase, call.value("sub_phase"))?;
+    Ok(String::new())
 }
 
-fn outcome(result: Result<(), OperatorError>) -> HookOutcome {
+fn issue_token(operator: &Operator, call: &HookCall) -> Result<String, OperatorError> {
+    operator.issue_token(call.value("domain").unwrap_or_default())
+}
+
+fn outcome(result: Result<String, OperatorError>) -> HookOutcome {
     match result {
-        Ok(()) => HookOutcome::Done(String::new()),
+        Ok(said) => HookOutcome::Done(said),
         Err(OperatorError::NotAllowed(_)) => HookOutcome::NotAllowed,
         Err(OperatorError::Failed(cause)) => HookOutcome::Failed(cause),
     }

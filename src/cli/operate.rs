@@ -1,8 +1,9 @@
 //! `eppspec operate`
 
+use std::io::Write;
 use std::path::PathBuf;
 
-use super::{Exit, Failure};
+use super::{Exit, Failure, output};
 use crate::reference::{OperatorError, Order, send_order};
 
 #[derive(clap::Args)]
@@ -37,6 +38,8 @@ enum Action {
         #[arg(long, value_name = "NAME")]
         sub_phase: Option<String>,
     },
+    /// Print a new allocation token for a name
+    Token { domain: String },
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
@@ -61,6 +64,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             phase,
             sub_phase,
         },
+        Action::Token { domain } => Order::Token { domain },
     };
     let answer = send_order(&args.dir, order)?.map_err(|error| {
         Failure::incomplete(format!(
@@ -69,7 +73,11 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         ))
     })?;
     match answer {
-        Ok(()) => Ok(Exit::Passed),
+        Ok(None) => Ok(Exit::Passed),
+        Ok(Some(token)) => {
+            writeln!(output::stdout(), "{token}")?;
+            Ok(Exit::Passed)
+        }
         Err(error @ OperatorError::NotAllowed(_)) => Err(Failure::NotAllowed(error.to_string())),
         Err(error @ OperatorError::Failed(_)) => Err(Failure::bad_input(error)),
     }

@@ -49,7 +49,7 @@ impl Source {
 /// The line as an error shows it. Errors end up in CI logs, so a secret's value is left out.
 fn excerpt(line: &str) -> String {
     let lowercase = line.to_ascii_lowercase();
-    let secret = ["pas", "pw", "secret"]
+    let secret = ["pas", "pw", "secret", "reusable_"]
         .iter()
         .filter_map(|word| lowercase.find(word))
         .min();

@@ -12,9 +12,9 @@ use super::workload::{CommandKind, Workload};
 use crate::lock::locked;
 use crate::outcome::load::Class;
 use crate::rules::{RuleId, ids};
-use crate::scenario::{ConnectionChoice, Scope};
+use crate::scenario::{ConnectionChoice, Encoding, Scope};
 use crate::script::clean_up;
-use crate::session::{Answer, Client, Created, Kind, Reply, Request, Stop, finding};
+use crate::session::{Answer, Client, Created, Kind, Reply, Request, Stop, finding, terms};
 use crate::target::Role;
 use crate::wire::Pacing;
 use crate::xml::{ns, value};
@@ -89,14 +89,14 @@ impl<'a> Session<'a> {
                 break;
             }
             // A check stands in for a command about an object that could not be created.
-            let command = self.about_object(*kind)?;
+            let command = self.about_object(*kind).await?;
             let command = command.map_or_else(|| self.check(&checks, turn.number), Ok)?;
             self.send(&command, &turn).await?;
         }
         Ok(())
     }
 
-    fn about_object(&self, kind: CommandKind) -> Result<Option<Command>, Stop> {
+    async fn about_object(&mut self, kind: CommandKind) -> Result<Option<Command>, Stop> {
         let (context, held) = (&self.client.context, &self.client.ledger.objects);
         let is_identified =
             |object: &Created| !matches!(object.kind, Kind::Application { id: None, .. });
@@ -119,6 +119,8 @@ impl<'a> Session<'a> {
             _ => return Ok(None),
         };
         let request = context.request(&template, Role::Main, scope)?;
+        let request =
+            terms::complete(&mut self.client, Role::Main, request, Encoding::Utf8, &[]).await?;
         Ok(Some(Command {
             request,
             class,

@@ -43,7 +43,7 @@ impl Workload {
             Mix::Checks => check_zone,
             Mix::Launch => zones
                 .filter(|zone| can_create_in(zone))
-                .min_by_key(|zone| (zone.creates != Creates::Application, zone.pending, zone.moves))
+                .min_by_key(|zone| (zone.needs_token, zone.creates != Creates::Application, zone.pending, zone.moves))
                 .ok_or(
                     "--mix launch needs a zone that creates without a mark, and offers info and delete",
                 )?,

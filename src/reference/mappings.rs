@@ -1,15 +1,30 @@
 //! Which object mapping carries out a command.
 
-use super::launch;
 use super::objects::{Store, contact, domain, host, poll, transfer};
 use super::protocol::{Code, CommandKind, Outcome, Refusal};
 use super::request::Request;
 use super::settings::INTENDED_USE;
+use super::{fees, launch, tokens};
 use crate::xml::{Element, ns};
 
 pub fn execute(store: &mut Store, verb: CommandKind, request: &Request<'_>) -> Outcome {
     let launch = launch_extension(request)?;
     require_fitting_extensions(request)?;
+    let carry_out = |store: &mut Store| dispatch(store, verb, request, launch);
+    if request.object.namespace() != ns::DOMAIN {
+        return carry_out(store);
+    }
+    tokens::execute(store, verb, request, |store| {
+        fees::execute(store, verb, request, carry_out)
+    })
+}
+
+fn dispatch(
+    store: &mut Store,
+    verb: CommandKind,
+    request: &Request<'_>,
+    launch: Option<&Element>,
+) -> Outcome {
     match (request.object.namespace(), verb, launch) {
         (ns::DOMAIN, CommandKind::Create, _) => launch::create(store, request, launch),
         (ns::DOMAIN, CommandKind::Check, Some(launch)) => launch::check(store, request, launch),
@@ -41,6 +56,8 @@ pub fn execute(store: &mut Store, verb: CommandKind, request: &Request<'_>) -> O
 /// DNSSEC data goes with a domain's create or update, and no domain is ever waiting to be restored.
 fn require_fitting_extensions(request: &Request<'_>) -> Result<(), Refusal> {
     let launch = request.settings.edition.launch_namespace();
+    let takes_token = request.object.namespace() == ns::DOMAIN
+        && matches!(request.object.name(), "check" | "create" | "transfer");
     for extension in request
         .extensions
         .iter()
@@ -48,7 +65,8 @@ fn require_fitting_extensions(request: &Request<'_>) -> Result<(), Refusal> {
     {
         let fits = request.object.is(ns::DOMAIN, extension.name());
         let refusal = match extension.namespace() {
-            ns::SECDNS | INTENDED_USE if fits => continue,
+            ns::SECDNS | ns::FEE | ns::TOKEN | INTENDED_USE if fits => continue,
+            ns::TOKEN if extension.name() == "allocationToken" && takes_token => continue,
             ns::RGP if fits => Code::StatusProhibits.because("the domain is not in redemption"),
             _ => Code::UnimplementedExtension.because("extends another command"),
         };

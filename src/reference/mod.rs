@@ -24,8 +24,11 @@ mod launch;
 mod registry;
 
 mod faults;
-mod mappings;
+mod fees;
 mod operator;
+mod tokens;
+
+mod mappings;
 
 mod variants;
 

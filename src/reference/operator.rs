@@ -22,8 +22,7 @@ impl Operator {
         status_name: Option<&str>,
     ) -> Result<(), OperatorError> {
         let settings = &self.0.settings;
-        let name = Name::parse(domain)
-            .ok_or_else(|| OperatorError::Failed(format!("`{domain}` is not a domain name")))?;
+        let name = name(domain)?;
         let statuses = status
             .split(',')
             .map(|word| word.trim().parse())
@@ -38,6 +37,11 @@ impl Operator {
             given(application),
             next,
         )
+    }
+
+    /// Makes an allocation token that applies to this name alone, once.
+    pub fn issue_token(&self, domain: &str) -> Result<String, OperatorError> {
+        Ok(self.0.store().tokens.issue(name(domain)?))
     }
 
     /// Moves a zone to one of its phases.
@@ -64,6 +68,11 @@ impl Operator {
         }
         Ok(())
     }
+}
+
+fn name(domain: &str) -> Result<Name, OperatorError> {
+    Name::parse(domain)
+        .ok_or_else(|| OperatorError::Failed(format!("`{domain}` is not a domain name")))
 }
 
 /// A hook's placeholder without a value arrives as empty text.

@@ -28,6 +28,7 @@ use crate::tmch::{self, Trust};
 use crate::xml::{Edition, Schemas};
 
 const KIT_FOLDER: &str = "tmch";
+const LISTED_TOKENS: usize = 2000;
 const HOUSEKEEPING: Duration = Duration::from_mins(1);
 
 #[derive(Clone, Debug)]
@@ -164,6 +165,7 @@ fn settings(options: &Options, kit: Option<&Path>) -> Result<Settings, InputErro
         faults: Faults::new(options.faults.clone()),
         schemas: Schemas::embedded(options.edition),
         trust: kit.map(Trust::open).transpose()?.unwrap_or_default(),
+        tokens: Vec::from_iter((0..LISTED_TOKENS).map(|_| objects::random_token())),
     })
 }
 

@@ -10,7 +10,7 @@ pub const REGISTRARS: [&str; 2] = ["registrar-one", "registrar-two"];
 const SECURE_TRANSFER: &str = "urn:ietf:params:xml:ns:epp:secure-authinfo-transfer-1.0";
 
 /// A login extension has to be a registered one, so this borrows the element of RFC 8495.
-pub const LOGIN_TOKEN: &str = "urn:ietf:params:xml:ns:allocationToken-1.0";
+pub const LOGIN_TOKEN: &str = ns::TOKEN;
 
 /// The namespace of the variant `vendor-extension`.
 pub const INTENDED_USE: &str = "urn:example:intended-use-1.0";
@@ -22,9 +22,16 @@ pub struct Settings {
     pub faults: Faults,
     pub schemas: Schemas,
     pub trust: Trust,
+    /// The allocation tokens that apply to any name.
+    pub tokens: Vec<String>,
 }
 
 impl Settings {
+    /// Both extensions are younger than the drafts of the launch mapping.
+    pub fn has_fees_and_tokens(&self) -> bool {
+        self.edition == Edition::Rfc8334 && !self.policy.has(Variant::NoFeesOrTokens)
+    }
+
     pub fn objects(&self) -> Vec<&'static str> {
         let has_hosts =
             self.policy.hosts == HostModel::Objects && !self.faults.has(Fault::GreetingOmitsHosts);
@@ -40,15 +47,16 @@ impl Settings {
     }
 
     pub fn extensions(&self) -> Vec<&'static str> {
-        let announces_token =
-            self.policy.login_token.is_some() && !self.faults.has(Fault::LoginExtensionUnannounced);
+        let announces_token = (self.policy.login_token.is_some() || self.has_fees_and_tokens())
+            && !self.faults.has(Fault::LoginExtensionUnannounced);
         offered([
             (self.edition.launch_namespace(), true),
             (ns::SECDNS, !self.faults.has(Fault::GreetingOmitsDnssec)),
             (ns::RGP, true),
             (ns::LOGINSEC, true),
             (SECURE_TRANSFER, self.policy.secure_transfer),
-            (LOGIN_TOKEN, announces_token),
+            (ns::FEE, self.has_fees_and_tokens()),
+            (ns::TOKEN, announces_token),
             (INTENDED_USE, self.policy.has(Variant::VendorExtension)),
             (
                 "urn:example:extension-1.0",

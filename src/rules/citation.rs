@@ -86,6 +86,10 @@ pub enum Source {
     Rfc5910,
     #[strum(to_string = "RFC 3915")]
     Rfc3915,
+    #[strum(to_string = "RFC 8748")]
+    Rfc8748,
+    #[strum(to_string = "RFC 8495")]
+    Rfc8495,
     #[strum(to_string = "ICANN RST")]
     Rst,
 }
@@ -104,6 +108,8 @@ impl Source {
             | Self::Rfc5734
             | Self::Rfc5910
             | Self::Rfc3915
+            | Self::Rfc8748
+            | Self::Rfc8495
             | Self::Rst => true,
         }
     }

@@ -68,6 +68,21 @@ rules! {
     LAUNCH_CLAIM_HAS_PVRC = "launch.claim.has-pvrc",
     MARK_HAS_RIGHT = "mark.has-right",
     MARK_HOLDER_NAMED = "mark.holder-named",
+
+    FEE_VERSION_SAME = "fee.version.same",
+    FEE_CURRENCY_PRESENT = "fee.currency.present",
+    FEE_CREDIT_NEGATIVE = "fee.credit.negative",
+    FEE_GRACE_PERIOD_REFUNDABLE = "fee.grace-period.refundable",
+    FEE_CHECK_DATA = "fee.check.data",
+    FEE_CHECK_OBJECTS = "fee.check.objects",
+    FEE_CHECK_COMMANDS = "fee.check.commands",
+    FEE_CHECK_PERIOD = "fee.check.period",
+    FEE_CHECK_REASON = "fee.check.reason",
+    FEE_PHASE_MIRRORED = "fee.phase.mirrored",
+    FEE_PHASE_SUB_PHASE_ALONE = "fee.phase.sub-phase-alone",
+    FEE_PHASE_UNSUPPORTED = "fee.phase.unsupported",
+    TOKEN_INFO_DATA = "token.info.data",
+    TOKEN_RESPONSE_UNASKED = "token.response.unasked",
 }
 
 rules! {

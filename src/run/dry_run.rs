@@ -14,7 +14,8 @@ const LEGEND: &str = "\
 ? only if a condition holds, which the run decides
 A property counts as one step, whatever its --cases.
 On top come logins, a first check and create in each zone, retries, the clean-up of what was
-created, and the hook find_application if the server returns no id. Nothing was sent.";
+created, the fee checks and tokens that a zone needs, and the hook find_application if the server
+returns no id. Nothing was sent.";
 
 /// Stands for what only the server can tell. It is valid as a date, an id and a token.
 const UNKNOWN: &str = "2030-01-01T00:00:00Z";
@@ -163,6 +164,12 @@ impl Walk<'_> {
         let (name, change) = match &step.action {
             Action::Nothing | Action::Greeting | Action::Listen => return Ok(()),
             Action::Hook(HookName::FindApplication) if !is_certain => return Ok(()),
+            Action::NotApplicable(reason) => return Err(Stop::NotApplicable(reason.clone())),
+            Action::NotTested(reason) => return Err(Stop::NotTested(reason.clone())),
+            Action::Token(_) => {
+                self.scope.set("token", UNKNOWN);
+                ("token".into(), Some("allocation tokens".into()))
+            }
             Action::Use(name) => return self.fixture(name, role, is_certain),
             Action::Hook(hook) => (
                 format!("hook {hook}"),

@@ -48,6 +48,16 @@ pub fn contradiction(context: &Context, planned: &[Planned]) -> Option<String> {
             "offers another edition of the launch extension",
             format!("`edition = \"{}\"`", other_edition?),
         )
+    } else if target.tables().any(|zone| zone.fee.is_some()) && !offers(ns::FEE) {
+        (
+            "does not offer fee-1.0",
+            "the zones without `fee`".to_owned(),
+        )
+    } else if target.tables().any(|zone| !zone.token_commands.is_empty()) && !offers(ns::TOKEN) {
+        (
+            "offers no allocation tokens",
+            "the zones without tokens".to_owned(),
+        )
     } else {
         return None;
     };

@@ -19,6 +19,8 @@ pub fn plan(library: &Library, target: &Target, profile: Profile) -> Vec<Planned
     let zones = target
         .zones
         .iter()
+        // ICANN sends neither a fee nor a token, so it cannot test a zone that needs one.
+        .filter(|zone| profile != Profile::Rst || !zone.has_terms())
         .map(|zone| (zone.id.as_str(), ZoneValue::wrap(zone)));
     let planner = Planner {
         library,
@@ -136,7 +138,13 @@ impl Planner<'_> {
             // The plainest zone has the least that can go wrong beside the point.
             applicable.sort_by_key(|planned| {
                 let has = |fact| planned.zone.as_ref().is_some_and(|zone| is_set(zone, fact));
-                (planned.skip.is_some(), has("needs_mark"), has("notices"))
+                (
+                    planned.skip.is_some(),
+                    has("needs_mark"),
+                    has("needs_token"),
+                    has("notices"),
+                    has("fee"),
+                )
             });
             applicable.truncate(1);
         }

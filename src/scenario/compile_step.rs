@@ -79,6 +79,12 @@ impl Compiler<'_> {
         );
         actions.extend(step.hook.map(Action::Hook));
         actions.extend(step.probe.map(Action::Probe));
+        actions.extend(step.token.map(Action::Token));
+        self.names
+            .sets
+            .extend(step.token.map(|_| "token".to_owned()));
+        actions.extend(step.not_applicable.clone().map(Action::NotApplicable));
+        actions.extend(step.not_tested.clone().map(Action::NotTested));
         actions.extend(
             step.poll
                 .as_ref()
@@ -95,7 +101,7 @@ impl Compiler<'_> {
         match actions.pop() {
             Some(_) if !actions.is_empty() => {
                 Err(self.source.error(span, "a step does one thing").remedy(
-                    "keep one of `send`, `xml`, `raw`, `listen`, `use`, `hook`, `poll` and `probe`",
+                    "keep one of `send`, `xml`, `raw`, `listen`, `use`, `hook`, `poll`, `probe`, `token`, `not_applicable` and `not_tested`",
                 ))
             }
             Some(action) => Ok(action),
@@ -185,9 +191,9 @@ impl Compiler<'_> {
                 .transpose()?,
             encoding: step.encoding.unwrap_or_default(),
             pacing: step.pieces.clone().map_or(Pacing::Whole, Pacing::Pieces),
-            without: step.without.clone(),
             pipeline: step.pipeline,
             race: step.race,
+            without: step.without.clone(),
             until: step
                 .until
                 .as_ref()
@@ -351,7 +357,15 @@ fn misuse(
             "this step sends no command",
             "add `send` or `xml`, or remove the keys that shape one",
         )),
-        Action::Nothing | Action::Use(_) | Action::Hook(_) | Action::Probe(_) if reads_response => {
+        Action::Nothing
+        | Action::Use(_)
+        | Action::Hook(_)
+        | Action::Probe(_)
+        | Action::Token(_)
+        | Action::NotApplicable(_)
+        | Action::NotTested(_)
+            if reads_response =>
+        {
             Some((
                 "this step has no response to look at",
                 "move `expect` and `capture` to a step that sends",
@@ -382,6 +396,8 @@ fn default_title(action: &Action) -> String {
         Action::Hook(hook) => format!("hook {hook}"),
         Action::Poll(_) => "poll".into(),
         Action::Probe(probe) => format!("probe {probe}"),
+        Action::Token(_) => "get a token".into(),
+        Action::NotApplicable(_) | Action::NotTested(_) => "skip".into(),
         Action::Nothing => "compare".into(),
     }
 }

@@ -14,6 +14,7 @@ pub use library::{Library, SuiteFile};
 pub use model::{
     Action, Addition, Binding, Case, Check, CodeMatch, Command, Condition, ConnectionChoice,
     Encoding, Expectation, Fixture, HookName, Message, Predicate, Probe, Profile, Row, Step,
+    TokenChoice,
 };
 pub use query::Query;
 #[cfg(test)]

@@ -165,6 +165,22 @@ pub enum Action {
     /// Finds a message in the poll queue.
     Poll(Query),
     Probe(Probe),
+    /// Sets the variable `token`.
+    Token(TokenChoice),
+    /// Ends the case, with the reason.
+    NotApplicable(String),
+    NotTested(String),
+}
+
+/// Which names an allocation token applies to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum TokenChoice {
+    /// The one in the variable `name`, and perhaps others.
+    ForName,
+    /// Every name of the zone.
+    ForAnyName,
 }
 
 #[derive(Clone, Debug)]
@@ -194,6 +210,8 @@ pub struct Command {
 pub enum Addition {
     /// Those of `[[extension]]` and `create_extension`.
     Extensions,
+    Fee,
+    Token,
 }
 
 #[derive(Clone, Debug)]

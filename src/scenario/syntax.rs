@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use serde::Deserialize;
 use toml::Value;
 
-use super::{Addition, ConnectionChoice, Encoding, HookName, Probe, Profile};
+use super::{Addition, ConnectionChoice, Encoding, HookName, Probe, Profile, TokenChoice};
 use crate::input::Spanned;
 #[cfg(test)]
 use crate::input::json_schema;
@@ -176,6 +176,12 @@ pub struct StepTable {
     pub poll: Option<Text>,
     /// A check of the transport.
     pub probe: Option<Probe>,
+    /// Sets the variable token to an allocation token of the zone.
+    pub token: Option<TokenChoice>,
+    /// Ends the case as "not applicable", for this reason.
+    pub not_applicable: Option<String>,
+    /// Ends the case as "not tested", for this reason.
+    pub not_tested: Option<String>,
 
     /// Pairs of text to find and to put in its place.
     #[serde(default)]

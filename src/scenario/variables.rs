@@ -46,6 +46,7 @@ pub fn target_scope(target: &Target) -> Scope {
         edition => target.edition.to_string(),
         launch_namespace => target.edition.launch_namespace(),
         objects => Serde(&target.objects),
+        fees => Serde(&target.fees),
         rst => Serde(&target.rst),
         names_per_check => target.limits.names_per_check.get(),
         command_bytes => target.limits.command_bytes.get(),

@@ -6,7 +6,7 @@ use super::cleanup::NOT_AUTHORISED;
 use super::functions::zone_in;
 use super::listed_names::NameLeases;
 use crate::scenario::{Addition, Command, Message, Scope, Step, ZoneValue};
-use crate::session::{Answer, Client, Context, ObjectRef, Request, Stop, extend, race};
+use crate::session::{Answer, Client, Context, ObjectRef, Request, Stop, extend, race, terms};
 use crate::target::{Creates, Role, Zone};
 use crate::wire::Pacing;
 
@@ -23,14 +23,18 @@ pub struct Prepared<'s> {
 }
 
 impl<'s> Prepared<'s> {
-    pub fn new(
-        context: &Context,
+    pub async fn new(
+        client: &mut Client,
         step: &'s Step,
         command: &Command,
         role: Role,
         scope: &mut Scope,
     ) -> Result<Self, Stop> {
-        let request = render(context, step, command, role, scope)?;
+        let mut request = render(&client.context, step, command, role, scope)?;
+        if !matches!(command.message, Message::Raw(_)) {
+            request =
+                terms::complete(client, role, request, command.encoding, &command.without).await?;
+        }
         let names = step.with.iter().map(|binding| binding.name.as_str());
         let variables = names
             .chain(["trid", "registrar"])

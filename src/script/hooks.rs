@@ -2,8 +2,8 @@
 
 use super::functions::zone_in;
 use crate::scenario::{HookName, Scope};
-use crate::session::{Client, Created, Kind, Stop};
-use crate::target::{HookCall, HookOutcome, Role, Zone};
+use crate::session::{Client, Created, Kind, Stop, hook_result};
+use crate::target::{HookCall, Role, Zone};
 
 /// What a hook's step leaves for the rest of the case.
 pub struct Called {
@@ -29,7 +29,7 @@ pub async fn run(
     };
     let [name, application, status, status_name] = ["name", "application", "status", "status_name"]
         .map(|variable| text(variable).unwrap_or_default());
-    let mut values = zone_values(zone);
+    let mut values = zone.hook_values();
     values.extend([
         ("domain", name.clone()),
         ("registrar", client.pools.of(role)?.registrar.id.clone()),
@@ -99,7 +99,7 @@ pub async fn run(
 pub async fn restore_phase(client: &mut Client, zone: &Zone) {
     let restore = HookCall {
         request: phase_request(zone),
-        values: zone_values(zone),
+        values: zone.hook_values(),
     };
     if let Err(stop) = call(client, HookName::SetPhase, &restore, "restore the phase").await {
         let leftover = format!("{} is not back in {}: {stop}", zone.name, zone.phase);
@@ -123,24 +123,7 @@ async fn call(
     client
         .log
         .remark(title, format!("{name}: {}", call.request));
-    Err(match outcome {
-        HookOutcome::Done(said) => return Ok(Some(said)),
-        HookOutcome::LeftToServer => return Ok(None),
-        HookOutcome::NotAllowed => Stop::NotApplicable(format!(
-            "the `{name}` hook says that policy forbids the change"
-        )),
-        HookOutcome::Unavailable(cause) => Stop::NotTested(format!("`hooks.{name}`: {cause}")),
-        HookOutcome::Failed(cause) => Stop::Error(format!("the `{name}` hook failed: {cause}")),
-    })
-}
-
-fn zone_values(zone: &Zone) -> Vec<(&'static str, String)> {
-    vec![
-        ("zone", zone.name.clone()),
-        ("phase", zone.phase.clone()),
-        ("sub_phase", zone.sub_phase.clone().unwrap_or_default()),
-        ("creates", zone.creates.to_string()),
-    ]
+    hook_result(&name.to_string(), outcome)
 }
 
 fn phase_request(zone: &Zone) -> String {

@@ -19,9 +19,9 @@ use super::runner::Runner;
 use super::settings::Accepted;
 use crate::probe;
 use crate::scenario::{
-    Action, Binding, CodeMatch, Command, Fixture, Query, Scope, Step, registrar_value,
+    Action, Binding, CodeMatch, Command, Fixture, Query, Scope, Step, TokenChoice, registrar_value,
 };
-use crate::session::{Answer, Client, PAUSE, RetryCause, Stop};
+use crate::session::{Answer, Client, PAUSE, RetryCause, Stop, tokens};
 use crate::target::{Role, Zone};
 use crate::xml::{Document, XPathValue};
 
@@ -194,6 +194,12 @@ impl<'a> Attempt<'a> {
                 self.pending.awaits_server |= called.awaits_server;
                 self.moved_zone = called.moved_zone.or(self.moved_zone.take());
             }
+            Action::Token(choice) => {
+                let token = self.token(*choice, role).await.map_err(here)?;
+                self.scope.set("token", token);
+            }
+            Action::NotApplicable(reason) => return Err(Stop::NotApplicable(reason.clone())),
+            Action::NotTested(reason) => return Err(Stop::NotTested(reason.clone())),
             Action::Poll(query) => self.poll(step, query, role).await?,
             Action::Probe(kind) => {
                 for observation in probe::run(*kind, &mut self.client, &self.scope).await? {
@@ -216,7 +222,8 @@ impl<'a> Attempt<'a> {
         let context = &self.runner.context;
         let deadline = Instant::now() + context.target.limits.poll_timeout;
         let (sent, answers) = loop {
-            let prepared = Prepared::new(context, step, command, role, &mut self.scope);
+            let prepared =
+                Prepared::new(&mut self.client, step, command, role, &mut self.scope).await;
             batch.push(prepared.map_err(|stop| in_step(step, stop))?);
             if command.pipeline || command.race {
                 return Ok(());
@@ -260,6 +267,16 @@ impl<'a> Attempt<'a> {
             self.scope.restore(&prepared.step.with, &outer);
         }
         Ok(())
+    }
+
+    async fn token(&mut self, choice: TokenChoice, role: Role) -> Result<String, Stop> {
+        let (context, zone) = (&self.runner.context, &zone_in(self.scope.get("zone"))?.zone);
+        if choice == TokenChoice::ForAnyName {
+            return tokens::for_any_name(context, zone);
+        }
+        let name = self.scope.get("name").map(ToString::to_string);
+        let name = name.ok_or_else(|| Stop::error("a token for a name needs `name`"))?;
+        tokens::for_name(context, &mut self.client.log, role, zone, &name).await
     }
 
     async fn poll(&mut self, step: &Step, query: &Query, role: Role) -> Result<(), Stop> {

@@ -69,6 +69,11 @@ impl Client {
         matches!(&self.kept, Some((lease, _)) if !lease.connection.is_out_of_step)
     }
 
+    /// Whether the next command goes out logged in. On a new connection that is up to the scenario.
+    pub(super) fn manages_login(&self) -> bool {
+        !matches!(self.kept, Some((_, ConnectionChoice::New)))
+    }
+
     /// Gives the kept connection back.
     pub async fn release(&mut self) {
         if let Some((lease, choice)) = self.kept.take()

@@ -12,10 +12,12 @@ use super::greeting::Greeting;
 use super::guard::Guard;
 use super::names::Names;
 use super::own_messages::OwnMessages;
+use super::quotes::Quotes;
 use super::rate_limit::RateLimit;
 use super::redact::Redactor;
 use super::request::{Request, encode};
 use super::stop::Stop;
+use super::used_tokens::UsedTokens;
 use crate::lock::locked;
 use crate::rules::{Frame, Judge};
 use crate::scenario::{Encoding, Library, Scope, target_scope};
@@ -31,6 +33,8 @@ pub struct Context {
     pub(super) judge: Judge,
     pub(super) rate_limit: RateLimit,
     pub(super) circuit_breaker: CircuitBreaker,
+    pub(super) quotes: Quotes,
+    pub(super) used_tokens: UsedTokens,
     scope: Scope,
     first_greeting: OnceLock<FirstGreeting>,
     halted: OnceLock<String>,
@@ -57,6 +61,8 @@ impl Context {
             judge: Judge::new(target.edition, target.schemas.clone()),
             rate_limit: RateLimit::new(target.limits.commands_per_second),
             circuit_breaker: CircuitBreaker::default(),
+            quotes: Quotes::default(),
+            used_tokens: UsedTokens::default(),
             scope: target_scope(&target),
             first_greeting: OnceLock::new(),
             halted: OnceLock::new(),

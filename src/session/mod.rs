@@ -21,6 +21,7 @@ mod own_messages;
 mod poll_queue;
 mod pool;
 mod pools;
+mod quotes;
 mod race;
 mod rate_limit;
 mod redact;
@@ -30,8 +31,11 @@ mod retry;
 mod secrets;
 mod socket;
 mod stop;
+pub mod terms;
 #[cfg(test)]
 mod tests;
+pub mod tokens;
+mod used_tokens;
 
 pub use client::Client;
 pub use connection::{Connection, finding};
@@ -49,4 +53,4 @@ pub use reply::{Answer, Reply, shorten};
 pub use request::Request;
 pub use retry::INTERNAL_ERROR;
 pub use socket::Socket;
-pub use stop::{RetryCause, Stop};
+pub use stop::{RetryCause, Stop, hook_result};

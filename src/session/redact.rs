@@ -60,6 +60,10 @@ impl Redactor {
         locked(&self.folders).extend(below_root.map(|path| path.join("").display().to_string()));
     }
 
+    pub(super) fn learn_secret(&self, value: &str) {
+        locked(&self.secrets).learn(value);
+    }
+
     /// Remembers the secrets in a command, so that they are masked wherever they turn up.
     pub(super) fn learn_from_command(&self, command: &Frame) {
         match command.document() {

@@ -3,6 +3,7 @@
 use std::error::Error;
 
 use crate::outcome::Ending;
+use crate::target::HookOutcome;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Stop {
@@ -27,6 +28,19 @@ impl Stop {
     pub fn error(cause: impl ToString) -> Self {
         Self::Error(cause.to_string())
     }
+}
+
+/// What the hook of this name said, or nothing if it left the change to the server.
+pub fn hook_result(name: &str, outcome: HookOutcome) -> Result<Option<String>, Stop> {
+    Err(match outcome {
+        HookOutcome::Done(said) => return Ok(Some(said)),
+        HookOutcome::LeftToServer => return Ok(None),
+        HookOutcome::NotAllowed => Stop::NotApplicable(format!(
+            "the `{name}` hook says that policy forbids the change"
+        )),
+        HookOutcome::Unavailable(cause) => Stop::NotTested(format!("`hooks.{name}`: {cause}")),
+        HookOutcome::Failed(cause) => Stop::Error(format!("the `{name}` hook failed: {cause}")),
+    })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

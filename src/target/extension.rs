@@ -175,8 +175,10 @@ pub(super) fn mark_zones(zones: &mut [Zone], extensions: &[Extension]) {
         };
         let is_create_only =
             |each| applies(each, "domain:create") && !applies(each, "domain:check");
-        zone.extends_create_only =
-            zone.create_extension.is_some() || extensions.iter().any(is_create_only);
+        zone.extends_create_only = zone.create_extension.is_some()
+            || zone.needs_fee()
+            || zone.needs_token
+            || extensions.iter().any(is_create_only);
         mark_zones(&mut zone.next, extensions);
         mark_zones(&mut zone.simultaneous, extensions);
     }

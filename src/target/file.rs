@@ -14,7 +14,8 @@ use super::rst::{self, RstSettings};
 use super::transport::TlsTable;
 use super::zone_table::{self, ZoneTable};
 use super::{
-    ClearinghouseSettings, Environment, Limits, Objects, PollSettings, Setting, Target, Transport,
+    ClearinghouseSettings, Environment, FeeSettings, Limits, Objects, PollSettings, Setting,
+    Target, Transport,
 };
 use crate::input::{InputError, Source, Spanned, parse_toml};
 use crate::xml::{Edition, Schemas};
@@ -73,6 +74,9 @@ pub struct TargetFile {
     namespaces: BTreeMap<String, Spanned<String>>,
     /// Where marks and claims notices come from.
     clearinghouse: Option<ClearinghouseSettings>,
+    /// What the registry says about its fees.
+    #[serde(default)]
+    fees: FeeSettings,
     /// How to ask the operator for what EPP cannot do.
     #[serde(default)]
     hooks: HooksTable,
@@ -140,11 +144,13 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         }
     };
     let registrar = |table| RegistrarTable::read(table, &transport, &file.tls, origin);
+    let hooks = file.hooks.read(origin)?;
     let mut zones = zone_table::read_all(
         &file.zone,
         file.edition,
         &Setting::assumed_by(&written),
-        source,
+        &hooks,
+        origin,
     )?;
     let extensions = file
         .extension
@@ -163,7 +169,8 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         name_prefix: name_prefix(file.name_prefix, source)?,
         zones,
         extensions,
-        hooks: file.hooks.read(origin)?,
+        hooks,
+        fees: file.fees,
         clearinghouse: file.clearinghouse.map(|settings| ClearinghouseSettings {
             dir: folder.join(settings.dir),
             ..settings
@@ -223,10 +230,16 @@ fn masked(written: toml::Table) -> String {
     fn mask(key: &str, value: &mut toml::Value) {
         match value {
             toml::Value::Boolean(_) => {}
-            _ if key.ends_with("password") || matches!(key, "pvrc" | "login_extension") => {
+            _ if key.ends_with("password")
+                || matches!(key, "pvrc" | "login_extension" | "reusable_token") =>
+            {
                 *value = "********".into()
             }
-            toml::Value::Array(_) if key.starts_with("set_") || key.starts_with("find_") => {
+            toml::Value::Array(_)
+                if ["set_", "find_", "issue_"]
+                    .iter()
+                    .any(|verb| key.starts_with(verb)) =>
+            {
                 *value = "(a program)".into()
             }
             toml::Value::String(xml) if key.ends_with("extension") || key == "xml" => {

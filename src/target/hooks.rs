@@ -26,7 +26,7 @@ const STATUS_PLACEHOLDERS: [&str; 8] = [
     "status",
     "status_name",
 ];
-const FIND_PLACEHOLDERS: [&str; 5] = ["zone", "phase", "sub_phase", "domain", "registrar"];
+const NAME_PLACEHOLDERS: [&str; 5] = ["zone", "phase", "sub_phase", "domain", "registrar"];
 const PHASE_PLACEHOLDERS: [&str; 4] = ["zone", "phase", "sub_phase", "creates"];
 
 #[derive(Clone)]
@@ -34,20 +34,29 @@ pub struct Hooks {
     pub set_status: Option<Hook>,
     pub set_phase: Option<Hook>,
     pub find_application: Option<Hook>,
+    pub issue_token: Option<Hook>,
 }
 
 impl Hooks {
+    fn all(&self) -> impl Iterator<Item = &Hook> {
+        let hooks = [
+            &self.set_status,
+            &self.set_phase,
+            &self.find_application,
+            &self.issue_token,
+        ];
+        hooks.into_iter().flatten()
+    }
+
     pub(super) fn programs(&self) -> impl Iterator<Item = &Path> {
-        let hooks = [&self.set_status, &self.set_phase, &self.find_application];
-        hooks.into_iter().filter_map(|hook| match hook {
-            Some(Hook::Program { program, .. }) => Some(program.as_path()),
+        self.all().filter_map(|hook| match hook {
+            Hook::Program { program, .. } => Some(program.as_path()),
             _ => None,
         })
     }
 
     pub fn asks_a_person(&self) -> bool {
-        let hooks = [&self.set_status, &self.set_phase, &self.find_application];
-        hooks.iter().any(|hook| matches!(hook, Some(Hook::Prompt)))
+        self.all().any(|hook| matches!(hook, Hook::Prompt))
     }
 }
 
@@ -212,6 +221,9 @@ pub(super) struct HooksTable {
     /// Prints an application's identifier.
     #[cfg_attr(test, schemars(with = "Option<crate::input::json_schema::Hook>"))]
     find_application: Option<Spanned<toml::Value>>,
+    /// Prints an allocation token for a name.
+    #[cfg_attr(test, schemars(with = "Option<crate::input::json_schema::Hook>"))]
+    issue_token: Option<Spanned<toml::Value>>,
     /// For each program, such as "30s".
     #[serde(deserialize_with = "duration")]
     #[cfg_attr(test, schemars(with = "String"))]
@@ -224,6 +236,7 @@ impl Default for HooksTable {
             set_status: None,
             set_phase: None,
             find_application: None,
+            issue_token: None,
             timeout: Duration::from_secs(60),
         }
     }
@@ -240,7 +253,8 @@ impl HooksTable {
         Ok(Hooks {
             set_status: read(&self.set_status, &STATUS_PLACEHOLDERS)?,
             set_phase: read(&self.set_phase, &PHASE_PLACEHOLDERS)?,
-            find_application: read(&self.find_application, &FIND_PLACEHOLDERS)?,
+            find_application: read(&self.find_application, &NAME_PLACEHOLDERS)?,
+            issue_token: read(&self.issue_token, &NAME_PLACEHOLDERS)?,
         })
     }
 

@@ -2,6 +2,7 @@
 
 mod contact_ids;
 mod extension;
+mod fees;
 mod file;
 mod golden;
 mod hooks;
@@ -13,6 +14,7 @@ pub mod rst;
 mod secret;
 mod setting;
 mod settings;
+mod tokens;
 mod transport;
 mod unfilled;
 mod zone;
@@ -23,6 +25,7 @@ use std::path::{Path, PathBuf};
 
 pub use contact_ids::ContactIdPattern;
 pub use extension::{CommandValues, Extension, elements as extension_elements};
+pub use fees::FeeSettings;
 #[cfg(test)]
 pub use file::TargetFile;
 pub use hooks::{Hook, HookCall, HookOutcome, Hooks};
@@ -31,6 +34,7 @@ pub use registrar::{Registrar, Role};
 pub use secret::variable as secret_variable;
 pub use setting::Setting;
 pub use settings::{ClearinghouseSettings, Environment, HostModel, Limits, Objects, PollSettings};
+pub use tokens::{TokenCommand, TokenFile, Tokens};
 pub use transport::Transport;
 pub use unfilled::{BLANK, blanks};
 pub use zone::{CheckForm, Creates, MarkModel, Operation, Zone};
@@ -55,6 +59,7 @@ pub struct Target {
     pub extensions: Vec<Extension>,
     pub namespaces: Prefixes,
     pub clearinghouse: Option<ClearinghouseSettings>,
+    pub fees: FeeSettings,
     pub hooks: Hooks,
     pub poll: PollSettings,
     pub golden: golden::GoldenSettings,
@@ -92,6 +97,13 @@ impl Target {
     /// Every value of the file that no output may show.
     pub fn secrets(&self) -> Vec<String> {
         let mut secrets = Vec::from_iter(self.zones.iter().filter_map(|zone| zone.pvrc.clone()));
+        for zone in self.tables() {
+            match &zone.tokens {
+                Some(Tokens::SingleUse(file)) => secrets.extend(file.tokens.iter().cloned()),
+                Some(Tokens::Reusable(token)) => secrets.push(token.clone()),
+                None => {}
+            }
+        }
         for registrar in self.other.iter().chain([&self.main]) {
             secrets.push(registrar.password.clone());
             secrets.extend(registrar.key_password.clone());

@@ -12,11 +12,13 @@ pub enum Setting {
     Claims,
     ClaimsCheckPhase,
     Creates,
+    Fee,
     ForeignInfo,
     GeneralForm,
     HasApplications,
     Idn,
     ImplicitPhase,
+    IssuedTokens,
     MarkModels,
     MarksPerCreate,
     Notices,
@@ -24,9 +26,16 @@ pub enum Setting {
     Pending,
     Phase,
     SponsorId,
+    TokenCommands,
+    TokenInfo,
+    Tokens,
     Validators,
     #[serde(rename = "clearinghouse.notice_window")]
     NoticeWindow,
+    #[serde(rename = "fees.classes")]
+    FeeClasses,
+    #[serde(rename = "fees.quiet_zone")]
+    QuietZone,
     #[serde(rename = "limits.command_bytes")]
     CommandBytes,
     #[serde(rename = "limits.names_per_check")]

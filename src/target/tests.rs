@@ -198,3 +198,35 @@ fn each_mistake_is_shown_with_its_line_and_a_remedy() {
         );
     }
 }
+
+#[test]
+fn a_mistake_about_fees_or_tokens_is_named_without_the_token() {
+    for (keys, expected) in [
+        ("fee = 'yes'", "`required`"),
+        (
+            "premium_names = ['gold.elsewhere']",
+            "not a name in zz--test",
+        ),
+        ("tokens = 'no-such-file.txt'", "no-such-file.txt"),
+        ("token_commands = ['transfer']", "no tokens to send"),
+        ("reusable_token = ' '", "this is not a token"),
+        (
+            "tokens = 'a.txt'\nreusable_token = 'hunter22'",
+            "two kinds of token",
+        ),
+    ] {
+        let error = read(&format!("{SMALLEST}{keys}"))
+            .err()
+            .unwrap()
+            .to_string();
+        assert!(
+            error.contains(expected) && !error.contains("hunter22"),
+            "{error}"
+        );
+    }
+    let target = read(&format!(
+        "{SMALLEST}premium_names = ['Gold.zz--test', 'bücher']"
+    ))
+    .unwrap();
+    assert_eq!(target.zones[0].premium_names, ["gold", "xn--bcher-kva"]);
+}

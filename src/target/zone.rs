@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::fees::FeePolicy;
 use super::setting::Setting;
+use super::tokens::{IssuedTokens, TokenCommand, TokenInfo, Tokens};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, strum::Display)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -116,6 +118,21 @@ pub struct Zone {
     /// Whether a create carries an extension that a check lacks. The server may then call every
     /// name unavailable, as RFC 8748 section 4 has it for fees.
     pub extends_create_only: bool,
+    pub fee: Option<FeePolicy>,
+    /// Labels, as are `reserved_names`.
+    pub premium_names: Vec<String>,
+    pub reserved_names: Vec<String>,
+    #[serde(skip)]
+    pub tokens: Option<Tokens>,
+    /// Whether `tokens` is a file of single-use ones.
+    pub listed_tokens: bool,
+    /// `None` too without the hook that issues them.
+    pub issued_tokens: Option<IssuedTokens>,
+    /// Empty in a zone without tokens.
+    pub token_commands: Vec<TokenCommand>,
+    /// Whether a create does.
+    pub needs_token: bool,
+    pub token_info: Option<TokenInfo>,
     pub next: Vec<Zone>,
     /// Whether the zone is kept for the case that changes its phase.
     pub moves: bool,
@@ -131,7 +148,26 @@ pub struct Zone {
 }
 
 impl Zone {
-    pub(super) fn key(&self) -> (&str, &str, Option<&str>) {
+    pub fn needs_fee(&self) -> bool {
+        self.fee == Some(FeePolicy::Required)
+    }
+
+    /// Whether some command needs a fee or a token.
+    pub fn has_terms(&self) -> bool {
+        self.needs_fee() || !self.token_commands.is_empty()
+    }
+
+    /// The values of a hook's placeholders.
+    pub fn hook_values(&self) -> Vec<(&'static str, String)> {
+        vec![
+            ("zone", self.name.clone()),
+            ("phase", self.phase.clone()),
+            ("sub_phase", self.sub_phase.clone().unwrap_or_default()),
+            ("creates", self.creates.to_string()),
+        ]
+    }
+
+    pub fn key(&self) -> (&str, &str, Option<&str>) {
         (&self.name, &self.phase, self.sub_phase.as_deref())
     }
 

@@ -1,10 +1,15 @@
 //! Reading and checking the `[[zone]]` tables.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use serde::Deserialize;
 
+use super::fees::{self, FeePolicy};
+use super::file::Origin;
+use super::hooks::{Hook, Hooks};
 use super::setting::Setting;
+use super::tokens::{IssuedTokens, TokenCommand, TokenInfo, Tokens};
 use super::zone::{CheckForm, ClaimPolicy, Creates, ForeignInfo, MarkModel, Operation, Zone};
 use crate::input::{InputError, Source, Spanned};
 use crate::xml::{Document, Edition};
@@ -87,6 +92,26 @@ pub(super) struct ZoneTable {
     has_applications: bool,
     /// XML added to every domain create.
     create_extension: Option<Spanned<String>>,
+    /// Whether a create has to agree to its fee (RFC 8748).
+    fee: Option<FeePolicy>,
+    /// Free names with a price of their own.
+    #[serde(default)]
+    premium_names: Vec<Spanned<String>>,
+    /// Names that are not for sale.
+    #[serde(default)]
+    reserved_names: Vec<Spanned<String>>,
+    /// A file of single-use allocation tokens for any name, one on each line (RFC 8495).
+    tokens: Option<Spanned<PathBuf>>,
+    /// One token for any name, any number of times.
+    reusable_token: Option<Spanned<String>>,
+    /// The variable that holds the reusable token.
+    reusable_token_env: Option<Spanned<String>>,
+    /// The issue_token hook gives a token for a name; this says how often it can be used.
+    issued_tokens: Option<IssuedTokens>,
+    /// The commands that need a token. Default: create.
+    token_commands: Option<Spanned<Vec<TokenCommand>>>,
+    /// Which registrars may ask an info for the token of a name.
+    token_info: Option<TokenInfo>,
     /// Later phases, for the set_phase hook.
     #[serde(default)]
     next: Vec<ZoneTable>,
@@ -127,8 +152,10 @@ pub(super) fn read_all(
     tables: &[Spanned<ZoneTable>],
     edition: Edition,
     assumed: &[Setting],
-    source: &Source,
+    hooks: &Hooks,
+    origin: Origin,
 ) -> Result<Vec<Zone>, InputError> {
+    let source = origin.source;
     if tables.is_empty() {
         return Err(source
             .error(0..0, "there is no zone")
@@ -137,7 +164,9 @@ pub(super) fn read_all(
     let mut zones: Vec<Zone> = Vec::new();
     for table in tables {
         let name = table.get_ref().name(table.span(), source)?;
-        let zone = table.get_ref().read(name, edition, assumed, source)?;
+        let zone = table
+            .get_ref()
+            .read(name, edition, assumed, hooks, origin)?;
         if zones.iter().any(|earlier| earlier.key() == zone.key()) {
             return Err(source
                 .error(
@@ -180,8 +209,10 @@ impl ZoneTable {
         name: String,
         edition: Edition,
         assumed: &[Setting],
-        source: &Source,
+        hooks: &Hooks,
+        origin: Origin,
     ) -> Result<Zone, InputError> {
+        let source = origin.source;
         self.check(edition, source)?;
         let early = edition == Edition::Draft2011;
         let phase = self.phase.get_ref().as_str();
@@ -226,7 +257,7 @@ impl ZoneTable {
             None => Vec::from_iter((phase == "sunrise").then_some(MarkModel::EncodedSignedMark)),
         };
         let next = self.next.iter().map(|stage| {
-            let stage = stage.read(name.clone(), edition, assumed, source)?;
+            let stage = stage.read(name.clone(), edition, assumed, hooks, origin)?;
             Ok(stage.among(std::slice::from_ref(&stage)))
         });
         let mut zone = Zone {
@@ -275,6 +306,9 @@ impl ZoneTable {
             pvrc: self.pvrc.clone(),
             foreign_info: self.foreign_info,
             has_applications: self.has_applications || creates == Creates::Application,
+            fee: self.fee,
+            premium_names: fees::labels(&self.premium_names, &name, source)?,
+            reserved_names: fees::labels(&self.reserved_names, &name, source)?,
             moves: !self.next.is_empty(),
             next: next.collect::<Result<_, InputError>>()?,
             name,
@@ -284,7 +318,39 @@ impl ZoneTable {
             .left_open(&zone)
             .chain(assumed.iter().copied())
             .collect();
+        self.read_tokens(&mut zone, hooks, origin)?;
         Ok(zone)
+    }
+
+    fn read_tokens(
+        &self,
+        zone: &mut Zone,
+        hooks: &Hooks,
+        origin: Origin,
+    ) -> Result<(), InputError> {
+        let source = origin.source;
+        zone.tokens = Tokens::read(
+            self.tokens.as_ref(),
+            self.reusable_token.as_ref(),
+            self.reusable_token_env.as_ref(),
+            origin,
+        )?;
+        zone.listed_tokens = self.tokens.is_some();
+        let has_hook = !matches!(hooks.issue_token, None | Some(Hook::Wait));
+        zone.issued_tokens = self.issued_tokens.filter(|_| has_hook);
+        let has_tokens = zone.tokens.is_some() || self.issued_tokens.is_some();
+        zone.token_commands = match &self.token_commands {
+            Some(listed) if !has_tokens && !listed.get_ref().is_empty() => {
+                return Err(source
+                    .error(listed.span(), "the zone has no tokens to send")
+                    .remedy("add `tokens`, `issued_tokens` or `reusable_token`"));
+            }
+            Some(listed) => listed.get_ref().clone(),
+            None => Vec::from_iter(has_tokens.then_some(TokenCommand::Create)),
+        };
+        zone.needs_token = zone.token_commands.contains(&TokenCommand::Create);
+        zone.token_info = self.token_info;
+        Ok(())
     }
 
     /// The keys that the table leaves out, where the specifications let a server differ from the default.

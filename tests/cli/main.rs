@@ -11,6 +11,7 @@ mod clearinghouse;
 mod connections;
 mod evidence;
 mod examples;
+mod fees_and_tokens;
 mod first_contact;
 mod format_1;
 mod gating;

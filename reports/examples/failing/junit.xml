@@ -1,13 +1,13 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<testsuites name="eppspec" tests="4" skipped="0" failures="2" errors="0" time="1.042">
-    <testsuite name="core" tests="1" skipped="0" errors="0" failures="0" time="0.119">
-        <testcase name="core/greeting/on-connect" classname="core" time="0.119"/>
+<testsuites name="eppspec" tests="4" skipped="0" failures="2" errors="0" time="0.699">
+    <testsuite name="core" tests="1" skipped="0" errors="0" failures="0" time="0.088">
+        <testcase name="core/greeting/on-connect" classname="core" time="0.088"/>
     </testsuite>
-    <testsuite name="launch" tests="3" skipped="0" errors="0" failures="2" time="0.858">
-        <testcase name="launch/check/unsupported-form/avail@overlap.example" classname="launch" time="0.086">
-            <failure message="launch.check.unsupported-form: check in a form that is not offered: wrong result" type="launch.check.unsupported-form">FAIL launch.check.unsupported-form  must by keyword, RFC 8334 §3.1
+    <testsuite name="launch" tests="3" skipped="0" errors="0" failures="2" time="0.582">
+        <testcase name="launch/check/unsupported-form/avail@overlap.example" classname="launch" time="0.138">
+            <failure message="launch.check.unsupported-form: check in a form that is not offered: wrong result (this rests on `check_forms` in the target file)" type="launch.check.unsupported-form">FAIL launch.check.unsupported-form  must by keyword, RFC 8334 §3.1
   requires  A check in a form that the server does not offer gets 2307.
-  found     check in a form that is not offered: wrong result
+  found     check in a form that is not offered: wrong result (this rests on `check_forms` in the target file)
   expected  2307
   actual    2306 (Parameter value policy error)
   at        /epp/response/result
@@ -18,7 +18,7 @@
        3 |   &lt;command&gt;
        4 |     &lt;check&gt;
        5 |       &lt;domain:check xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspec2wk7i0004.overlap.example&lt;/domain:name&gt;
+       6 |         &lt;domain:name&gt;eppspec6of690006.overlap.example&lt;/domain:name&gt;
        7 |       &lt;/domain:check&gt;
        8 |     &lt;/check&gt;
        9 |     &lt;extension&gt;
@@ -26,7 +26,7 @@
       11 |         &lt;launch:phase name=&quot;landrush&quot;&gt;claims&lt;/launch:phase&gt;
       12 |       &lt;/launch:check&gt;
       13 |     &lt;/extension&gt;
-      14 |     &lt;clTRID&gt;eppspec2wk7i-0mxwbf61h-3&lt;/clTRID&gt;
+      14 |     &lt;clTRID&gt;eppspec6of69-0mxwdubeb-10&lt;/clTRID&gt;
       15 |   &lt;/command&gt;
       16 | &lt;/epp&gt;
   received
@@ -43,8 +43,8 @@
          |       &lt;/extValue&gt;
          |     &lt;/result&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspec2wk7i-0mxwbf61h-3&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a29533c3a8-3&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspec6of69-0mxwdubeb-10&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a29571cf79-10&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;
@@ -60,10 +60,10 @@
 
   rerun     eppspec run --reference --fault foreign-info-wrong-code --fault policy-error-wrong-code --fault unsupported-check-form-wrong-code launch/check/unsupported-form/avail@overlap.example</failure>
         </testcase>
-        <testcase name="launch/create/wrong-phase/inactive@landrush.example" classname="launch" time="0.422">
+        <testcase name="launch/create/wrong-phase/inactive@landrush.example" classname="launch" time="0.234">
             <system-out>WARN launch.create.wrong-phase  should by keyword, RFC 8334 §2.3
   requires  A create for a phase that is not active gets 2306.
-  found     create for a phase that is not active: wrong result
+  found     create for a phase that is not active: wrong result (this rests on `phase` in the target file)
   expected  2306
   actual    2005 (Parameter value syntax error)
   at        /epp/response/result
@@ -74,10 +74,10 @@
        3 |   &lt;command&gt;
        4 |     &lt;create&gt;
        5 |       &lt;domain:create xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspec2wk7i0003.landrush.example&lt;/domain:name&gt;
-       7 |         &lt;domain:registrant&gt;eppspec2wk7i0001&lt;/domain:registrant&gt;
-       8 |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspec2wk7i0001&lt;/domain:contact&gt;
-       9 |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspec2wk7i0001&lt;/domain:contact&gt;
+       6 |         &lt;domain:name&gt;eppspec6of690009.landrush.example&lt;/domain:name&gt;
+       7 |         &lt;domain:registrant&gt;eppspec6of690004&lt;/domain:registrant&gt;
+       8 |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspec6of690004&lt;/domain:contact&gt;
+       9 |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspec6of690004&lt;/domain:contact&gt;
       10 |         &lt;domain:authInfo&gt;
       11 |           &lt;domain:pw&gt;********&lt;/domain:pw&gt;
       12 |         &lt;/domain:authInfo&gt;
@@ -88,7 +88,7 @@
       17 |         &lt;launch:phase&gt;open&lt;/launch:phase&gt;
       18 |       &lt;/launch:create&gt;
       19 |     &lt;/extension&gt;
-      20 |     &lt;clTRID&gt;eppspec2wk7i-0mxwbf61h-7&lt;/clTRID&gt;
+      20 |     &lt;clTRID&gt;eppspec6of69-0mxwdubeb-21&lt;/clTRID&gt;
       21 |   &lt;/command&gt;
       22 | &lt;/epp&gt;
   received
@@ -105,8 +105,8 @@
          |       &lt;/extValue&gt;
          |     &lt;/result&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspec2wk7i-0mxwbf61h-7&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a29533c3a8-11&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspec6of69-0mxwdubeb-21&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a29571cf79-22&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;
@@ -122,7 +122,7 @@
 
   rerun     eppspec run --reference --fault foreign-info-wrong-code --fault policy-error-wrong-code --fault unsupported-check-form-wrong-code launch/create/wrong-phase/inactive@landrush.example</system-out>
         </testcase>
-        <testcase name="launch/security/foreign-info@both.example:landrush" classname="launch" time="0.350">
+        <testcase name="launch/security/foreign-info@both.example:landrush" classname="launch" time="0.210">
             <failure message="launch.security.foreign-application: info by another registrar: wrong result" type="launch.security.foreign-application">FAIL launch.security.foreign-application  must by keyword, RFC 8334 §6
   requires  An unauthorised client&apos;s command on an application gets 2201, unless it is an info that is answered in filtered form.
   found     info by another registrar: wrong result
@@ -136,16 +136,16 @@
        3 |   &lt;command&gt;
        4 |     &lt;info&gt;
        5 |       &lt;domain:info xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspec2wk7i0000.both.example&lt;/domain:name&gt;
+       6 |         &lt;domain:name&gt;eppspec6of690007.both.example&lt;/domain:name&gt;
        7 |       &lt;/domain:info&gt;
        8 |     &lt;/info&gt;
        9 |     &lt;extension&gt;
       10 |       &lt;launch:info xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;&gt;
       11 |         &lt;launch:phase&gt;landrush&lt;/launch:phase&gt;
-      12 |         &lt;launch:applicationID&gt;APP-3-F3014F7A&lt;/launch:applicationID&gt;
+      12 |         &lt;launch:applicationID&gt;APP-5-96456C10&lt;/launch:applicationID&gt;
       13 |       &lt;/launch:info&gt;
       14 |     &lt;/extension&gt;
-      15 |     &lt;clTRID&gt;eppspec2wk7i-0mxwbf61h-10&lt;/clTRID&gt;
+      15 |     &lt;clTRID&gt;eppspec6of69-0mxwdubeb-18&lt;/clTRID&gt;
       16 |   &lt;/command&gt;
       17 | &lt;/epp&gt;
   received
@@ -156,8 +156,8 @@
          |       &lt;msg&gt;Object does not exist: no such application for this name&lt;/msg&gt;
          |     &lt;/result&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspec2wk7i-0mxwbf61h-10&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a29533c3a8-9&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspec6of69-0mxwdubeb-18&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a29571cf79-18&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;

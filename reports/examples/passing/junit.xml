@@ -1,11 +1,11 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<testsuites name="eppspec" tests="4" skipped="0" failures="0" errors="0" time="1.042">
-    <testsuite name="core" tests="1" skipped="0" errors="0" failures="0" time="0.183">
-        <testcase name="core/greeting/on-connect" classname="core" time="0.183"/>
+<testsuites name="eppspec" tests="4" skipped="0" failures="0" errors="0" time="0.660">
+    <testsuite name="core" tests="1" skipped="0" errors="0" failures="0" time="0.052">
+        <testcase name="core/greeting/on-connect" classname="core" time="0.052"/>
     </testsuite>
-    <testsuite name="launch" tests="3" skipped="0" errors="0" failures="0" time="1.079">
-        <testcase name="launch/check/unsupported-form/avail@overlap.example" classname="launch" time="0.363"/>
-        <testcase name="launch/create/wrong-phase/inactive@landrush.example" classname="launch" time="0.353"/>
-        <testcase name="launch/security/foreign-info@both.example:landrush" classname="launch" time="0.362"/>
+    <testsuite name="launch" tests="3" skipped="0" errors="0" failures="0" time="0.406">
+        <testcase name="launch/check/unsupported-form/avail@overlap.example" classname="launch" time="0.089"/>
+        <testcase name="launch/create/wrong-phase/inactive@landrush.example" classname="launch" time="0.118"/>
+        <testcase name="launch/security/foreign-info@both.example:landrush" classname="launch" time="0.198"/>
     </testsuite>
 </testsuites>

@@ -1,9 +1,10 @@
 //! Defects that can be switched on, to show that the checks bite.
 //!
 //! A fault of logic is a condition where that logic is. The others are applied from outside:
-//! `reading` and `subtle` misread commands, `writing` and `launch_data` spoil good responses,
-//! `transport` mishandles the connection, and `races` acts on stale knowledge.
+//! `reading` and `subtle` misread commands, `writing`, `launch_data` and `fee_data` spoil good
+//! responses, `transport` mishandles the connection, and `races` acts on stale knowledge.
 
+mod fee_data;
 pub mod handshake;
 mod launch_data;
 mod objects;

@@ -16,6 +16,7 @@ use crate::reference::switches::Variant;
 
 const TARGET_FILE: &str = "eppspec.toml";
 const CA_FILE: &str = "ca.pem";
+const TOKEN_FILE: &str = "tokens.txt";
 
 /// Everything that a client has to know about a registry.
 pub struct Description<'a> {
@@ -28,6 +29,18 @@ pub struct Description<'a> {
     pub pki: Option<&'a Pki>,
     pub clearinghouse: Option<&'a Path>,
     pub control: &'a control::Access,
+}
+
+impl Description<'_> {
+    fn has_token_file(&self) -> bool {
+        let mut stages = self.zones.iter().flat_map(|zone| &zone.stages);
+        stages.any(|stage| stage.terms.needs_token)
+            && !self.settings.policy.has(Variant::ReusableToken)
+    }
+
+    fn issues_tokens(&self) -> bool {
+        self.has_token_file() && !self.settings.policy.has(Variant::ListedTokens)
+    }
 }
 
 /// Writes the files, and gives the path of the target file.
@@ -48,6 +61,10 @@ pub fn write(folder: &Folder, description: &Description<'_>) -> Result<PathBuf, 
     }
     if description.settings.policy.has(Variant::VendorExtension) {
         files.push(File::public(vendor::SCHEMA_FILE, vendor::SCHEMA.to_owned()));
+    }
+    if description.has_token_file() {
+        let lines = description.settings.tokens.join("\n") + "\n";
+        files.push(File::secret(TOKEN_FILE, lines));
     }
     let unwritable = |error: String| {
         InputError::new(

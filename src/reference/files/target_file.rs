@@ -6,12 +6,14 @@ use std::path::PathBuf;
 use serde::Serialize;
 use toml::ser::Error;
 
-use super::{CA_FILE, Description, Folder, certificate_file, key_file};
+use super::{CA_FILE, Description, Folder, TOKEN_FILE, certificate_file, key_file};
 use crate::reference::policy::{DataModel, Policy};
 use crate::reference::settings::{LOGIN_TOKEN, Settings};
 use crate::reference::switches::{Fault, Variant};
 use crate::reference::variants::{CONTACT_ID_PATTERN, vendor};
-use crate::reference::zone::{Creates, Stage, Zone};
+use crate::reference::zone::{
+    Creates, Fees, PREMIUM_CLASS, PREMIUM_LABELS, RESERVED_LABELS, Stage, Terms, Zone,
+};
 use crate::xml::Edition;
 
 const HEADING: &str = "\
@@ -37,9 +39,10 @@ pub fn text(folder: &Folder, description: &Description<'_>) -> Result<String, Er
     write_access(&mut file, folder, description)?;
     write_policy(&mut file, description)?;
     write_rst(&mut file, description)?;
-    write_hooks(&mut file, folder)?;
+    write_fees(&mut file, description)?;
+    write_hooks(&mut file, folder, description)?;
     for zone in description.zones {
-        write_zone(&mut file, zone, description.settings)?;
+        write_zone(&mut file, zone, folder, description)?;
     }
     Ok(file.0)
 }
@@ -216,7 +219,21 @@ fn write_rst(file: &mut Writer, description: &Description<'_>) -> Result<(), Err
     )
 }
 
-fn write_hooks(file: &mut Writer, folder: &Folder) -> Result<(), Error> {
+fn write_fees(file: &mut Writer, description: &Description<'_>) -> Result<(), Error> {
+    if !description.settings.has_fees_and_tokens() {
+        return Ok(());
+    }
+    file.table("[fees]", "");
+    file.key("classes", [PREMIUM_CLASS])?;
+    let quiet = description.zones.iter().find(|zone| zone.stages.is_empty());
+    file.key_if("quiet_zone", quiet.map(|zone| &zone.name))
+}
+
+fn write_hooks(
+    file: &mut Writer,
+    folder: &Folder,
+    description: &Description<'_>,
+) -> Result<(), Error> {
     let program = std::env::current_exe().unwrap_or_else(|_| PathBuf::from("eppspec"));
     let hook = |arguments: &[&str]| {
         let start = [
@@ -244,13 +261,23 @@ fn write_hooks(file: &mut Writer, folder: &Folder) -> Result<(), Error> {
             "--name={status_name}",
         ]),
     )?;
+    let issue_token = description
+        .issues_tokens()
+        .then(|| hook(&["token", "{domain}"]));
+    file.key_if("issue_token", issue_token)?;
     file.key(
         "set_phase",
         hook(&["phase", "{zone}", "{phase}", "--sub-phase={sub_phase}"]),
     )
 }
 
-fn write_zone(file: &mut Writer, zone: &Zone, settings: &Settings) -> Result<(), Error> {
+fn write_zone(
+    file: &mut Writer,
+    zone: &Zone,
+    folder: &Folder,
+    description: &Description<'_>,
+) -> Result<(), Error> {
+    let settings = description.settings;
     for (place, stage) in zone.stages.iter().enumerate() {
         if place > 0 && zone.is_sequential() {
             file.table("[[zone.next]]", "");
@@ -260,8 +287,46 @@ fn write_zone(file: &mut Writer, zone: &Zone, settings: &Settings) -> Result<(),
         }
         write_stage(file, stage, settings.edition)?;
         write_varied(file, stage, &settings.policy)?;
+        write_terms(file, stage.terms, folder, description)?;
     }
     Ok(())
+}
+
+fn write_terms(
+    file: &mut Writer,
+    terms: Terms,
+    folder: &Folder,
+    description: &Description<'_>,
+) -> Result<(), Error> {
+    if terms.fees != Fees::None {
+        file.key("fee", terms.fees.to_string())?;
+        file.key("premium_names", PREMIUM_LABELS)?;
+        file.key("reserved_names", RESERVED_LABELS)?;
+    }
+    if !terms.needs_token {
+        return Ok(());
+    }
+    let Settings { policy, tokens, .. } = description.settings;
+    if description.has_token_file() {
+        file.key("tokens", folder.path(TOKEN_FILE))?;
+    } else {
+        file.key_if("reusable_token", tokens.first())?;
+    }
+    file.key_if(
+        "issued_tokens",
+        description.issues_tokens().then_some("single-use"),
+    )?;
+    let on_transfer = !policy.has(Variant::TransfersWithoutTokens);
+    file.key_if(
+        "token_commands",
+        on_transfer.then_some(["create", "transfer"]),
+    )?;
+    let shown_to = if policy.has(Variant::TokensNeverShown) {
+        "nobody"
+    } else {
+        "sponsor"
+    };
+    file.key("token_info", shown_to)
 }
 
 /// What the registry's policy decides, and not the phase.

@@ -3,7 +3,7 @@
 use super::phase::{active_stage, zone_of};
 use super::{marks, notices};
 use crate::reference::objects::{Domain, Launch, Name, Store};
-use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
+use crate::reference::protocol::{Code, CommandKind, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::request::Request;
 use crate::reference::switches::{Fault, Variant, opaque};
 use crate::reference::zone::{Creates, Stage, Standing, Zone};
@@ -36,6 +36,24 @@ pub fn create(store: &mut Store, request: &Request<'_>, extension: Option<&Eleme
         )?;
     }
     provision(store, request, name, &stage, evidence?)
+}
+
+/// The name of a transform, and the phase in which that name is or was created. Without one, the
+/// domain mapping refuses the command.
+pub fn governing_stage(
+    store: &Store,
+    kind: CommandKind,
+    request: &Request<'_>,
+) -> Option<(Name, Stage)> {
+    let (name, zone) = zone_of(store, request.object.field("name")?).ok()?;
+    let extension = request.extension(request.settings.edition.launch_namespace());
+    let application = extension.and_then(|launch| launch.token_of("applicationID"));
+    let stage = match application {
+        _ if kind == CommandKind::Create => stage(zone, request, extension).ok()?,
+        Some(id) => zone.stage(&store.applications.get(&name, &id)?.launch.phase)?,
+        None => zone.stage(&store.domains.get(&name)?.launch.phase)?,
+    };
+    Some((name, stage.clone()))
 }
 
 fn stage<'a>(
@@ -125,6 +143,12 @@ fn evidence(
     name: &Name,
     stage: &Stage,
 ) -> Result<Evidence, Refusal> {
+    let is_excused = |fault, by| request.faulty(fault) && request.extension(by).is_some();
+    if is_excused(Fault::FeeExcusesEvidence, ns::FEE)
+        || is_excused(Fault::TokenExcusesEvidence, ns::TOKEN)
+    {
+        return Ok(Evidence::default());
+    }
     let marks = match (extension, request.settings.edition) {
         (None, _) => Vec::new(),
         (Some(extension), Edition::Draft2011) => marks::claims(request, extension)?,

@@ -110,6 +110,10 @@ pub fn decide(
     object.launch.standing = Some(next);
     if status == Status::Allocated {
         object.start_period(now);
+        let application = object.launch.application.as_deref().unwrap_or_default();
+        store
+            .balances
+            .apply_delayed(&object.record.sponsor, application);
     }
     notify(store, settings, &object, status, now);
     if faults.has(Fault::StatusChangeForgotten) {

@@ -9,6 +9,6 @@ mod notices;
 mod phase;
 
 pub use check::check;
-pub use create::create;
+pub use create::{create, governing_stage};
 pub use life_cycle::{OperatorError, decide, notify, set_status};
 pub use manage::{delete, info, update};

@@ -23,7 +23,8 @@ const FORMAT: u32 = 1;
 const MAX_LINE_BYTES: u64 = 16 * 1024;
 const TIMEOUT: Duration = Duration::from_secs(20);
 
-type Answer = Result<(), OperatorError>;
+/// With what the order gives, if anything.
+type Answer = Result<Option<String>, OperatorError>;
 
 /// The content of the control file.
 #[derive(Clone, Serialize, Deserialize)]
@@ -46,6 +47,9 @@ pub enum Order {
         zone: String,
         phase: String,
         sub_phase: Option<String>,
+    },
+    Token {
+        domain: String,
     },
 }
 
@@ -107,12 +111,17 @@ async fn obey(mut stream: TcpStream, token: String, operator: Operator) -> io::R
             application,
             status,
             name,
-        }) => operator.set_status(&domain, application.as_deref(), &status, name.as_deref()),
+        }) => operator
+            .set_status(&domain, application.as_deref(), &status, name.as_deref())
+            .map(|()| None),
         Some(Order::Phase {
             zone,
             phase,
             sub_phase,
-        }) => operator.set_phase(&zone, &phase, sub_phase.as_deref()),
+        }) => operator
+            .set_phase(&zone, &phase, sub_phase.as_deref())
+            .map(|()| None),
+        Some(Order::Token { domain }) => operator.issue_token(&domain).map(Some),
     };
     stream
         .write_all(format!("{}\n", serde_json::to_string(&answer)?).as_bytes())

@@ -7,11 +7,12 @@ use super::details::Details;
 use super::dnssec::Dnssec;
 use super::record::{Access, Record};
 use super::{Launch, Name, Store, availability, grace};
+use crate::reference::protocol::edit::{Edit, insert};
 use crate::reference::protocol::{Code, Fields, Outcome, Refusal, Reply, date_time};
 use crate::reference::request::Request;
 use crate::reference::settings::Settings;
 use crate::reference::switches::{Fault, Variant};
-use crate::reference::zone::{Creates, Phase};
+use crate::reference::zone::{Creates, Phase, Stage};
 use crate::xml::{Element, ns};
 
 const DEFAULT_PERIOD_MONTHS: u32 = 12;
@@ -52,6 +53,31 @@ pub fn check(store: &Store, request: &Request<'_>, phase: Option<&Phase>) -> Out
             .any(|stage| (stage.creates == Creates::Application && takes_rivals) || !contested);
         (!is_open).then_some("Not offered in this phase")
     })
+}
+
+/// In the answer to a check, makes a name unavailable if every active phase has a reason for that.
+pub fn withhold(
+    store: &Store,
+    reply: &mut Reply,
+    reason: impl Fn(&Name, &Stage) -> Option<&'static str>,
+) {
+    let reason_for = |answer: &Element| {
+        let asked = answer.field("name")?;
+        let name = Name::parse(&asked.token()).filter(|_| asked.attribute("avail") == Some("1"))?;
+        let stages = store.zone_of(&name)?.active().iter();
+        let reasons: Option<Vec<_>> = stages.map(|stage| reason(&name, stage)).collect();
+        reasons?.pop()
+    };
+    for answer in reply.data.iter_mut().flat_map(Element::elements_mut) {
+        if let Some(reason) = reason_for(answer) {
+            answer.replace_attribute("name", "avail", "0");
+            insert(
+                answer,
+                1,
+                Element::new(ns::DOMAIN, "reason").with_text(reason),
+            );
+        }
+    }
 }
 
 pub fn info(store: &Store, request: &Request<'_>) -> Outcome {
@@ -286,7 +312,7 @@ fn require_minimum_period(request: &Request<'_>) -> Result<(), Refusal> {
     Err(refusal.about(request.object.required("period")?))
 }
 
-fn period_months(command: &Element) -> u32 {
+pub fn period_months(command: &Element) -> u32 {
     let Some(period) = command.field("period") else {
         return DEFAULT_PERIOD_MONTHS;
     };

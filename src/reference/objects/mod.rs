@@ -1,6 +1,7 @@
 //! RFC 5731 to 5733: domains, hosts and contacts, and the poll queues that report on them.
 
 mod applications;
+mod balances;
 pub mod contact;
 mod details;
 mod dnssec;
@@ -12,6 +13,7 @@ mod name;
 pub mod poll;
 mod record;
 mod store;
+mod tokens;
 pub mod transfer;
 
 use jiff::Timestamp;
@@ -22,6 +24,7 @@ pub use name::Name;
 pub use poll::Message;
 pub use record::Access;
 pub use store::Store;
+pub use tokens::random_token;
 
 use super::protocol::{Code, Fields, Outcome, Refusal, Reply};
 use crate::reference::request::Request;

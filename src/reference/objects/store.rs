@@ -5,9 +5,11 @@ use std::collections::HashMap;
 use jiff::Timestamp;
 
 use super::applications::Applications;
+use super::balances::Balances;
 use super::contact::Contact;
 use super::host::Host;
 use super::poll::Queues;
+use super::tokens::Tokens;
 use super::{Domain, Name};
 use crate::reference::policy::Policy;
 use crate::reference::protocol::TransactionIds;
@@ -25,6 +27,8 @@ pub struct Store {
     pub applications: Applications,
     pub queues: Queues,
     pub departures: Departures,
+    pub balances: Balances,
+    pub tokens: Tokens,
     pub serial: u64,
 }
 
@@ -38,6 +42,8 @@ impl Store {
             applications: Applications::default(),
             queues: Queues::new(policy.queue_length),
             departures: Departures::new(),
+            balances: Balances::default(),
+            tokens: Tokens::default(),
             serial: 0,
         };
         for registrar in REGISTRARS {

@@ -40,7 +40,12 @@ enum Subject {
 
 pub fn domain(store: &mut Store, request: &Request<'_>) -> Outcome {
     let domain = domain::find(store, request)?;
-    let access = domain.access(store, request)?;
+    let has_token = request.extension(ns::TOKEN).is_some();
+    let access = if has_token && request.faulty(Fault::TokenReplacesPassword) {
+        Access::Authorised
+    } else {
+        domain.access(store, request)?
+    };
     let mut transfer = next_step(&domain.record, request, access)?;
     if operation(request) == "request" {
         transfer.expires = Some(domain::extended(domain.require_created()?, request)?);

@@ -60,7 +60,8 @@ impl Faults {
 }
 
 /// Each pair answers one question in two ways.
-const RIVALS: [(Variant, Variant); 10] = [
+const RIVALS: [(Variant, Variant); 11] = [
+    (Variant::ListedTokens, Variant::ReusableToken),
     (Variant::ContactIdPattern, Variant::ExistingContacts),
     (Variant::MinimumData, Variant::PerRegistrarData),
     (Variant::OtherPrefixes, Variant::NoPrefixes),

@@ -146,6 +146,30 @@ pub enum Variant {
     /// Every domain create needs an extension of the vendor's, which has a schema
     VendorExtension,
 
+    // Fees and tokens.
+    /// Neither fees nor allocation tokens are offered
+    NoFeesOrTokens,
+    /// Every zone needs the fee extension
+    FeesEverywhere,
+    /// A command that agrees to more than its fee is refused
+    ExactFees,
+    /// Only a create is answered with fee data, and no balance is shown
+    LeastFeeData,
+    /// Names have no fee class
+    NoFeeClasses,
+    /// A fee check that cannot be priced gives one reason for each name, and no command
+    FeeCheckFailsFast,
+    /// Every zone needs allocation tokens
+    TokensEverywhere,
+    /// Tokens come from a file alone, and none is issued for a name
+    ListedTokens,
+    /// One token applies to every name, any number of times
+    ReusableToken,
+    /// A transfer needs no token, and takes none
+    TransfersWithoutTokens,
+    /// No registrar is shown a token
+    TokensNeverShown,
+
     // Connections.
     /// A login needs a token in an extension
     LoginExtension,

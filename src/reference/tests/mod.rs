@@ -34,6 +34,7 @@ fn registry(edition: Edition, policy: Policy) -> Arc<Registry> {
         faults: Faults::default(),
         schemas: Schemas::embedded(edition),
         trust,
+        tokens: Vec::new(),
     };
     Arc::new(Registry::new(settings, accounts, zones))
 }

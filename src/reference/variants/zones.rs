@@ -2,15 +2,22 @@
 
 use crate::reference::settings::Settings;
 use crate::reference::switches::Variant;
-use crate::reference::zone::{CheckForm, Creates, Phase, Stage, Status, Zone, default_zones};
+use crate::reference::zone::{
+    CheckForm, Creates, Fees, Phase, Stage, Status, Zone, default_zones, zones_with_terms,
+};
 use crate::xml::Edition;
 
 pub fn zones(settings: &Settings) -> Vec<Zone> {
     let mut zones = default_zones(settings.edition, &settings.trust);
+    if settings.has_fees_and_tokens() {
+        zones.extend(zones_with_terms());
+    }
     for variant in &settings.policy.variants {
         match variant {
             Variant::OneZone => zones.retain(|zone| zone.name == "sunrise.example"),
             Variant::OneOpenZone => zones.retain(|zone| zone.name == "zz--example"),
+            Variant::FeesEverywhere | Variant::TokensEverywhere
+                if !settings.has_fees_and_tokens() => {}
             // The 2011 draft has neither registrations nor these phases and statuses.
             _ if settings.edition == Edition::Draft2011 => {}
             // Where phases are active together, only the extension can tell them apart.
@@ -61,6 +68,8 @@ fn vary(variant: Variant, stage: &mut Stage, edition: Edition) {
                 stage.check_forms = vec![CheckForm::Avail];
             }
         }
+        Variant::FeesEverywhere => stage.terms.fees = Fees::Required,
+        Variant::TokensEverywhere => stage.terms.needs_token = true,
         Variant::LateNoticeChecks => {
             let waits = stage.pending || stage.creates == Creates::Application;
             stage.defers_notices = stage.notices && waits;

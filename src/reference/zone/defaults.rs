@@ -2,7 +2,7 @@
 //! are few, and each differs from the others in several ways.
 
 use super::CheckForm::{Avail, Claims, Trademark};
-use super::{Creates, ForeignInfo, MarkModel, Phase, Stage, Status, Zone};
+use super::{Creates, Fees, ForeignInfo, MarkModel, Phase, Stage, Status, Terms, Zone};
 use crate::tmch::{DEFAULT_VALIDATOR, Trust};
 use crate::xml::Edition;
 
@@ -127,6 +127,49 @@ fn zones(validators: Vec<String>) -> Vec<Zone> {
             "A whole launch, driven by the set_phase hook",
             vec![sunrise(), landrush(), claims(), stage("open")],
         ),
+    ]
+}
+
+/// The zones that need a fee or a token, and one in a quiet period.
+pub fn zones_with_terms() -> Vec<Zone> {
+    let paid = Terms {
+        fees: Fees::Required,
+        ..Terms::default()
+    };
+    let early_access = Stage {
+        phase: Phase::new("custom", Some("early-access")),
+        terms: Terms {
+            early_access: true,
+            ..paid
+        },
+        ..stage("custom")
+    };
+    let auction = Stage {
+        phase: Phase::new("custom", Some("auction")),
+        terms: paid,
+        ..sunrise()
+    };
+    let by_token = Stage {
+        phase: Phase::new("claims", Some("invited")),
+        terms: Terms {
+            fees: Fees::Optional,
+            needs_token: true,
+            ..Terms::default()
+        },
+        ..claims()
+    };
+    vec![
+        Zone::simultaneous(
+            "early.example",
+            "Early access beside an auction for mark holders; both need a fee",
+            vec![early_access, auction],
+        ),
+        Zone::simultaneous(
+            "token.example",
+            "Claims registrations that need a token; premium names need a fee too",
+            vec![by_token],
+        ),
+        Zone::simultaneous("quiet.example", "A quiet period", Vec::new()),
     ]
 }
 

@@ -2,10 +2,12 @@
 
 mod defaults;
 mod status;
+mod terms;
 
-pub use defaults::default_zones;
+pub use defaults::{default_zones, zones_with_terms};
 use serde::Serialize;
 pub use status::{Standing, Status};
+pub use terms::{Fees, PREMIUM_CLASS, PREMIUM_LABELS, RESERVED_LABELS, Terms};
 
 use super::protocol::Fields;
 use crate::xml::Element;
@@ -107,6 +109,7 @@ pub struct Stage {
     pub foreign_info: ForeignInfo,
     /// Whether a withdrawn 2011 application is cancelled now and purged later.
     pub purges_later: bool,
+    pub terms: Terms,
 }
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,8 @@
 
 mod dates;
 mod envelope;
+mod fee_check;
+mod fee_data;
 mod history;
 mod launch_check;
 mod launch_data;
@@ -9,6 +11,7 @@ mod marks;
 mod objects;
 mod queue;
 mod response_data;
+mod tokens;
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -90,6 +93,9 @@ pub fn apply(review: &mut Review, context: &Context) {
         response_data::check(review, context, reply);
         launch_check::check(review, context, reply);
         launch_data::check(review, context, reply);
+        fee_check::check(review, context, reply);
+        fee_data::check(review, context, reply);
+        tokens::check(review, context, reply);
     }
 }
 

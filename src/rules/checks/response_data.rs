@@ -87,7 +87,7 @@ fn no_data(review: &mut Review, request: Request, reply: &Reply) {
 }
 
 /// A server may tidy a name that is not in its proper form, so we cannot say how it comes back.
-fn is_improper(name: &str) -> bool {
+pub fn is_improper(name: &str) -> bool {
     !name.is_ascii() || name.ends_with('.') || name.contains(' ')
 }
 

@@ -1,6 +1,7 @@
 //! Each rule is seen to stay quiet on a correct exchange, and to fail alone on one defect in it.
 
 mod core;
+mod fees;
 mod launch;
 mod objects;
 

@@ -5,6 +5,7 @@ use minijinja::{Error, State, Value};
 use super::basic::domain;
 use super::inputs::InZone;
 use super::{marks, notices};
+use crate::session::Stop;
 
 /// A name that the zone takes when it comes with its `proof`.
 pub fn registrable(state: &State) -> Result<String, Error> {
@@ -30,6 +31,17 @@ pub fn listed(state: &State, kind: &str) -> Result<String, Error> {
         .inputs
         .leases
         .lease(call.labels(kind)?, &call.zone().name)?)
+}
+
+/// One of the zone's premium names, which this case alone may create.
+pub fn premium(state: &State) -> Result<String, Error> {
+    let within = InZone::of(state)?;
+    let zone = within.zone();
+    let leased = within.inputs.leases.lease(&zone.premium_names, &zone.name);
+    Ok(leased.map_err(|stop| match stop {
+        Stop::NotTested(_) => Stop::NotTested("`premium_names` has no name that is free".into()),
+        other => other,
+    })?)
 }
 
 /// Names to check, not to create: listed and unlisted ones, in an order that does not alternate.

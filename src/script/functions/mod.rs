@@ -22,6 +22,7 @@ pub fn add_functions(environment: &mut Environment<'static>) {
     environment.add_function("registrable", evidence::registrable);
     environment.add_function("proof", evidence::proof);
     environment.add_function("listed", evidence::listed);
+    environment.add_function("premium", evidence::premium);
     environment.add_function("batch", evidence::batch);
     environment.add_function("mark", marks::mark);
     environment.add_function("mark_values", marks::mark_values);

@@ -122,7 +122,8 @@ impl Bench {
         let edited = folder.path().join("edited.toml");
         let text = std::fs::read_to_string(server.target_file()).unwrap();
         std::fs::write(&edited, edit(&text)).unwrap();
-        let target = Target::load(&edited).unwrap();
+        let mut target = Target::load(&edited).unwrap();
+        setup::call_hooks_in_process(&mut target, &server);
         let filters: Vec<_> = filters.iter().map(ToString::to_string).collect();
         let planned = select(plan(&self.library, &target, Profile::Launch), &filters).unwrap();
         self.outcome(target, Profile::Launch, planned).await

@@ -11,7 +11,7 @@ use tokio_rustls::TlsConnector;
 use super::super::bench::Bench;
 use crate::reference::{Options, Server, Variant};
 use crate::session::Socket;
-use crate::target::{Registrar, Target};
+use crate::target::{Registrar, Target, Tokens};
 use crate::wire::{ReadError, data_unit};
 use crate::xml::{self, Document, Edition, ns};
 
@@ -25,8 +25,8 @@ pub enum Move {
     ConnectAsOther,
     Login,
     WrongLogin,
-    /// The content of a `<command>`. `{application}` and `{message}` are the latest ids, and
-    /// `{listed}` is a label on the claims list.
+    /// The content of a `<command>`. `{application}` and `{message}` are the latest ids,
+    /// `{listed}` is a label on the claims list, and `{token}` is the first allocation token.
     Send(String),
     /// The operator gives the latest application for this name a status.
     Decide(&'static str, &'static str),
@@ -44,6 +44,7 @@ struct Probe {
     connections: Vec<Socket>,
     has_deadline: bool,
     listed: String,
+    token: String,
     application: String,
     message: String,
     transcript: String,
@@ -65,7 +66,13 @@ pub async fn transcript(variants: &[Variant], moves: &[Move]) -> String {
 
     let server = Server::start(options).await.unwrap();
     let target = Target::load(server.target_file()).unwrap();
+    let mut tokens = target.zones.iter().filter_map(|zone| zone.tokens.as_ref());
+    let token = tokens.next().map(|tokens| match tokens {
+        Tokens::SingleUse(file) => file.tokens[0].clone(),
+        Tokens::Reusable(token) => token.clone(),
+    });
     let mut probe = Probe {
+        token: token.unwrap_or_default(),
         server,
         registrar: target.main.clone(),
         target,
@@ -140,11 +147,14 @@ impl Probe {
             "<login><clID>{}</clID><pw>{password}</pw>
              <options><version>1.0</version><lang>en</lang></options>
              <svcs><objURI>{}</objURI>{contacts}
-             <svcExtension><extURI>{}</extURI><extURI>{}</extURI></svcExtension></svcs></login>",
+             <svcExtension><extURI>{}</extURI><extURI>{}</extURI>
+             <extURI>{}</extURI><extURI>{}</extURI></svcExtension></svcs></login>",
             self.registrar.id,
             ns::DOMAIN,
             ns::LAUNCH,
-            ns::SECDNS
+            ns::SECDNS,
+            ns::FEE,
+            ns::TOKEN
         );
         self.send(&login).await;
     }
@@ -153,6 +163,7 @@ impl Probe {
         let command = command
             .replace("{application}", &xml::escape(&self.application))
             .replace("{message}", &xml::escape(&self.message))
+            .replace("{token}", &self.token)
             .replace("{listed}", &self.listed);
         let frame = format!(
             "<epp xmlns='{}'><command>{command}</command></epp>",

@@ -10,6 +10,7 @@ use crate::xml::ns;
 
 const APPLIED: &str = "wanted.landrush.example";
 const REGISTERED: &str = "wanted.claims.example";
+const INVITED: &str = "wanted.token.example";
 const PASSWORD: &str = "<authInfo><pw>Transfer-1</pw></authInfo>";
 const LANDRUSH: &str = "<phase>landrush</phase>";
 const CLAIMS: &str = "<phase>claims</phase>";
@@ -226,6 +227,41 @@ pub fn sign(variant: Variant) -> (Vec<Move>, Mark) {
         V::SponsorIds => session(&[register(), info()], Gains("clID>sponsor-one<")),
         V::VendorExtension => session(&[register()], Gains("has to state the intended use")),
 
+        V::NoFeesOrTokens => greeting(Loses(ns::FEE)),
+        V::FeesEverywhere => session(&[register()], Gains("code=\"2003\"")),
+        V::ExactFees => {
+            let both = token() + &fee("create", "<fee>99</fee>");
+            session(
+                &[extended("create", INVITED, PASSWORD, &both)],
+                Gains("the fee is 10.50"),
+            )
+        }
+        V::LeastFeeData => session(&[allocate(INVITED)], Loses("<fee:balance>")),
+        V::NoFeeClasses => session(&[fee_check(1)], Loses("<fee:class>")),
+        V::FeeCheckFailsFast => session(&[fee_check(99)], Loses("<fee:command")),
+        V::TokensEverywhere => session(&[register()], Gains("code=\"2201\"")),
+        V::ListedTokens => (vec![Move::ReadTargetFile], Loses("issue_token")),
+        V::ReusableToken => session(
+            &[allocate(INVITED), allocate("other.token.example")],
+            Loses("code=\"2201\""),
+        ),
+        V::TransfersWithoutTokens => session(
+            &[
+                allocate(INVITED),
+                ConnectAsOther,
+                Login,
+                plain("transfer op='request'", INVITED, PASSWORD),
+            ],
+            Gains("<domain:trnData"),
+        ),
+        V::TokensNeverShown => {
+            let marker = format!("<info xmlns='{}'/>", ns::TOKEN);
+            session(
+                &[allocate(INVITED), extended("info", INVITED, "", &marker)],
+                Gains("code=\"2201\""),
+            )
+        }
+
         V::LoginExtension => session(&[], Gains("code=\"2200\"")),
         V::LoginSecurity => session(&[], Gains("code=\"2200\"")),
         V::SmallCommands => session(
@@ -269,6 +305,31 @@ fn launch(verb: &str, name: &str, rest: &str, extension: &str) -> Move {
     Send(format!(
         "{command}<extension><{verb} xmlns='{launch}'>{extension}</{verb}></extension>"
     ))
+}
+
+fn extended(verb: &str, name: &str, rest: &str, extension: &str) -> Move {
+    let command = command(verb, name, rest);
+    Send(format!("{command}<extension>{extension}</extension>"))
+}
+
+fn fee(verb: &str, inside: &str) -> String {
+    format!("<{verb} xmlns='{}'>{inside}</{verb}>", ns::FEE)
+}
+
+fn fee_check(years: u8) -> Move {
+    let asked = format!("<command name='create'><period unit='y'>{years}</period></command>");
+    extended("check", INVITED, "", &fee("check", &asked))
+}
+
+fn token() -> String {
+    format!(
+        "<allocationToken xmlns='{}'>{{token}}</allocationToken>",
+        ns::TOKEN
+    )
+}
+
+fn allocate(name: &str) -> Move {
+    extended("create", name, PASSWORD, &token())
 }
 
 fn register() -> Move {

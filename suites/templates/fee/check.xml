@@ -1,0 +1,4 @@
+{% extends "domain/check" %}
+{% block extension %}
+{% include "fee/question" %}
+{% endblock %}

@@ -1,0 +1,7 @@
+{% extends "domain/renew" %}
+{% block extension %}
+{{ super() }}      <fee:renew xmlns:fee="urn:ietf:params:xml:ns:epp:fee-1.0">
+        <fee:currency>{{ currency }}</fee:currency>
+        <fee:fee>{{ amount }}</fee:fee>
+      </fee:renew>
+{% endblock %}

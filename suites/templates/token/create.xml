@@ -1,0 +1,4 @@
+{% extends "launch/create" %}
+{% block extension %}
+{{ super() }}{% include "token/token" %}
+{% endblock %}

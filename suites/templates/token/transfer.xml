@@ -1,0 +1,4 @@
+{% extends "domain/transfer" %}
+{% block extension %}
+{{ super() }}{% include "token/token" %}
+{% endblock %}

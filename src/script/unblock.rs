@@ -4,7 +4,7 @@ use minijinja::Value;
 
 use crate::session::{Client, Created, Kind};
 use crate::target::Role;
-use crate::xml::{Element, ns};
+use crate::xml::{Element, ns, value};
 
 const UPDATE_PROHIBITED: &str = "clientUpdateProhibited";
 
@@ -46,6 +46,7 @@ fn remedies(data: &Element, name: &str) -> Vec<Remedy> {
     let statuses = data.children(data.namespace(), "status");
     let statuses: Vec<_> = statuses
         .filter_map(|status| status.attribute("s"))
+        .map(value::trim)
         .collect();
     let mut remedies = Vec::new();
     if statuses.contains(&"pendingTransfer") && data.namespace() == ns::DOMAIN {

@@ -8,7 +8,7 @@ use super::context::Context;
 use super::reply::Reply;
 use super::request::Request;
 use crate::target::{Creates, Role, Target};
-use crate::xml::{Element, ns};
+use crate::xml::{Element, ns, value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Created {
@@ -211,7 +211,7 @@ impl<'a> ObjectRef<'a> {
         let phase = self.launch_child("phase");
         let sub_phase = phase
             .and_then(|phase| phase.attribute("name"))
-            .map(str::to_owned);
+            .map(value::collapse);
         let phase = phase.map(Element::token).unwrap_or_default();
         let zone = target.zone_of(&self.name, Some(&phase), sub_phase.as_deref());
         let takes_applications = zone.is_some_and(|zone| zone.creates == Creates::Application);

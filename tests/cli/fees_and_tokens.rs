@@ -97,3 +97,22 @@ fn what_the_file_leaves_out_is_not_tested_and_what_is_not_offered_is_not_applica
     let refused = server.run(&["fee/"]).exits(2).finished.stderr;
     assert!(refused.contains("does not offer fee-1.0"), "{refused}");
 }
+
+#[test]
+fn clean_up_reads_padded_statuses_and_sub_phases() {
+    let suite = tempfile::tempdir().unwrap();
+    let case = "[[case]]\nname = 'sub-phase'\ntitle = 'Padded'\nzone = { sub_phase = 'auction' }\n\
+        given = ['contacts']\nlet.name = '{{ registrable() }}'\n\
+        step = [{ send = 'launch/create', edit = [['\"auction\"', '\" auction \"']] }]";
+    fs::write(suite.path().join("padded.toml"), case).unwrap();
+    let server = Server::start(&["--variant=padded-tokens"]);
+    let folder = suite.path().to_str().unwrap();
+    let run = server.run(&[
+        "--suite",
+        folder,
+        "padded/sub-phase",
+        "token/transfer/not-required",
+    ]);
+    assert_eq!(count(&run, "pass"), 2);
+    assert_eq!(run.report()["run"]["leftovers"], serde_json::json!([]));
+}

@@ -10,6 +10,7 @@ use crate::reference::{self, Fault, Policy, Variant};
 use crate::run::{Planned, plan, select};
 use crate::scenario::{Library, Profile};
 use crate::setup::{self, Lab, Subject};
+use crate::target::rst::as_icann_knows;
 use crate::target::{Environment, Target};
 use crate::xml::Edition;
 
@@ -93,6 +94,9 @@ impl Selection {
         let (mut target, lab) = opened?;
         if self.server.read_only {
             target.environment = Environment::Production;
+        }
+        if self.profile == Profile::Rst {
+            target = as_icann_knows(target);
         }
         let mut planned = select(plan(&library, &target, self.profile), &self.filters)
             .map_err(Failure::bad_input)?;

@@ -212,7 +212,8 @@ impl Parameters {
             draft.set("login_extension", extension_content(xml)?);
         }
         draft
-            .comment("Your identifier in IANA's registry of EPP repositories.\nrepository_id = \"ICANNRST\"")
+            .comment("The test that you have booked: rsp-evaluation, pre-delegation or rsp-change.\ntest = \"pre-delegation\"")
+            .comment("Your identifier in IANA's registry of EPP repositories.\nrepository_id = \"EXAMPLE\"")
             .comment("What a lab cannot meet shows as not tested if it is listed here.")
             .comment("out_of_scope = [\"port\", \"dns\", \"public-ca\", \"repository-id\"]");
         Ok(())

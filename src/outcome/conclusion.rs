@@ -69,7 +69,11 @@ impl Outcome {
         for requirement in &mut self.requirements {
             coverage::settle(requirement, &self.cases, is_exhaustive);
         }
-        self.rst = self.run.binding.rst.then(|| Rehearsal::new(&self.cases));
+        self.rst = self
+            .run
+            .binding
+            .rst
+            .then(|| Rehearsal::new(&self.cases, &self.run));
         for excuse in &mut self.gate.known_failures {
             excuse.state = known_failure::state(excuse, &self.run, &self.cases);
         }

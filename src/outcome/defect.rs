@@ -30,7 +30,12 @@ pub fn sightings(cases: &[CaseResult]) -> Vec<Vec<Sighting<'_>>> {
     let mut groups: BTreeMap<_, Vec<Sighting>> = BTreeMap::new();
     for case in cases {
         for finding in &case.findings {
-            let key = (finding.severity, &finding.rule, finding.place());
+            let key = (
+                finding.severity,
+                &finding.rule,
+                finding.place(),
+                &finding.citation,
+            );
             groups.entry(key).or_default().push((case, finding));
         }
     }

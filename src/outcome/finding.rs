@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     CaseRecord, RequirementResult, RstError, RstSeverity, RunInfo, Severity, Specification,
+    is_runners_own,
 };
-use crate::rules::{Basis, Catalogue, Level, RuleId};
+use crate::rules::{Basis, Catalogue, Level, RuleId, Source};
 use crate::xml::Location;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,10 +40,15 @@ impl CaseFinding {
         for (step, record) in case.steps.iter().enumerate() {
             for (index, finding) in record.findings.iter().enumerate() {
                 let labels = record.rst_labels.get(&index).map_or(&[][..], Vec::as_slice);
+                let icann = Specification::get();
+                let ids = match is_runners_own(&case.id) {
+                    true => icann.ids_for(record.operation.as_deref()),
+                    false => &case.rst,
+                };
                 let rst = run
                     .binding
                     .rst
-                    .then(|| Specification::get().error(&case.rst, &finding.rule, labels))
+                    .then(|| icann.error(ids, &finding.rule, labels))
                     .flatten();
                 let place = finding
                     .location
@@ -61,7 +67,14 @@ impl CaseFinding {
                 // ICANN fails some things that an RFC only advises against.
                 let fails_icann = rst
                     .as_ref()
-                    .is_some_and(|error| error.severity == RstSeverity::Error);
+                    .is_some_and(|error| error.severity == RstSeverity::Error)
+                    && !icann.is_advisory(&finding.rule);
+                // Many of ICANN's cases ask the same, and the catalogue cites only the first.
+                let is_icanns = requirement.document == Source::Rst.to_string();
+                let citation = match rst.as_ref().map(|error| &error.case).or(ids.first()) {
+                    Some(id) if is_icanns => format!("{} {id}", requirement.document),
+                    _ => requirement.citation,
+                };
                 gathered.push(Self {
                     rule: finding.rule.clone(),
                     level: requirement.level,
@@ -78,7 +91,7 @@ impl CaseFinding {
                     step,
                     count: 1,
                     requirement: requirement.text,
-                    citation: requirement.citation,
+                    citation,
                     rst,
                     known: None,
                 });

@@ -14,7 +14,9 @@ pub struct Specification {
     warnings: Vec<String>,
     critical: Vec<String>,
     advisory_rules: Vec<RuleId>,
+    pub(super) skips: Vec<String>,
     rules: BTreeMap<RuleId, Vec<String>>,
+    operations: BTreeMap<String, String>,
     common: Vec<String>,
     pub(super) case: Vec<Listed>,
 }
@@ -53,14 +55,20 @@ impl Specification {
             .chain(&case.codes)
     }
 
+    /// The id of the case that answers for a command outside all cases, if there is one.
+    pub(super) fn ids_for(&self, operation: Option<&str>) -> &[String] {
+        let id = operation.and_then(|operation| self.operations.get(operation));
+        id.map(std::slice::from_ref).unwrap_or_default()
+    }
+
     /// What ICANN would call a finding in a case that rehearses `ids`, if it looks for it at all.
-    /// `labels` are the codes that the scenario gave. Without ids, any case will do.
+    /// `labels` are the codes that the scenario gave.
     pub fn error(&self, ids: &[String], rule: &RuleId, labels: &[String]) -> Option<RstError> {
         let candidates: &[String] = match labels {
             [] => self.rules.get(rule)?,
             labels => labels,
         };
-        let rehearsed = |case: &&Listed| ids.is_empty() || ids.contains(&case.id);
+        let rehearsed = |case: &&Listed| ids.contains(&case.id);
         let listed = self.case.iter().filter(rehearsed).find_map(|case| {
             let code = self.codes(case).find(|code| candidates.contains(code))?;
             Some((&case.id, code))

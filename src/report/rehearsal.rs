@@ -20,6 +20,7 @@ fn case(case: &RehearsedCase) -> Vec<String> {
     let leader = ".".repeat(TITLE_WIDTH.saturating_sub(title.chars().count()));
     let status = match case.status {
         RehearsedStatus::Pass => paint(GREEN, "passed"),
+        RehearsedStatus::PartlyTested => paint(YELLOW, "partly tested"),
         RehearsedStatus::Fail => paint(RED, "failed"),
         RehearsedStatus::Error => paint(YELLOW, "not judged"),
         RehearsedStatus::NotTested => paint(YELLOW, "not tested"),
@@ -35,7 +36,11 @@ fn case(case: &RehearsedCase) -> Vec<String> {
         format!("{code} {}", paint(DIM, line(&seen)))
     });
     let reasons = case.reasons.iter().take(MAX_REASONS);
-    let details = errors.chain(reasons.map(|reason| paint(DIM, line(reason))));
+    let others = Vec::from_iter(case.other_findings.iter().map(|rule| rule.as_str()));
+    let others = (!others.is_empty())
+        .then(|| format!("also found, but not judged by ICANN: {}", others.join(", ")));
+    let remarks = reasons.cloned().chain(others);
+    let details = errors.chain(remarks.map(|remark| paint(DIM, line(&remark))));
     let mut lines = vec![format!("  {title}{} {status}", paint(DIM, leader))];
     lines.extend(details.map(|detail| format!("      {detail}")));
     lines

@@ -9,7 +9,8 @@ use super::contents::tally;
 use crate::golden::ChangeKind::{Drift, Missing, Stale};
 use crate::golden::{Comparison, SuiteChange, SuiteChangeKind};
 use crate::outcome::{
-    CaseStatus, Compliance, Obstacle, Outcome, RequirementStatus, Sighting, Verdict, counted,
+    CaseStatus, Compliance, Obstacle, Outcome, Rehearsal, RequirementStatus, Sighting, Verdict,
+    counted,
 };
 
 /// The verdict in words that an auditor cannot mistake.
@@ -81,7 +82,7 @@ fn list<'a>(counts: impl IntoIterator<Item = (usize, &'a str)>) -> String {
 /// What limits the worth of the verdict.
 pub fn caveats(outcome: &Outcome) -> Vec<String> {
     let run = &outcome.run;
-    let mut caveats = Vec::from_iter(outcome.rst.iter().map(|rst| rst.notice.clone()));
+    let mut caveats = Vec::from_iter(outcome.rst.iter().flat_map(Rehearsal::summary));
     if !run.filters.is_empty() {
         caveats.push(format!(
             "Only cases that match {} were run.",

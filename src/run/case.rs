@@ -51,6 +51,7 @@ pub async fn run_script(
         variables: &planned.variables(),
         steps: &planned.case.steps,
         is_rehearsal,
+        takes_internal_errors: planned.profile == Profile::Rst,
         reported,
     };
     let attempt = play(runner, &script).await;

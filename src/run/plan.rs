@@ -39,7 +39,12 @@ pub fn plan(library: &Library, target: &Target, profile: Profile) -> Vec<Planned
             planned.extend(rows.flat_map(|row| planner.expand(case, row)));
         }
     }
-    planned.iter_mut().for_each(|each| each.profile = profile);
+    for each in &mut planned {
+        each.profile = profile;
+        if let Some(reason) = target.rst.leaves_out(&each.case.rst) {
+            each.skip = Some(Ending::NotApplicable(reason.into()));
+        }
+    }
     let properties = PROPERTIES
         .into_iter()
         .filter(|_| profile == Profile::Launch);

@@ -32,6 +32,9 @@ impl Scheduler {
         if let Some(cause) = contradiction(&runner.context, planned) {
             runner.context.halt(&cause);
         }
+        for setting in &runner.context.target.rst.set_aside {
+            runner.context.note_learned(format!("{setting}."));
+        }
         let sessions = usize::from(runner.context.target.limits.sessions.get());
         Arc::new(Self {
             runner,

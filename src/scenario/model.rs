@@ -126,6 +126,10 @@ pub enum ConnectionChoice {
     SelfCertified,
     /// A new one, with the other registrar's certificate.
     BorrowedCertificate,
+    /// A new one, with an unrelated certificate after the registrar's chain.
+    ExtraCertificate,
+    /// A new one, with the authorities of the registrar's chain in reverse order.
+    UnorderedCertificates,
 }
 
 /// A check of the transport that the runner makes and judges itself.

@@ -91,8 +91,6 @@ pub fn registrar_value(role: Role, registrar: &Registrar) -> Value {
 
 /// The certificate that a registrar shows to the server.
 fn certificate(registrar: &Registrar) -> Option<CertificateDer<'static>> {
-    let config = registrar.tls.as_ref()?;
-    let schemes = (config.crypto_provider().signature_verification_algorithms).supported_schemes();
-    let identity = config.client_auth_cert_resolver.resolve(&[], &schemes)?;
+    let identity = crate::wire::tls::identity(registrar.tls.as_ref()?)?;
     identity.cert.first().cloned()
 }

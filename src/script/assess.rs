@@ -9,7 +9,8 @@ use super::settings::blame;
 use crate::rules::{Finding, RuleId, ids};
 use crate::scenario::{Action, Check, CodeMatch, Expectation, Scope, Step};
 use crate::session::{Answer, Client, Context, Entry, INTERNAL_ERROR, Log, Reply, Stop, finding};
-use crate::target::Setting;
+use crate::target::rst::Symptom;
+use crate::target::{Setting, Zone};
 use crate::xml::{Element, ns, value};
 
 /// What the steps so far have shown, as far as it is not yet in the log.
@@ -64,14 +65,7 @@ impl Assessment<'_> {
         let rule = ids::RST_COMMAND_NO_INTERNAL_ERROR;
         if is_rehearsal && answer.reply.code() == Some(INTERNAL_ERROR) {
             let actual = format!("2400 ({})", answer.reply.message());
-            let failed = finding(
-                rule,
-                format!("{title}: the command fails"),
-                "any other result",
-                actual,
-            );
-            let codes = vec!["EPP_GENERIC_COMMAND_ERROR".into()];
-            self.client.log.add_rst_finding(answer.entry, failed, codes);
+            note_internal_error(&mut self.client.log, answer.entry, title, &actual);
             return Err(Stop::Failed);
         }
         self.pending
@@ -176,6 +170,24 @@ impl Assessment<'_> {
         Ok(held)
     }
 
+    /// The words that a failure's message ends in, if ICANN's client lacks a setting that fits it.
+    fn beyond_icann(&mut self, expectation: &Expectation, zone: Option<&Zone>) -> String {
+        let record = self
+            .answer
+            .and_then(|each| self.client.log.step(each.entry));
+        let operation = record.and_then(|record| record.operation.clone());
+        let succeeded = self.answer.is_some_and(|each| each.reply.succeeded());
+        let seen = match (&expectation.check, operation.as_deref()) {
+            _ if expectation.setting == Some(Setting::SponsorId) => Symptom::OtherSponsor,
+            (Check::Code(_), Some(operation)) if !succeeded => Symptom::Refusal(operation),
+            (Check::Code(_), Some("domain:create")) => Symptom::Acceptance,
+            _ => return String::new(),
+        };
+        let set_aside = self.client.context.target.rst.set_aside.iter();
+        let fitting = set_aside.filter(|setting| setting.explains(seen, zone));
+        String::from_iter(fitting.map(|setting| format!(" ({setting})")))
+    }
+
     fn report(&mut self, expectation: &Expectation, mismatch: Mismatch) -> Result<(), Stop> {
         let Mismatch {
             expected,
@@ -206,7 +218,11 @@ impl Assessment<'_> {
             settings.extend(implied.filter(|each| Some(**each) != expectation.setting));
         }
         let zone = zone_in(self.scope.get("zone")).ok();
-        let blamed = blame(&settings, zone.as_ref().map(|zone| &zone.zone), &actual)?;
+        let zone = zone.as_ref().map(|zone| &zone.zone);
+        let blamed = match self.client.context.target.rst.is_rehearsed {
+            true => self.beyond_icann(expectation, zone),
+            false => blame(&settings, zone, &actual)?,
+        };
         let what = expectation.message.clone().unwrap_or(mismatch.what) + &blamed;
         let Some(rule) = &expectation.rule else {
             return Err(Stop::Error(format!(
@@ -244,6 +260,13 @@ impl Assessment<'_> {
         }
         if ends_case { Err(Stop::Failed) } else { Ok(()) }
     }
+}
+
+/// ICANN's client does not try again after a 2400.
+pub fn note_internal_error(log: &mut Log, entry: Entry, title: &str, actual: &str) {
+    let rule = ids::RST_COMMAND_NO_INTERNAL_ERROR;
+    let message = format!("{title}: the command fails");
+    log.add_finding(entry, finding(rule, message, "any other result", actual));
 }
 
 /// Whether one of the step's expectations names this outcome.

@@ -7,7 +7,7 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use tokio::time::{Instant, sleep};
 
-use super::assess::{Assessment, Pending, allows, in_step};
+use super::assess::{Assessment, Pending, allows, in_step, note_internal_error};
 use super::cleanup::clean_up;
 use super::command::{Prepared, transmit};
 use super::expect::Examiner;
@@ -33,6 +33,8 @@ pub struct Script<'a> {
     pub steps: &'a [Step],
     /// Whether the steps exist for ICANN's tests alone.
     pub is_rehearsal: bool,
+    /// Whether a 2400 is an answer like any other, and no reason to start over.
+    pub takes_internal_errors: bool,
     /// A refusal that has been reported already, and the reason to give for a step that meets it.
     pub reported: Option<(Refusal, String)>,
 }
@@ -55,6 +57,7 @@ pub struct Attempt<'a> {
 /// Gives the last attempt.
 pub async fn play<'a>(runner: &'a Runner, script: &Script<'_>) -> Attempt<'a> {
     let mut client = Client::new(&runner.pools);
+    client.retries.takes_internal_errors = script.takes_internal_errors;
     loop {
         let mut attempt = Attempt::new(runner, client, script);
         attempt.result = attempt.play(script).await;
@@ -67,6 +70,12 @@ pub async fn play<'a>(runner: &'a Runner, script: &Script<'_>) -> Attempt<'a> {
             }
             _ => return attempt,
         };
+        // Only a shared fixture starts over in a rehearsal, so that its cases can be judged.
+        if cause == RetryCause::InternalError && runner.context.target.rst.is_rehearsed {
+            let log = &mut attempt.client.log;
+            let entry = log.last();
+            entry.inspect(|entry| note_internal_error(log, *entry, "a shared object", "2400"));
+        }
         client = attempt.clean_up().await;
         client.log.mark_all_housekeeping();
         match cause {

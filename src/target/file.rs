@@ -167,6 +167,7 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
         edition: file.edition,
         schemas: schemas(&file, origin)?,
         name_prefix: name_prefix(file.name_prefix, source)?,
+        rst: rst::read(file.rst, &file.objects, &zones, source)?,
         zones,
         extensions,
         hooks,
@@ -176,7 +177,6 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Target, InputError>
             ..settings
         }),
         limits: file.limits,
-        rst: rst::read(file.rst, &file.objects, source)?,
         objects: file.objects,
         poll: file.poll,
         golden: file.golden.read(file.edition, &namespaces, source)?,

@@ -1,9 +1,14 @@
 //! The `[rst]` table: what ICANN's input parameters say about a registry.
 
+mod icann_client;
+
+use std::collections::BTreeMap;
+
+pub use icann_client::{SetAside, Symptom, as_icann_knows};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Objects;
+use super::{Objects, Zone};
 use crate::input::{InputError, Source, Spanned};
 use crate::wire::Address;
 use crate::xml::{Document, ns};
@@ -12,6 +17,10 @@ use crate::xml::{Document, ns};
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct RstSettings {
+    /// Which of ICANN's tests is rehearsed.
+    pub test: Option<Test>,
+    /// The TLDs that ICANN is given. Default: all.
+    pub zones: Vec<String>,
     /// Which registrars send contacts.
     /// Follows `objects.contacts` where the file leaves it out.
     pub data_model: Option<DataModel>,
@@ -42,15 +51,24 @@ pub struct RstSettings {
     #[cfg_attr(test, schemars(with = "Vec<String>"))]
     pub addresses: Vec<Address>,
     /// The identifier in which ROIDs end.
-    pub repository_id: String,
+    pub repository_id: Option<String>,
+    /// By TLD, for those that have another.
+    pub repository_ids: BTreeMap<String, String>,
     /// What shows as not tested.
     pub out_of_scope: Vec<Subject>,
+    /// Whether the target is as ICANN's client knows it.
+    #[serde(skip_deserializing)]
+    pub is_rehearsed: bool,
+    #[serde(skip)]
+    pub set_aside: Vec<SetAside>,
 }
 
 impl Default for RstSettings {
     fn default() -> Self {
         use ContactElement::{Org, Pc, Sp, Street, Voice};
         Self {
+            test: None,
+            zones: Vec::new(),
             data_model: None,
             dnssec: DnssecInterface::DsData,
             glue_policy: GluePolicy::Wide,
@@ -64,10 +82,34 @@ impl Default for RstSettings {
             login_extension: None,
             login_namespaces: Vec::new(),
             addresses: Vec::new(),
-            repository_id: "ICANNRST".into(),
+            repository_id: None,
+            repository_ids: BTreeMap::new(),
             out_of_scope: Vec::new(),
+            is_rehearsed: false,
+            set_aside: Vec::new(),
         }
     }
+}
+
+impl RstSettings {
+    /// Why the rehearsed test does not have these cases of ICANN's, if it does not.
+    pub fn leaves_out(&self, ids: &[String]) -> Option<&'static str> {
+        let is_production = self.test.is_some_and(|test| test != Test::RspEvaluation);
+        let is_launch = ids.iter().any(|id| id.starts_with("minimumRPMs"));
+        (self.is_rehearsed && is_production && is_launch)
+            .then_some("only the evaluation of a provider has it")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Test {
+    /// The evaluation of a registry service provider.
+    RspEvaluation,
+    PreDelegation,
+    /// The move of a delegated TLD to another provider.
+    RspChange,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -136,6 +178,7 @@ pub enum Subject {
 pub(super) fn read(
     table: Option<Spanned<RstSettings>>,
     objects: &Objects,
+    zones: &[Zone],
     source: &Source,
 ) -> Result<RstSettings, InputError> {
     let span = table.as_ref().map_or(0..0, Spanned::span);
@@ -152,6 +195,13 @@ pub(super) fn read(
         return Err(wrong(
             "`data_model` contradicts `objects.contacts`",
             "the model is \"minimum\" exactly when `objects.contacts` is []",
+        ));
+    }
+    let mut named = settings.zones.iter().chain(settings.repository_ids.keys());
+    if let Some(unknown) = named.find(|name| !zones.iter().any(|zone| zone.name == **name)) {
+        return Err(wrong(
+            &format!("`[rst]` names the TLD {unknown}, which has no [[zone]] table"),
+            "write it as in the ids of cases: in lower case, and as an A-label",
         ));
     }
     if settings.postal_types.is_empty() {

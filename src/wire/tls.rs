@@ -78,6 +78,12 @@ pub fn client_config(
     Ok(Arc::new(config))
 }
 
+/// The chain and the key that a client shows, if it has any.
+pub fn identity(config: &ClientConfig) -> Option<Arc<CertifiedKey>> {
+    let schemes = (config.crypto_provider().signature_verification_algorithms).supported_schemes();
+    config.client_auth_cert_resolver.resolve(&[], &schemes)
+}
+
 /// The cause of a TLS failure, and the remedy where we know one.
 pub(super) fn explain(error: &io::Error) -> String {
     let Some(error) = error

@@ -2,8 +2,9 @@
 {% set offered = greeting.extensions if registrar.extensions is none else registrar.extensions %}
 {% set login_security = "urn:ietf:params:xml:ns:epp:loginSec-1.0" %}
 {% set pw = password | default(registrar.password) %}
-{# RFC 8807 carries a password that is too long for <pw>, or any if the step or the registrar says so. #}
-{% set is_long = registrar.login_security | default(false) or ((pw | length > 16 or secured | default(false)) and login_security in offered) %}
+{% set is_rehearsed = target is defined and target.rst is defined and target.rst.is_rehearsed %}
+{# RFC 8807 carries a password that is too long for <pw>, or any if the step, the registrar or ICANN's test says so. #}
+{% set is_long = registrar.login_security | default(false) or ((pw | length > 16 or secured | default(is_rehearsed)) and login_security in offered) %}
 {% block command %}
     <login>
       <clID>{{ client | default(registrar.id) }}</clID>

@@ -33,7 +33,16 @@ fn the_reference_registry_passes_all_29_and_a_lab_s_limits_are_not_tested() {
         .collect();
     assert_eq!(ids.len(), 29);
     let view = report["rst"]["cases"].as_array().unwrap();
-    assert!(view.iter().all(|case| case["status"] == "pass"));
+    let others = view.iter().filter(|case| case["status"] != "pass");
+    let others = Vec::from_iter(others.map(|case| format!("{} {}", case["id"], case["status"])));
+    let partly = ["01", "02", "14"].map(|id| format!(r#""epp-{id}" "partly-tested""#));
+    assert_eq!(others, partly);
+    for line in [
+        "Nothing that was tested stands between this server and ICANN's test",
+        "Not shown in epp-01: `dns` is in `rst.out_of_scope`",
+    ] {
+        assert!(run.finished.stdout.contains(line), "{line}");
+    }
     assert_eq!(run.rules(), [""; 0]);
     assert_eq!(report["run"]["leftovers"], json!([]));
     assert_eq!(run.statuses()["rst/service/port"], "skip");
@@ -276,6 +285,7 @@ fn an_inconsistent_rst_table_is_refused() {
             "contradicts `objects.contacts`",
         ),
         ("login_extension", "<token>".into(), "not well-formed"),
+        ("zones", vec!["elsewhere"].into(), "has no [[zone]] table"),
         ("addresses", vec!["a b"].into(), "is not HOST"),
     ] {
         let target = server.edited_target(|file| {

@@ -206,6 +206,8 @@ fn write_rst(file: &mut Writer, description: &Description<'_>) -> Result<(), Err
         "addresses",
         Vec::from_iter(addresses.map(|address| address.to_string())),
     )?;
+    let is_reserved = faults.has(Fault::RoidsOfIcann);
+    file.key_if("test", is_reserved.then_some("pre-delegation"))?;
     let beyond_a_lab = [
         "port",
         "dns",
@@ -215,7 +217,7 @@ fn write_rst(file: &mut Writer, description: &Description<'_>) -> Result<(), Err
     ];
     file.key_if(
         "out_of_scope",
-        (!faults.has(Fault::LabInScope)).then_some(beyond_a_lab),
+        (!faults.has(Fault::LabInScope) && !is_reserved).then_some(beyond_a_lab),
     )
 }
 

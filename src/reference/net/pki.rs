@@ -146,6 +146,7 @@ impl Pki {
         Ok(Acceptor {
             tls: TlsAcceptor::from(Arc::new(config)),
             owners: owners.collect(),
+            refuses_chains: faults.has(Fault::ExtraCertificateRefused),
         })
     }
 }
@@ -173,6 +174,7 @@ fn failed(error: impl ToString) -> StartError {
 
 #[derive(Clone)]
 pub struct Acceptor {
+    refuses_chains: bool,
     tls: TlsAcceptor,
     owners: Arc<[(CertificateDer<'static>, String)]>,
 }
@@ -184,14 +186,12 @@ impl Acceptor {
         stream: TcpStream,
     ) -> io::Result<(TlsStream<TcpStream>, Option<String>)> {
         let stream = self.tls.accept(stream).await?;
-        let Some(shown) = stream
-            .get_ref()
-            .1
-            .peer_certificates()
-            .and_then(<[_]>::first)
-        else {
+        let Some([shown, others @ ..]) = stream.get_ref().1.peer_certificates() else {
             return Ok((stream, None));
         };
+        if self.refuses_chains && !others.is_empty() {
+            return Err(io::Error::other("the client shows several certificates"));
+        }
         let owner = self.owners.iter().find(|(issued, _)| issued == shown);
         let (_, owner) =
             owner.ok_or_else(|| io::Error::other("the certificate is no registrar's"))?;

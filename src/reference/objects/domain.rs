@@ -157,6 +157,14 @@ pub fn renew(store: &mut Store, request: &Request<'_>) -> Outcome {
     Ok(Reply::done().with_data(data))
 }
 
+fn new_roid(store: &mut Store, request: &Request<'_>) -> String {
+    let roid = store.next_roid('D');
+    match request.faulty(Fault::RoidsOfIcann) {
+        true => roid.replace("-EPPSPEC", "-ICANNRST"),
+        false => roid,
+    }
+}
+
 pub fn find<'a>(store: &'a Store, request: &Request<'_>) -> Result<&'a Domain, Refusal> {
     let asked = request.object.required("name")?;
     let name = Name::read(asked)?;
@@ -182,7 +190,7 @@ impl Domain {
         dnssec.change(request)?;
         Ok(Self {
             name,
-            record: Record::new(store.next_roid('D'), request)?,
+            record: Record::new(new_roid(store, request), request)?,
             details,
             months: period_months(request.object),
             expires: None,

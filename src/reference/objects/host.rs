@@ -79,6 +79,9 @@ pub fn update(store: &mut Store, request: &Request<'_>) -> Outcome {
                 Code::AssociationProhibits.because("another registrar's domain uses the host")
             );
         }
+        if host.superordinate.is_none() && request.faulty(Fault::ExternalRenameRefused) {
+            return Err(Code::Policy.because("an external host keeps its name"));
+        }
         (name, changed.superordinate) = new_name(store, request, renamed)?;
     }
     changed.require_only_glue(request)?;

@@ -16,7 +16,7 @@ use crate::scenario::{Library, Profile};
 use crate::script::Runner;
 use crate::setup::{self, Lab, Subject};
 use crate::target::Target;
-use crate::target::rst::ContactElement;
+use crate::target::rst::{ContactElement, as_icann_knows};
 use crate::tmch::create_kit;
 use crate::xml::Edition;
 
@@ -99,9 +99,25 @@ impl Bench {
         fault: Option<Fault>,
         cases: &[&str],
     ) -> Result<Outcome, String> {
+        self.rehearse_edited(variants, fault, cases, |_| {}).await
+    }
+
+    /// The same, as if the target file had other settings.
+    pub async fn rehearse_edited(
+        &self,
+        variants: &[Variant],
+        fault: Option<Fault>,
+        cases: &[&str],
+        edit: impl FnOnce(&mut Target),
+    ) -> Result<Outcome, String> {
         let (mut target, _lab) = self
             .start_as(Edition::default(), fault.as_slice(), variants)
             .await;
+        edit(&mut target);
+        let wait = target.limits.poll_timeout;
+        let mut target = as_icann_knows(target);
+        // This registry acts at once, so ICANN's two minutes would only be waited out.
+        target.limits.poll_timeout = wait;
         // The registry refuses an empty fax number, which is asked only where one is required.
         target.rst.required_contact_elements = vec![ContactElement::Fax];
         let filters: Vec<_> = cases.iter().map(ToString::to_string).collect();

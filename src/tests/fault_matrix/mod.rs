@@ -4,6 +4,7 @@
 mod bench;
 mod generated;
 mod rst;
+mod rst_client;
 mod table;
 mod variants;
 

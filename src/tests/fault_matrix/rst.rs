@@ -8,10 +8,22 @@ use wildmatch::WildMatch;
 
 use super::ROWS_AT_ONCE;
 use super::bench::Bench;
-use crate::outcome::{Outcome, RehearsedStatus, Specification, Verdict};
+use crate::outcome::{Outcome, RehearsedCase, RehearsedStatus, Specification, Verdict};
 use crate::reference::{Fault, Variant};
 
-const DOCUMENTATION: &str = include_str!("../../../docs/rst.md");
+pub const DOCUMENTATION: &str = include_str!("../../../docs/rst.md");
+
+/// Two registries whose whole rehearsal is tested here.
+pub const THIN: [Variant; 3] = [
+    Variant::HostAttributes,
+    Variant::MinimumData,
+    Variant::KeyData,
+];
+pub const PER_REGISTRAR: [Variant; 3] = [
+    Variant::PerRegistrarData,
+    Variant::SecureTransfer,
+    Variant::LoginExtension,
+];
 
 pub struct Row {
     pub fault: Fault,
@@ -121,6 +133,12 @@ async fn miss(bench: &Bench, row: Row) -> Option<String> {
     (!missed.is_empty()).then(|| format!("{fault}: no {missed:?}; found {found:?}; {stops:?}"))
 }
 
+/// A lab cannot show all of some cases.
+pub fn has_passed(case: &RehearsedCase) -> bool {
+    use RehearsedStatus::{PartlyTested, Pass};
+    matches!(case.status, Pass | PartlyTested)
+}
+
 /// The ids of ICANN's cases that were skipped; all the others have passed.
 async fn skipped_by(variants: &[Variant]) -> Vec<String> {
     let outcome: Outcome = Bench::shared()
@@ -132,7 +150,7 @@ async fn skipped_by(variants: &[Variant]) -> Vec<String> {
     assert_eq!(outcome.verdict, Verdict::Pass, "{:?}", outcome.reasons);
     assert_eq!(outcome.run.leftovers, [""; 0]);
     let cases = outcome.rst.unwrap().cases.into_iter();
-    let others = cases.filter(|case| case.status != RehearsedStatus::Pass);
+    let others = cases.filter(|case| !has_passed(case));
     others
         .inspect(|case| assert_eq!(case.status, RehearsedStatus::NotApplicable, "{}", case.id))
         .map(|case| case.id.replace("epp-", ""))
@@ -141,12 +159,7 @@ async fn skipped_by(variants: &[Variant]) -> Vec<String> {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_thin_registry_with_attributes_and_keys_passes_all_that_icann_does_not_skip() {
-    let skipped = skipped_by(&[
-        Variant::HostAttributes,
-        Variant::MinimumData,
-        Variant::KeyData,
-    ])
-    .await;
+    let skipped = skipped_by(&THIN).await;
     assert_eq!(
         skipped.join(" "),
         "05 06 07 08 09 10 11 12 13 15 23 24 25 26 27"
@@ -155,10 +168,5 @@ async fn a_thin_registry_with_attributes_and_keys_passes_all_that_icann_does_not
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_per_registrar_registry_with_secure_transfers_and_a_login_extension_passes_all() {
-    let variants = [
-        Variant::PerRegistrarData,
-        Variant::SecureTransfer,
-        Variant::LoginExtension,
-    ];
-    assert_eq!(skipped_by(&variants).await, [""; 0]);
+    assert_eq!(skipped_by(&PER_REGISTRAR).await, [""; 0]);
 }

@@ -15,7 +15,7 @@
   {% for role in roles if role != "registrant" %}
         <domain:contact type="{{ role }}">{{ contacts[registrar.role] }}</domain:contact>
   {% endfor %}
-        <domain:authInfo><domain:pw>{{ "" if empty_password or not target.objects.create_password else secret() ~ (secret() if secure_transfer else "") }}</domain:pw></domain:authInfo>
+        <domain:authInfo><domain:pw>{{ "" if empty_password or (secure_transfer and not target.objects.create_password) else secret() ~ (secret() if secure_transfer else "") }}</domain:pw></domain:authInfo>
       </domain:create>
     </create>
 {% endblock %}

@@ -67,12 +67,12 @@ pub(super) fn settle(
         )
     } else if requirement.level == Level::Policy && requirement.severity == Severity::Note {
         (
-            RequirementStatus::NotApplicable,
+            RequirementStatus::OtherProfile,
             said("it binds only with --profile rst"),
         )
     } else if let Some(profile) = &requirement.other_profile {
         (
-            RequirementStatus::NotApplicable,
+            RequirementStatus::OtherProfile,
             said(&format!("its cases are in --profile {profile}")),
         )
     } else {

@@ -54,6 +54,8 @@ pub enum RequirementStatus {
     Note,
     Pass,
     NotTested,
+    /// Its cases are in a profile that this run did not use.
+    OtherProfile,
     NotApplicable,
     Unobservable,
 }
@@ -76,6 +78,7 @@ impl RequirementStatus {
             Self::Note => "noted",
             Self::Pass => "passed",
             Self::NotTested => "not tested",
+            Self::OtherProfile => "left to another profile",
             Self::NotApplicable => "not applicable",
             Self::Unobservable => "unobservable",
         }

@@ -108,7 +108,7 @@ fn the_four_kinds_of_coverage_are_kept_apart() {
         ("t.other", RequirementStatus::NotApplicable),
         ("t.should", RequirementStatus::NotTested),
         ("t.clearinghouse", RequirementStatus::NotTested),
-        ("t.icann", RequirementStatus::NotApplicable),
+        ("t.icann", RequirementStatus::OtherProfile),
         ("t.hidden", RequirementStatus::Unobservable),
     ] {
         assert_eq!(status(&outcome, rule), Some(expected), "{rule}");

@@ -9,6 +9,7 @@ use super::switches::{Fault, Variant};
 use crate::xml::{Document, Element};
 
 /// A valid command from a registrar that has logged in.
+#[derive(Clone)]
 pub struct Request<'a> {
     pub settings: &'a Settings,
     pub registrar: &'a str,

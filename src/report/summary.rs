@@ -53,8 +53,12 @@ pub fn requirements(outcome: &Outcome) -> String {
     let mut tested = tally(&outcome.requirements);
     let untested = tested.split_off(&RequirementStatus::NotTested);
     let count = |status| untested.get(&status).copied().unwrap_or(0);
+    let left_out = match count(RequirementStatus::OtherProfile) {
+        0 => String::new(),
+        count => format!(", {count} {}", RequirementStatus::OtherProfile.label()),
+    };
     format!(
-        "{} tested ({}), {} not tested, {} not applicable, {} unobservable",
+        "{} tested ({}), {} not tested, {} not applicable, {} unobservable{left_out}",
         tested.values().sum::<usize>(),
         list(
             tested

@@ -50,6 +50,7 @@ pub fn style(status: RequirementStatus) -> Style {
         RequirementStatus::Known | RequirementStatus::Warn | RequirementStatus::NotTested => YELLOW,
         RequirementStatus::Pass => GREEN,
         RequirementStatus::Note
+        | RequirementStatus::OtherProfile
         | RequirementStatus::NotApplicable
         | RequirementStatus::Unobservable => DIM,
     }

@@ -10,6 +10,7 @@ use tokio::sync::Mutex;
 use tokio::time::{Instant, sleep};
 
 use super::client::Client;
+use super::own_messages::Owner;
 use super::reply::{Answer, Reply};
 use super::retry::MOST_POLL_RECONNECTS;
 use super::stop::{RetryCause, Stop};
@@ -59,8 +60,12 @@ impl PollQueues {
             let mut taken = queue.lock().await;
             let read = take_until(client, role, &mut taken, is_wanted).await;
             client.release().await;
-            read?;
-            if let Some(index) = taken.iter().position(is_wanted) {
+            let found = taken.iter().position(is_wanted);
+            // A message that names nothing can be judged, though the guard leaves it in the queue.
+            if found.is_none() || !matches!(read, Err(Stop::NotTested(_))) {
+                read?;
+            }
+            if let Some(index) = found {
                 let PollMessage { reply, step } = taken.remove(index);
                 let entry = client.log.push(step, Judgement::default());
                 return Ok(Answer {
@@ -130,7 +135,8 @@ async fn take_one(
             "acknowledged messages do not leave the poll queue",
         ));
     }
-    if client.context.own_messages.is_ours(role, &id) {
+    let owner = client.context.own_messages.owner(role, &id);
+    if matches!(owner, Some(Owner::Run | Owner::Unknown)) {
         let step = client.log.step(answer.entry).cloned().unwrap_or_default();
         taken.push(PollMessage {
             reply: answer.reply,

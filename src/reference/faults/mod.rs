@@ -2,10 +2,12 @@
 //!
 //! A fault of logic is a condition where that logic is. The others are applied from outside:
 //! `reading` and `subtle` misread commands, `writing`, `launch_data` and `fee_data` spoil good
-//! responses, `transport` mishandles the connection, and `races` acts on stale knowledge.
+//! responses, `history` depends on the stored objects, `transport` mishandles the connection, and
+//! `races` acts on stale knowledge.
 
 mod fee_data;
 pub mod handshake;
+mod history;
 mod launch_data;
 mod objects;
 pub mod races;
@@ -14,6 +16,7 @@ mod subtle;
 pub mod transport;
 mod writing;
 
+pub use history::execute;
 pub use reading::intercept;
 pub use subtle::overlooks;
 pub use writing::write;

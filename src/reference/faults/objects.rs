@@ -17,6 +17,9 @@ pub fn mishandle(fault: Fault, root: &Element) -> Option<Outcome> {
         | (Fault::EveryDeleteForgotten, "delete")
         | (Fault::RenewForgotten, "renew")
         | (Fault::ApprovalForgotten, "approve") => Code::Done,
+        (Fault::HostTransferAccepted, "request") if root.find(ns::HOST, "name").is_some() => {
+            Code::Done
+        }
         (Fault::RemovalForgotten, "update") if removes() => Code::Done,
         (Fault::PendingDeleteForgotten, "delete") => Code::Pending,
         (Fault::UpdateRefused, "update")
@@ -50,6 +53,15 @@ pub fn spoil(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
             root.each(DATA, &mut mix_up_contact)
         }
         Fault::ClientStatusesHidden => root.replace_attribute(&format!("{DATA}/status"), "s", "ok"),
+        Fault::LinkedHidden => root.each(DATA, &mut |data| {
+            data.keep_children(&mut |child| child.attribute("s") != Some("linked"))
+        }),
+        Fault::DisclosureForgotten => root.remove(&format!("{DATA}/disclose")),
+        Fault::TransferMessageNamesNothing
+            if exchange.is(Code::Message) && root.find(ns::DOMAIN, "trnData").is_some() =>
+        {
+            root.remove("response/resData")
+        }
         Fault::HostAddressesHidden => root.remove(&format!("{DATA}/addr")),
         Fault::RegistrantHidden => root.remove(&format!("{DATA}/registrant")),
         Fault::CreatorHidden => root.remove(&format!("{DATA}/crID")),

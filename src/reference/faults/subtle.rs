@@ -1,4 +1,4 @@
-//! Faults that show only on messages which no scripted case sends.
+//! Faults that show only on messages which few clients send.
 
 use crate::reference::switches::{Fault, Faults};
 use crate::xml::{Document, Element, ns};

@@ -318,6 +318,17 @@ fn spoil_text(fault: Fault, exchange: &Exchange<'_>, text: String) -> String {
         Fault::EmptyPrefixInError if exchange.failed() => {
             text.replace("<domain:", "<:").replace("</domain:", "</:")
         }
+        Fault::PasswordNotEscaped => {
+            let parts = text.split_inclusive("<domain:pw>").enumerate();
+            let unescaped = |(place, part): (usize, &str)| match part.split_once("</domain:pw>") {
+                Some((password, rest)) if place > 0 => {
+                    let password = password.replace("&lt;", "<").replace("&amp;", "&");
+                    format!("{password}</domain:pw>{rest}")
+                }
+                _ => part.to_owned(),
+            };
+            parts.map(unescaped).collect()
+        }
         Fault::AmpersandNotEscaped => text.replace("&amp;", "&"),
         _ => text,
     }

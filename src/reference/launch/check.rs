@@ -119,6 +119,9 @@ fn claims<'a>(
     let follows_phase = match form {
         // The check then asks about the claims period, and not about this phase.
         CheckForm::Claims if stage.claims_check_phase.is_some() => false,
+        CheckForm::Claims if request.faulty(Fault::ClaimShownInSunrise) => {
+            stage.mark_models.is_empty()
+        }
         CheckForm::Claims => !request.faulty(Fault::ClaimsCheckIgnoresPhase),
         _ => request.faulty(Fault::TrademarkCheckFollowsPhase),
     };

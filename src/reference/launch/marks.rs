@@ -15,7 +15,7 @@ pub fn verify(
     name: &Name,
     stage: &Stage,
 ) -> Result<Vec<Element>, Refusal> {
-    let pieces: Vec<&Element> = launch
+    let mut pieces: Vec<&Element> = launch
         .elements()
         .filter(|piece| piece.is(ns::LAUNCH, "codeMark") || piece.namespace() == ns::SMD)
         .collect();
@@ -28,6 +28,9 @@ pub fn verify(
     } else {
         stage.marks_per_create
     };
+    if request.faulty(Fault::ExtraMarkIgnored) {
+        pieces.truncate(limit);
+    }
     if let Some(extra) = pieces.get(limit) {
         return Err(Code::Policy
             .because(format!("a create holds {limit} marks at most"))

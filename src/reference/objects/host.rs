@@ -37,6 +37,9 @@ pub fn create(store: &mut Store, request: &Request<'_>) -> Outcome {
             .collect::<Result<_, _>>()?,
     };
     host.require_only_glue(request)?;
+    if host.addresses.is_empty() && request.faulty(Fault::EveryHostNeedsAddress) {
+        return Err(Code::Missing.because("a host needs an address"));
+    }
     let data = Element::new(ns::HOST, "creData")
         .with_field("name", &name)
         .with_field("crDate", date_time(request.now));
@@ -90,6 +93,7 @@ pub fn update(store: &mut Store, request: &Request<'_>) -> Outcome {
         .domains
         .values_mut()
         .chain(store.applications.iter_mut())
+        .filter(|_| !request.faulty(Fault::RenameLeavesDomainsBehind))
     {
         domain.details.rename_server(&old_name, &name);
     }
@@ -137,6 +141,10 @@ fn new_name(
     let Some(superordinate) = store.superordinate(&name) else {
         return Ok((name, None));
     };
+    let is_rename = request.object.name() == "update";
+    if is_rename && request.faulty(Fault::RenameIntoAnyDomain) {
+        return Ok((name, Some(superordinate)));
+    }
     let domain = store.domains.get(&superordinate).ok_or_else(|| {
         Code::NotFound
             .because("the host's domain is not registered")

@@ -22,7 +22,7 @@ pub use domain::Domain;
 pub use launch::Launch;
 pub use name::Name;
 pub use poll::Message;
-pub use record::Access;
+pub use record::{Access, Record, changes};
 pub use store::Store;
 pub use tokens::random_token;
 

@@ -25,7 +25,7 @@ pub struct Record {
     pub transfer: Option<Transfer>,
     pub password: Option<String>,
     /// The `<status>` elements that the client set, by status value.
-    statuses: BTreeMap<String, Element>,
+    pub statuses: BTreeMap<String, Element>,
 }
 
 /// How much of an object a client may read.
@@ -80,10 +80,12 @@ impl Record {
         let Some(offered) = request.object.field("authInfo") else {
             return Ok(Access::Public);
         };
-        match offered.field("pw") {
-            Some(offered) if Some(normalised(offered).as_str()) == password => {
-                Ok(Access::Authorised)
-            }
+        let is_right = |offered: &str, password: &str| {
+            offered == password
+                || (request.faulty(Fault::LongerPasswordAccepted) && offered.starts_with(password))
+        };
+        match offered.field("pw").map(normalised).zip(password) {
+            Some((offered, password)) if is_right(&offered, password) => Ok(Access::Authorised),
             _ => Err(Code::WrongAuthInfo.because("the password does not match")),
         }
     }
@@ -110,6 +112,7 @@ impl Record {
             .iter()
             .any(|part| update.field(part).is_some())
             && request.extension(ns::SECDNS).is_none()
+            && !request.faulty(Fault::EmptyUpdateAccepted)
         {
             return Err(Code::Missing.because("an update needs <add>, <rem> or <chg>"));
         }

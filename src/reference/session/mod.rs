@@ -175,7 +175,9 @@ impl Session {
             stale_application_id: self.glance.as_ref().and_then(Glance::application_id),
         };
         let execute = |store: &mut _| {
-            variants::execute(store, &self.registry.traffic, command.verb, &request)
+            faults::execute(store, &request, &|store, request| {
+                variants::execute(store, &self.registry.traffic, command.verb, request)
+            })
         };
         match &self.glance {
             Some(glance) => glance.act(&mut self.registry.store(), request.registrar, execute),

@@ -431,6 +431,56 @@ faults! {
     ImmediateDeleteSaysPending: "An application that is removed at once gets 1001",
     DeferredDeleteSaysDone: "An application that is purged later gets 1000",
 
+    // Ways round a mark or a notice
+    OtherPhaseSkipsEvidence: "A create that names another phase needs no mark or notice",
+    OtherTypeSkipsEvidence: "A create that names the other type needs no mark or notice",
+    IdnSkipsEvidence: "An internationalised name needs no mark or notice",
+    RivalSkipsEvidence: "A second application for a name needs no mark or notice",
+    ExtraMarkIgnored: "Marks beyond the limit are not read",
+    ClaimShownInSunrise: "A claims check reports claims in a sunrise that needs no notice",
+    AvailableInOtherPhase: "Every name is available in a phase that its zone does not have",
+
+    // Boundaries
+    MonthsAreSyntaxError: "A period in months gets 2001",
+    LongestLabelIsSyntaxError: "A label of 63 characters gets 2001",
+
+    // Prohibitions
+    ApplicationUpdateProhibitionIgnored: "An application is updated despite clientUpdateProhibited",
+    ApplicationDeleteProhibitionIgnored: "An application is deleted despite clientDeleteProhibited",
+    RenewProhibitionIgnored: "A domain is renewed despite clientRenewProhibited",
+    TransferProhibitionIgnored: "A domain's transfer starts despite clientTransferProhibited",
+    UpdateProhibitionStopsDelete: "clientUpdateProhibited also stops a delete",
+    HostUpdateProhibitionIgnored: "A host is updated despite clientUpdateProhibited",
+    HostDeleteProhibitionIgnored: "A host is deleted despite clientDeleteProhibited",
+    ContactUpdateProhibitionIgnored: "A contact is updated despite clientUpdateProhibited",
+    ContactDeleteProhibitionIgnored: "A contact is deleted despite clientDeleteProhibited",
+    ContactTransferProhibitionIgnored: "A contact's transfer starts despite clientTransferProhibited",
+
+    // Hosts, contacts and what uses them
+    ApplicationLinkFails: "Deleting a host or contact that an application uses gets 2400",
+    SubordinatesDeletedWithDomain: "A domain's hosts are deleted with it, whoever uses them",
+    LinkedHidden: "No host or contact is shown as linked",
+    RenameLeavesDomainsBehind: "Domains keep the old name of a renamed host",
+    RenameIntoAnyDomain: "A host can be renamed into a domain that does not exist",
+    EveryHostNeedsAddress: "A host outside the registry needs an address",
+    ForeignHostOrContactDeleted: "Any registrar can delete a host or a contact",
+    DisclosureForgotten: "A contact's disclosure preference is not shown",
+    EmptyUpdateAccepted: "An update that asks for nothing succeeds",
+    UnchosenExtensionSent: "Info holds extensions that the login did not choose",
+
+    // Passwords and the end of a transfer
+    PasswordNotEscaped: "Info writes a domain's password without escaping it",
+    LongerPasswordAccepted: "Authorisation information may have more characters at its end",
+    AuthorisedInfoFiltered: "Info with the right password has no name servers",
+    FinishedTransferForgotten: "A query of a finished transfer gets 2301",
+    TransferQueryPeriodRefused: "A transfer query with a period is refused",
+    SponsorCancelsTransfer: "The sponsor can cancel another registrar's request",
+    HostsStayBehind: "Subordinate hosts keep their sponsor when their domain is transferred",
+    PendingTransferStays: "A domain stays pendingTransfer after its transfer has ended",
+    RequesterNotTold: "No message tells the requester of an approval",
+    TransferMessageNamesNothing: "A message about a transfer does not say which domain it is for",
+    HostTransferAccepted: "A request to transfer a host succeeds",
+
     // Seen only with generated messages
     InstructionRefused: "A processing instruction is refused",
     TrailingCommentRefused: "A comment after the root is refused",
@@ -443,8 +493,6 @@ faults! {
     RepeatedDeclarationRefused: "A name that declares its namespace again is refused",
     PaddedContactRefused: "White space around a contact id is refused",
     LeadingZeroRefused: "A period with a leading zero is refused",
-    MonthsAreSyntaxError: "A period in months gets 2001",
-    LongestLabelIsSyntaxError: "A label of 63 characters gets 2001",
     StatusTextIsSyntaxError: "A status with a text gets 2001",
     PasswordSpacesCollapsed: "Spaces in authorisation information are collapsed",
     BooleanNotValidated: "includeMark may be any text",

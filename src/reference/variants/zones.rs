@@ -75,11 +75,6 @@ fn vary(variant: Variant, stage: &mut Stage, edition: Edition) {
             stage.defers_notices = stage.notices && waits;
         }
         Variant::PlainClaimsCheck => {
-            let is_first_come_sunrise =
-                stage.phase.value == "sunrise" && stage.creates == Creates::Registration;
-            if is_first_come_sunrise && edition == Edition::Rfc8334 {
-                stage.check_forms.push(CheckForm::Claims);
-            }
             let plain = Phase::new("claims", None);
             let differs = stage.phase != plain && stage.check_forms.contains(&CheckForm::Claims);
             stage.claims_check_phase = differs.then_some(plain);

@@ -63,6 +63,7 @@ fn zones(validators: Vec<String>) -> Vec<Zone> {
             "Sunrise registrations that wait for a decision",
             Stage {
                 creates: Creates::Registration,
+                check_forms: vec![Claims, Avail],
                 mark_models: vec![MarkModel::SignedMark, MarkModel::EncodedSignedMark],
                 pending: true,
                 statuses: LIFE_CYCLE.to_vec(),

@@ -20,7 +20,7 @@ fn generated_rows() -> impl Iterator<Item = Row> {
 /// Enough for the property to have tried everything once.
 fn cases(property: &str) -> usize {
     match property {
-        "generated/spelling/check" | "generated/valid/check" => 12,
+        "generated/spelling/check" => 12,
         "generated/sequence/applications" => 3,
         "generated/valid/update" => 25,
         _ => 72,

@@ -30,7 +30,7 @@
   {% endif %}
         <contact:email>hostmaster@{{ target.objects.external_domain }}</contact:email>
         <contact:authInfo>
-          <contact:pw>{{ secret() if target.objects.create_password else "" }}</contact:pw>
+          <contact:pw>{{ contact_auth_info | default(secret()) if target.objects.create_password else "" }}</contact:pw>
         </contact:authInfo>
       </contact:create>
     </create>

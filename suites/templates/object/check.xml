@@ -1,0 +1,2 @@
+{% extends "object/command" %}
+{% set verb = "check" %}

@@ -8,6 +8,7 @@ mod init;
 mod input;
 mod load;
 mod lock;
+mod model;
 mod outcome;
 mod probe;
 mod reference;

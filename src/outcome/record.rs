@@ -65,6 +65,8 @@ pub struct StepRecord {
     pub remark: Option<String>,
     pub elapsed: Duration,
     pub findings: Vec<Finding>,
+    /// How many of the last findings are the model's.
+    pub from_model: usize,
     /// The error codes of ICANN's that a scenario gave to findings, by their place above.
     pub rst_labels: BTreeMap<usize, Vec<String>>,
 }

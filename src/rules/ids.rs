@@ -86,15 +86,26 @@ rules! {
 }
 
 rules! {
+    /// Checked in each exchange by the model of a case's objects, and by nothing else.
+    MODEL_RULES:
+    DATA_HISTORY = "data.history",
+    DATA_PERIOD = "data.period",
+    DATA_SUBORDINATE_HOSTS = "data.subordinate-hosts",
+    DATA_UNAFFECTED = "data.unaffected",
+    DATA_MESSAGE = "data.message",
+}
+
+rules! {
     /// Checked on the connection in each exchange.
     CONNECTION_RULES:
     TCP_FRAME_LENGTH = "tcp.frame.length",
     CORE_COMMAND_ANSWERED = "core.command.answered",
     CORE_RESULT_CLOSES_CONNECTION = "core.result.closes-connection",
+    CORE_RESULT_NO_INTERNAL_ERROR = "core.result.no-internal-error",
 }
 
 rules! {
-    /// Checked by probes, first contact, `load` and by generated cases.
+    /// Checked by probes, first contact, `load`, the model and by generated cases.
     #[cfg(test)]
     OTHER_RULES:
     CLAIMS_CHECK_LISTED = "claims.check.listed",
@@ -116,6 +127,16 @@ rules! {
     CORE_XML_ANY_PREFIX = "core.xml.any-prefix",
     CORE_XML_BYTE_ORDER_MARK = "core.xml.byte-order-mark",
     CORE_XML_EQUIVALENT = "core.xml.equivalent",
+    CORE_TRANSFER_DATA = "core.transfer.data",
+    CONTACT_DELETED = "contact.deleted",
+    CONTACT_STORED = "contact.stored",
+    DNSSEC_REMOVED = "dnssec.removed",
+    DNSSEC_STORED = "dnssec.stored",
+    DOMAIN_DELETED = "domain.deleted",
+    DOMAIN_RENEW_EXTENDS = "domain.renew.extends",
+    DOMAIN_STORED = "domain.stored",
+    HOST_DELETED = "host.deleted",
+    HOST_STORED = "host.stored",
     LAUNCH_APPLICATION_QUALIFIED = "launch.application.qualified",
     LAUNCH_CHECK_NO_MATCH = "launch.check.no-match",
     LAUNCH_CLAIM_STORED = "launch.claim.stored",
@@ -147,7 +168,10 @@ rules! {
 
 /// The rules that any exchange of any case may break.
 pub fn for_every_exchange() -> impl Iterator<Item = &'static str> {
-    EXCHANGE_RULES.iter().chain(CONNECTION_RULES).copied()
+    [EXCHANGE_RULES, MODEL_RULES, CONNECTION_RULES]
+        .into_iter()
+        .flatten()
+        .copied()
 }
 
 #[cfg(test)]
@@ -157,7 +181,7 @@ mod tests {
     #[test]
     fn every_rule_in_code_is_in_the_catalogue() {
         let catalogue = crate::rules::Catalogue::embedded().unwrap();
-        for id in [EXCHANGE_RULES, CONNECTION_RULES, OTHER_RULES].concat() {
+        for id in [EXCHANGE_RULES, MODEL_RULES, CONNECTION_RULES, OTHER_RULES].concat() {
             let requirement = catalogue.get(&id.into()).expect(id);
             assert_eq!(requirement.unobservable, None, "{id}");
         }

@@ -9,7 +9,7 @@ pub mod ids;
 mod judge;
 mod lint;
 mod memory;
-mod message;
+pub mod message;
 mod review;
 mod saved;
 #[cfg(test)]

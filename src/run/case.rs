@@ -53,6 +53,7 @@ pub async fn run_script(
         is_rehearsal,
         takes_internal_errors: planned.profile == Profile::Rst,
         reported,
+        reads_back: planned.profile != Profile::Rst,
     };
     let attempt = play(runner, &script).await;
     let ending = attempt

@@ -1,7 +1,7 @@
 //! Removing what a case created.
 
 use super::unblock::unblock;
-use crate::session::{Client, Created, Kind, Ledger, Stop};
+use crate::session::{Client, Created, Kind, Stop};
 use crate::xml::Element;
 
 pub(super) const NOT_AUTHORISED: u16 = 2201;
@@ -23,7 +23,7 @@ pub async fn clean_up(client: &mut Client) {
         }
         if refused.is_empty() || refused.len() == remaining.len() {
             // The journal keeps them, for `eppspec cleanup`.
-            client.ledger = Ledger::default();
+            (client.ledger, client.model) = Default::default();
             return refused
                 .iter()
                 .for_each(|leftover| client.pools.note_leftover(leftover));

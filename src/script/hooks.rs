@@ -51,7 +51,7 @@ pub async fn run(
             };
             let request = format!("set the launch status of {object} to {status} {status_name}");
             values.extend([
-                ("application", application),
+                ("application", application.clone()),
                 ("status", status.clone()),
                 ("status_name", status_name),
             ]);
@@ -68,7 +68,16 @@ pub async fn run(
         }
     };
 
-    let said = call(client, hook, &HookCall { request, values }, title).await?;
+    let said = call(client, hook, &HookCall { request, values }, title).await;
+    match hook {
+        HookName::SetStatus => {
+            let is_done = matches!(said, Ok(Some(_)));
+            (client.model).note_status(&name, &application, &status, is_done);
+        }
+        HookName::SetPhase => client.model.note_phase_change(),
+        HookName::FindApplication => {}
+    }
+    let said = said?;
     let awaits_server = said.is_none();
     if hook == HookName::FindApplication {
         let id = said.filter(|id| !id.is_empty());

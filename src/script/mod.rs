@@ -9,6 +9,7 @@ mod functions;
 mod hooks;
 mod listed_names;
 mod made_once;
+mod read_back;
 mod refusal;
 mod runner;
 mod settings;

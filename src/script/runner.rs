@@ -150,6 +150,7 @@ impl Runner {
             }
             pool.close_idle(&mut client.log).await;
         }
+        self.context.internal_errors.report(&mut client.log);
         client.log
     }
 

@@ -14,6 +14,7 @@ use super::expect::Examiner;
 use super::functions::{INPUTS, Inputs, zone_in};
 use super::hooks;
 use super::made_once::Made;
+use super::read_back::read_back;
 use super::refusal::Refusal;
 use super::runner::Runner;
 use super::settings::Accepted;
@@ -37,6 +38,8 @@ pub struct Script<'a> {
     pub takes_internal_errors: bool,
     /// A refusal that has been reported already, and the reason to give for a step that meets it.
     pub reported: Option<(Refusal, String)>,
+    /// Whether objects are read after transforms, beyond what the steps say.
+    pub reads_back: bool,
 }
 
 /// One attempt at a script. Its objects exist until [`clean_up`](Self::clean_up).
@@ -52,6 +55,7 @@ pub struct Attempt<'a> {
     /// Who wins a race varies, and with it every later step.
     has_raced: bool,
     moved_zone: Option<Zone>,
+    reads_back: bool,
 }
 
 /// Gives the last attempt.
@@ -102,6 +106,7 @@ impl<'a> Attempt<'a> {
             is_rehearsal: script.is_rehearsal,
             has_raced: false,
             moved_zone: None,
+            reads_back: script.reads_back,
         }
     }
 
@@ -121,6 +126,9 @@ impl<'a> Attempt<'a> {
     async fn play(&mut self, script: &Script<'_>) -> Result<(), Stop> {
         self.bind(script.variables)?;
         let result = self.run(script.steps, Role::Main).await;
+        if self.reads_back && result.is_ok() {
+            read_back(&mut self.client, &self.scope, None).await;
+        }
         if self.has_raced {
             self.client.log.mark_all_housekeeping();
         }
@@ -198,6 +206,9 @@ impl<'a> Attempt<'a> {
             }
             Action::Use(name) => self.use_fixture(name, role).await?,
             Action::Hook(hook) => {
+                if self.reads_back {
+                    read_back(&mut self.client, &self.scope, None).await;
+                }
                 let called =
                     hooks::run(&mut self.client, &mut self.scope, *hook, role, &step.title).await?;
                 self.pending.awaits_server |= called.awaits_server;
@@ -239,6 +250,9 @@ impl<'a> Attempt<'a> {
             }
             let sent = std::mem::take(batch);
             self.has_raced |= sent.iter().any(|prepared| prepared.races);
+            for prepared in sent.iter().filter(|_| self.reads_back) {
+                read_back(&mut self.client, &self.scope, Some(&prepared.request)).await;
+            }
             let (pacing, leases) = (&command.pacing, &self.inputs.leases);
             let answers =
                 transmit(&mut self.client, &sent, pacing, leases, &mut self.scope).await?;

@@ -7,12 +7,14 @@ use super::context::Context;
 use super::guard::Permitted;
 use super::ledger::{Created, Ledger, ObjectRef};
 use super::log::Log;
+use super::modelling::hold_to_model;
 use super::pool::{Lease, Want};
 use super::pools::Pools;
 use super::reply::{Answer, Reply};
 use super::request::Request;
 use super::retry::{Retries, after_hang_up};
 use super::stop::Stop;
+use crate::model::Model;
 use crate::rules::ids;
 use crate::scenario::{ConnectionChoice, Scope};
 use crate::target::Role;
@@ -25,6 +27,7 @@ pub struct Client {
     pub context: Arc<Context>,
     pub log: Log,
     pub ledger: Ledger,
+    pub model: Model,
     pub retries: Retries,
     kept: Option<(Lease, ConnectionChoice)>,
 }
@@ -36,6 +39,7 @@ impl Client {
             context: pools.context.clone(),
             log: Log::default(),
             ledger: Ledger::default(),
+            model: Model::default(),
             retries: Retries::default(),
             kept: None,
         }
@@ -84,6 +88,10 @@ impl Client {
         }
     }
 
+    pub fn keeps_connection(&self) -> bool {
+        self.kept.is_some()
+    }
+
     pub async fn listen(&mut self) -> Result<Answer, Stop> {
         let needs = "`listen` needs `connection = \"own\"` or \"new\" in this step or before it";
         let (lease, _) = self.kept.as_mut().ok_or_else(|| Stop::error(needs))?;
@@ -110,11 +118,16 @@ impl Client {
         };
         self.journal_before(requests.iter().map(|request| (role, *request)));
         self.context.rate_limit.wait(requests.len()).await;
-        let awaited = lease.connection.write(&permitted, pacing).await?;
+        let written = lease.connection.write(&permitted, pacing).await;
+        // The server may have read a part of it.
+        let awaited = written.inspect_err(|_| self.model = Model::default())?;
         let answers = lease.connection.collect(awaited, &mut self.log).await;
         let mut exchanges = requests.iter().zip(answers.iter().map(|each| &each.reply));
         for (request, reply) in exchanges.clone() {
             self.observe(role, request, reply);
+        }
+        for (request, answer) in requests.iter().zip(&answers) {
+            hold_to_model(self, role, request, answer, choice != ConnectionChoice::New);
         }
         self.write_journal();
 

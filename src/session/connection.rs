@@ -12,6 +12,7 @@ use super::guard::Permitted;
 use super::log::{Entry, Log};
 use super::reply::{Answer, Reply};
 use super::request::Request;
+use super::retry::INTERNAL_ERROR;
 use super::socket::Socket;
 use super::stop::Stop;
 use crate::outcome::StepRecord;
@@ -251,7 +252,7 @@ impl Connection {
             elapsed: awaited.instant.elapsed(),
             ..StepRecord::default()
         };
-        let (reply, judgement) = match read {
+        let (reply, mut judgement) = match read {
             // The document is cut short or followed by junk, which explains its other faults.
             Ok(frame) if is_last && !matches!(self.socket.unread(), [] | [0, ..]) => {
                 self.is_out_of_step = true;
@@ -287,6 +288,14 @@ impl Connection {
             context
                 .redactor
                 .add_frames(&mut step, awaited.request, &reply);
+        }
+        // A load counts its refusals itself.
+        if let Some(request) = awaited.request.filter(|_| !log.omits_sound_frames) {
+            let rule = RuleId::from_static(ids::CORE_RESULT_NO_INTERNAL_ERROR);
+            judgement.checked.extend(reply.code().map(|_| rule));
+            if reply.code() == Some(INTERNAL_ERROR) {
+                context.internal_errors.note(request, &step);
+            }
         }
         Answer {
             reply,

@@ -16,6 +16,7 @@ use super::quotes::Quotes;
 use super::rate_limit::RateLimit;
 use super::redact::Redactor;
 use super::request::{Request, encode};
+use super::retry::InternalErrors;
 use super::stop::Stop;
 use super::used_tokens::UsedTokens;
 use crate::lock::locked;
@@ -30,6 +31,7 @@ pub struct Context {
     pub names: Names,
     pub redactor: Redactor,
     pub own_messages: OwnMessages,
+    pub internal_errors: InternalErrors,
     pub(super) judge: Judge,
     pub(super) rate_limit: RateLimit,
     pub(super) circuit_breaker: CircuitBreaker,
@@ -58,6 +60,7 @@ impl Context {
             .for_each(|folder| redactor.hide_folder(folder));
         Arc::new(Self {
             own_messages: OwnMessages::new(names.stem()),
+            internal_errors: InternalErrors::default(),
             judge: Judge::new(target.edition, target.schemas.clone()),
             rate_limit: RateLimit::new(target.limits.commands_per_second),
             circuit_breaker: CircuitBreaker::default(),

@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::outcome::{Purpose, StepRecord};
-use crate::rules::{Finding, Judgement, RuleId};
+use crate::rules::{Finding, Judgement, RuleId, ids};
+
+/// After a finding under one of these, a response's data cannot be taken at its word.
+const UNSOUND_DATA: [&str; 2] = [ids::XML_SCHEMA, ids::DATA_PRESENT];
 
 #[derive(Default)]
 pub struct Log {
@@ -54,8 +57,30 @@ impl Log {
     pub fn add_rst_finding(&mut self, entry: Entry, finding: Finding, codes: Vec<String>) {
         self.checked.insert(finding.rule.clone());
         if let Some(step) = self.step(entry) {
+            let others = step.findings.len().saturating_sub(step.from_model);
+            step.findings.truncate(others);
+            step.from_model = 0;
             step.rst_labels.insert(step.findings.len(), codes);
             step.findings.push(finding);
+        }
+    }
+
+    /// The model says only what nothing else does: its findings give way to a rule's at the same
+    /// place, and to any that is added to the step later.
+    pub(super) fn add_from_model(&mut self, entry: Entry, judgement: Judgement) {
+        self.checked.extend(judgement.checked);
+        let Some(step) = self.step(entry) else {
+            return;
+        };
+        for finding in judgement.findings {
+            let path = |finding: &Finding| finding.location.as_ref().map(|at| at.path.clone());
+            let explains = |other: &Finding| {
+                UNSOUND_DATA.contains(&other.rule.as_str()) || path(other) == path(&finding)
+            };
+            if !step.findings.iter().any(explains) {
+                step.findings.push(finding);
+                step.from_model += 1;
+            }
         }
     }
 

@@ -16,6 +16,7 @@ mod identity;
 pub mod journal;
 mod ledger;
 mod log;
+mod modelling;
 mod names;
 mod own_messages;
 mod poll_queue;

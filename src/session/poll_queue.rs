@@ -68,6 +68,10 @@ impl PollQueues {
             if let Some(index) = found {
                 let PollMessage { reply, step } = taken.remove(index);
                 let entry = client.log.push(step, Judgement::default());
+                if let Some(message) = reply.frame() {
+                    let judgement = client.model.read_message(message, &client.context.target);
+                    client.log.add_from_model(entry, judgement);
+                }
                 return Ok(Answer {
                     reply,
                     entry,

@@ -19,6 +19,8 @@ type Racer<'a> = (Role, &'a Request);
 pub async fn race(client: &mut Client, racers: &[Racer<'_>]) -> Result<Vec<Answer>, Stop> {
     for (role, request) in racers {
         client.permit(*role, &[request])?;
+        // The order in which the server carries them out cannot be known.
+        (client.model).forget_subject(request.frame(), &client.context.target);
     }
     client.release().await;
     let mut leases = Vec::new();

@@ -33,7 +33,9 @@ pub use known_failure::KnownFailure;
 pub use registrar::{Registrar, Role};
 pub use secret::variable as secret_variable;
 pub use setting::Setting;
-pub use settings::{ClearinghouseSettings, Environment, HostModel, Limits, Objects, PollSettings};
+pub use settings::{
+    ClearinghouseSettings, ContactRole, Environment, HostModel, Limits, Objects, PollSettings,
+};
 pub use tokens::{TokenCommand, TokenFile, Tokens};
 pub use transport::Transport;
 pub use unfilled::{BLANK, blanks};

@@ -1,7 +1,7 @@
 //! Defects that can be switched on, to show that the checks bite.
 //!
 //! A fault of logic is a condition where that logic is. The others are applied from outside:
-//! `reading` and `subtle` misread commands, `writing`, `launch_data` and `fee_data` spoil good
+//! `reading` and `subtle` misread commands, `writing`, `launch_data`, `fee_data` and `read_back` spoil good
 //! responses, `history` depends on the stored objects, `transport` mishandles the connection, and
 //! `races` acts on stale knowledge.
 
@@ -11,6 +11,7 @@ mod history;
 mod launch_data;
 mod objects;
 pub mod races;
+mod read_back;
 mod reading;
 mod subtle;
 pub mod transport;

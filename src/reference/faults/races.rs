@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::reference::objects::{Domain, Name, Store};
-use crate::reference::protocol::{Fields, Outcome};
+use crate::reference::protocol::{Code, Fields, Outcome};
 use crate::reference::registry::Registry;
 use crate::reference::switches::{Fault, Faults};
 use crate::xml::{Document, ns};
@@ -11,7 +11,8 @@ use crate::xml::{Document, ns};
 /// Far longer than a client takes from one write to the next, even on a busy machine.
 const WINDOW: Duration = Duration::from_millis(200);
 
-const CREATE_RACES: [Fault; 4] = [
+const CREATE_RACES: [Fault; 5] = [
+    Fault::ConcurrentCreatesFail,
     Fault::RacingCreatesBothWin,
     Fault::RaceLoserBecomesSponsor,
     Fault::RacingApplicationsShareId,
@@ -85,6 +86,13 @@ impl Glance {
                 if let Some(domain) = taken.filter(|domain| domain.record.creator != registrar) {
                     registrar.clone_into(&mut domain.record.sponsor);
                 }
+            }
+            // The serial number has moved if another create came between.
+            Fault::ConcurrentCreatesFail
+                if store.serial != self.serial && store.serial.is_multiple_of(3) =>
+            {
+                store.serial += 1;
+                return Err(Code::Failed.because("deadlock"));
             }
             Fault::RacingApplicationLost | UPDATE_RACE => self.restore_applications(store),
             _ => {}

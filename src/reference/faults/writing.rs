@@ -2,7 +2,7 @@
 
 use jiff::SignedDuration;
 
-use super::{fee_data, launch_data, objects};
+use super::{fee_data, launch_data, objects, read_back};
 use crate::reference::protocol::edit::Edit;
 use crate::reference::protocol::{Code, Fields, date_time};
 use crate::reference::switches::{Fault, Faults};
@@ -53,6 +53,7 @@ pub fn write(faults: &Faults, body: Element, command: Option<&Document>) -> Stri
         spoil_dates(fault, &mut root);
         launch_data::spoil(fault, &exchange, &mut root);
         fee_data::spoil(fault, &mut root);
+        read_back::spoil(fault, &exchange, &mut root);
         objects::spoil(fault, &exchange, &mut root);
     }
     let text = format!("{DECLARATION}\n{}", root.to_xml());

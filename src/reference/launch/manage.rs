@@ -36,9 +36,12 @@ pub fn info(store: &Store, request: &Request<'_>, extension: &Element) -> Outcom
         .launch
         .data(request.settings.edition)
         .with_children(evidence.cloned());
-    Ok(Reply::done()
+    let mut reply = Reply::done()
         .with_data(object.requested_data(store, request, access))
-        .with_extension(data))
+        .with_extension(data);
+    let dnssec = object.dnssec.info().filter(|_| may_see);
+    (reply.extensions).extend(dnssec.filter(|data| request.chose(data.namespace())));
+    Ok(reply)
 }
 
 pub fn update(store: &mut Store, request: &Request<'_>, extension: &Element) -> Outcome {
@@ -52,7 +55,7 @@ pub fn update(store: &mut Store, request: &Request<'_>, extension: &Element) -> 
     if request.faulty(Fault::UpdateFails) {
         return Err(Code::Failed.because("internal error"));
     }
-    let changed = application.updated(store, request)?;
+    let changed = domain::changed(store, request, application.clone())?;
     if request.faulty(Fault::UpdateChangesRivals) {
         let rivals = store
             .applications
@@ -74,6 +77,11 @@ pub fn delete(store: &mut Store, request: &Request<'_>, extension: &Element) -> 
         return domain::delete(store, request);
     }
     let mut application = own_application(store, request, extension, &DELETE)?.clone();
+    if request.faulty(Fault::DeleteTakesFirstApplication) {
+        let mut rivals = store.applications.of(&application.name).iter();
+        let first = rivals.find(|rival| rival.record.sponsor == request.registrar);
+        application = first.cloned().unwrap_or(application);
+    }
     application.record.forbid("clientDeleteProhibited")?;
     let is_stuck =
         request.faulty(Fault::DeleteAfterUpdateForgotten) && application.record.has_been_updated();

@@ -26,7 +26,7 @@ pub struct Domain {
     months: u32,
     pub expires: Option<Timestamp>,
     pub renewed: Option<Timestamp>,
-    dnssec: Dnssec,
+    pub dnssec: Dnssec,
     pub launch: Launch,
 }
 
@@ -110,9 +110,25 @@ pub fn update(store: &mut Store, request: &Request<'_>) -> Outcome {
     if !request.faulty(Fault::ForeignDomainUpdated) {
         domain.record.require_sponsor(request)?;
     }
-    let changed = domain.updated(store, request)?;
+    let changed = changed(store, request, domain.clone())?;
     store.domains.insert(changed.name.clone(), changed);
     Ok(Reply::done())
+}
+
+/// The domain or application as an update leaves it.
+pub fn changed(store: &mut Store, request: &Request<'_>, old: Domain) -> Result<Domain, Refusal> {
+    let changed = old.updated(store, request);
+    if changed.is_err() && request.faulty(Fault::RefusedUpdateRemoves) {
+        let mut spoiled = old;
+        let removed = request.object.field("rem");
+        if removed.is_some_and(|removed| spoiled.details.remove(request, removed).is_ok()) {
+            match spoiled.launch.application {
+                Some(_) => store.applications.put(spoiled),
+                None => drop(store.domains.insert(spoiled.name.clone(), spoiled)),
+            }
+        }
+    }
+    changed
 }
 
 pub fn delete(store: &mut Store, request: &Request<'_>) -> Outcome {
@@ -192,7 +208,10 @@ impl Domain {
             name,
             record: Record::new(new_roid(store, request), request)?,
             details,
-            months: period_months(request.object),
+            months: match request.faulty(Fault::CreatePeriodIgnored) {
+                true => DEFAULT_PERIOD_MONTHS,
+                false => period_months(request.object),
+            },
             expires: None,
             renewed: None,
             dnssec,

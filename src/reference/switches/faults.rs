@@ -271,6 +271,17 @@ faults! {
     RenewNeedsExtension: "A renewal without launch data gets 2003",
     TransferNeedsExtension: "A transfer without launch data gets 2003",
 
+    // Seen only beside an object's history
+    SubordinateHostsHidden: "A domain never shows the hosts under it",
+    UntouchedShowsUpdate: "An object that was never modified has upID and upDate",
+    UntouchedShowsTransfer: "An object that was never transferred has trDate",
+    CreatePeriodIgnored: "Every create is for one year",
+    RefusedUpdateRemoves: "An update that is refused still removes name servers and contacts",
+    ApplicationDnssecHidden: "An application's DNSSEC data is taken, and never shown",
+    DeleteTakesFirstApplication: "A delete removes the registrar's first application for the name",
+    MessageShowsOtherSponsor: "A message about an application names the second registrar as its sponsor",
+    ConcurrentCreatesFail: "Of creates that overlap, every third gets 2400",
+
     // Applications
     ApplicationIdIgnored: "Commands act on a name's first application, whatever the id",
     ApplicationShownAsDomain: "A plain info shows an application to anyone as a domain",

@@ -11,10 +11,11 @@ use fastrand::Rng;
 use futures_util::{StreamExt, stream};
 
 use super::bench::Bench;
-use crate::outcome::CaseStatus;
+use crate::outcome::{CaseResult, CaseStatus, Severity};
 use crate::reference::Variant;
 use crate::report::case_text;
-use crate::run::Planned;
+use crate::rules::ids;
+use crate::run::{Planned, select};
 use crate::xml::Edition;
 use signs::{Mark, sign};
 
@@ -58,6 +59,26 @@ async fn no_combination_of_variants_fails_a_case() {
     assert!(complaints.is_empty(), "{}", complaints.join("\n\n"));
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn transient_failures_are_one_warning_with_their_count() {
+    let one_case = |planned| select(planned, &["core/objects/check".to_owned()]).unwrap();
+    let (bench, variants) = (Bench::shared().await, [Variant::TransientFailures]);
+    let outcome = bench.vary(Edition::default(), &variants, one_case).await;
+    let findings: Vec<_> = outcome.cases.iter().flat_map(|it| &it.findings).collect();
+    let [warning] = findings[..] else {
+        panic!("{findings:#?}");
+    };
+    assert_eq!(warning.rule.as_str(), ids::CORE_RESULT_NO_INTERNAL_ERROR);
+    assert_eq!(warning.severity, Severity::Warning);
+    let counts = warning.actual.as_deref().unwrap();
+    // The delete is the clean-up's.
+    for command in ["1 to domain:create", "1 to domain:delete"] {
+        assert!(counts.contains(command), "{counts}");
+    }
+    let is_sound = |case: &CaseResult| matches!(case.status, CaseStatus::Pass | CaseStatus::Warn);
+    assert!(outcome.cases.iter().all(is_sound));
+}
+
 async fn false_verdicts(seed: u64, cases: usize) -> Option<String> {
     let mut random = Rng::with_seed(seed);
     let edition = match seed % 4 {
@@ -74,7 +95,14 @@ async fn false_verdicts(seed: u64, cases: usize) -> Option<String> {
     };
     let outcome = Bench::shared().await.vary(edition, &variants, slice).await;
 
+    // A 2400 may be transient, and the run still tells of it.
+    let tells_of_2400 = |case: &CaseResult| {
+        variants.contains(&Variant::TransientFailures)
+            && case.status == CaseStatus::Warn
+            && matches!(&case.findings[..], [only] if only.rule.as_str() == ids::CORE_RESULT_NO_INTERNAL_ERROR)
+    };
     let wrong: Vec<_> = (outcome.cases.iter())
+        .filter(|case| !tells_of_2400(case))
         .filter(|case| !matches!(case.status, CaseStatus::Pass | CaseStatus::Skip))
         .map(|case| format!("{}\n{}", case.id, case_text(case, &outcome.run)))
         .collect();

@@ -1,0 +1,147 @@
+//! Reading a field from XML. Commands and responses use the same elements, so one reader serves both.
+
+use std::net::IpAddr;
+
+use super::field::{CONTACT_ROLES, Field, POSTAL_FORMS, POSTAL_PARTS, Values};
+use super::object::ObjectKind;
+use crate::rules::message::{folded, own_child, own_children, statuses, token};
+use crate::target::{ContactRole, Role, Target};
+use crate::tmch::SignedMark;
+use crate::xml::{Document, Element, ns};
+
+/// The fields that a client sets in the object's own namespace.
+pub fn client_fields(kind: ObjectKind, target: &Target) -> Vec<Field> {
+    let mut fields = vec![Field::Statuses];
+    match kind {
+        ObjectKind::Host => fields.push(Field::Addresses),
+        ObjectKind::Contact => {
+            fields.extend([Field::Password, Field::Voice, Field::Fax, Field::Email]);
+            for form in POSTAL_FORMS {
+                fields.extend(POSTAL_PARTS.map(|part| Field::Postal(form, part)));
+            }
+        }
+        ObjectKind::Domain => {
+            fields.extend([Field::Password, Field::NameServers, Field::Glue]);
+            // A server need not keep a role that it does not support.
+            let [admin, tech, billing] = CONTACT_ROLES.map(Field::Contact);
+            fields.extend(target.objects.contacts.iter().map(|role| match role {
+                ContactRole::Registrant => Field::Registrant,
+                ContactRole::Admin => admin,
+                ContactRole::Tech => tech,
+                ContactRole::Billing => billing,
+            }));
+        }
+    }
+    fields
+}
+
+/// The values of a field in `parent`, in the one spelling that is compared. `name` is the object's.
+pub fn read(field: Field, parent: &Element, name: &str) -> Values {
+    let children = own_children(parent, field.element());
+    let values: Vec<String> = match field {
+        Field::Statuses => statuses(parent)
+            .filter(|status| status.starts_with("client"))
+            .map(str::to_owned)
+            .collect(),
+        Field::Password => children
+            .filter_map(|auth| own_child(auth, "pw").map(Element::token))
+            .collect(),
+        Field::Contact(role) => children
+            .filter(|contact| token(contact, "type") == Some(role))
+            .map(folded)
+            .collect(),
+        Field::NameServers => children.flat_map(Element::elements).map(server).collect(),
+        Field::Glue => (children.flat_map(Element::elements))
+            .filter(|each| is_within(&server(each), name))
+            .flat_map(|each| {
+                let addresses = own_children(each, "hostAddr");
+                addresses.map(|ip| format!("{} {}", server(each), address(ip)))
+            })
+            .collect(),
+        Field::Addresses => children.map(address).collect(),
+        Field::Postal(form, part) => children
+            .filter(|info| token(info, "type") == Some(form))
+            .map(|info| {
+                let parts = info.descendants().filter(|each| each.name() == part);
+                let lines = parts.map(folded).filter(|line| !line.is_empty());
+                lines.collect::<Vec<_>>().join(" ")
+            })
+            .collect(),
+        Field::DsRecords => children
+            .map(|record| joined(record, ["keyTag", "alg", "digestType", "digest"]).to_lowercase())
+            .collect(),
+        // A server that takes keys may show each inside the DS record that it made from it.
+        Field::Keys => (parent.descendants())
+            .filter(|each| each.is(ns::SECDNS, "keyData"))
+            .map(|key| joined(key, ["flags", "protocol", "alg", "pubKey"]))
+            .collect(),
+        Field::Marks => (parent.descendants())
+            .filter(|each| each.is(ns::MARK, "mark"))
+            .flat_map(rights)
+            .collect(),
+        Field::Roid => children.map(Element::token).collect(),
+        _ => children.map(folded).collect(),
+    };
+    values.into_iter().filter(|each| !each.is_empty()).collect()
+}
+
+/// The marks of a create. `None` if the server may know of others, as it does behind a code.
+pub fn marks(document: &Document, launch: &Element) -> Option<Values> {
+    let mut values = read(Field::Marks, launch, "");
+    for evidence in launch.elements() {
+        match evidence.name() {
+            "codeMark" if evidence.child(ns::MARK, "mark").is_none() => return None,
+            "encodedSignedMark" => {
+                let signed = SignedMark::from_element(document, evidence).ok()?;
+                values.extend(rights(signed.mark.element()));
+            }
+            _ => {}
+        }
+    }
+    (!values.is_empty()).then_some(values)
+}
+
+/// The ids that surely are not this registrar's. It may be shown under an id that we do not know.
+pub fn rival_ids(role: Role, target: &Target) -> Values {
+    let ids = |role| {
+        let registrar = target.registrar(role).into_iter();
+        let ids = registrar.flat_map(|registrar| [&registrar.id, &registrar.sponsor_id]);
+        Values::from_iter(ids.map(|id| id.to_ascii_lowercase()))
+    };
+    &ids(role.opposite()) - &ids(role)
+}
+
+/// Whether a host's name is a domain's, or below it.
+pub fn is_within(host: &str, domain: &str) -> bool {
+    host.strip_suffix(domain)
+        .is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+}
+
+fn server(element: &Element) -> String {
+    let name = folded(own_child(element, "hostName").unwrap_or(element));
+    name.trim_end_matches('.').to_owned()
+}
+
+fn address(element: &Element) -> String {
+    let text = folded(element);
+    text.parse::<IpAddr>().map_or(text, |ip| ip.to_string())
+}
+
+/// Three numbers, and a digest or a key.
+fn joined(record: &Element, parts: [&str; 4]) -> String {
+    let part = |name| {
+        let text = own_child(record, name).map(Element::token);
+        let text = text.unwrap_or_default().replace(' ', "");
+        text.parse::<u16>().map_or(text, |n| n.to_string())
+    };
+    parts.map(part).join(" ")
+}
+
+/// The id and the name of each trademark, treaty or court ruling in a mark.
+fn rights(mark: &Element) -> impl Iterator<Item = String> {
+    mark.elements().map(|right| {
+        let part = |name| own_child(right, name).map(Element::token);
+        let parts = ["id", "markName"].into_iter().filter_map(part);
+        parts.collect::<Vec<_>>().join(" ")
+    })
+}

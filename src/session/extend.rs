@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use super::object_ref::ObjectRef;
 use super::stop::Stop;
 use crate::target::{CommandValues, Role, Target, Zone, extension_elements};
 use crate::xml::{Document, Element, ns};
@@ -100,72 +101,36 @@ fn values_of<'t>(
     target: &'t Target,
 ) -> Option<(CommandValues, Option<&'t Zone>)> {
     let verb = command.elements().find(|each| each.name() != "clTRID")?;
-    let object = verb
-        .elements()
-        .next()
-        .filter(|object| object.namespace() != ns::EPP);
-    let fields = |name| {
-        object
-            .into_iter()
-            .flat_map(move |object| object.children(object.namespace(), name))
-    };
-    let names: Vec<_> = fields("name")
-        .chain(fields("id"))
-        .map(Element::token)
-        .collect();
-    let name = names.first().cloned().unwrap_or_default();
-
-    let launch = target.edition.launch_namespace();
-    let phase = command
-        .child(ns::EPP, "extension")
-        .and_then(|own| own.find(launch, "phase"));
-    let sub_phase = phase.and_then(|phase| phase.attribute("name"));
-    let phase = phase.map(Element::token);
-    let is_contact = object.is_some_and(|object| object.namespace() == ns::CONTACT);
-    let zone = target
-        .zone_of(&name, phase.as_deref(), sub_phase)
-        .filter(|_| !is_contact);
-    let zone_labels = zone.map_or(0, |zone| zone.name.split('.').count());
-    let is_idn = |name: &String| {
-        let mut own = name.rsplit('.').skip(zone_labels);
-        !is_contact
-            && own.any(|label| !label.is_ascii() || label.to_ascii_lowercase().starts_with("xn--"))
-    };
-
-    let period = fields("period").next();
-    let unit = period
-        .and_then(|period| period.attribute("unit"))
-        .unwrap_or("y")
-        .trim();
-    let period = period
-        .and_then(|period| period.token().parse().ok())
-        .unwrap_or(1_u32);
-    let values = CommandValues {
-        command: match object {
-            Some(object) => ns::display_name(object.namespace(), verb.name()),
-            None => verb.name().to_owned(),
-        },
+    let mut values = CommandValues {
+        command: verb.name().to_owned(),
         op: verb.attribute("op").unwrap_or_default().trim().to_owned(),
-        idn: names.iter().any(is_idn),
-        name,
-        names,
-        period,
-        unit: unit.to_owned(),
-        years: if unit == "m" {
-            period.div_ceil(12)
-        } else {
-            period
-        },
-        zone: zone.map(|zone| zone.name.clone()).unwrap_or_default(),
-        sub_phase: match &phase {
-            Some(_) => sub_phase.map(str::to_owned),
-            None => zone.and_then(|zone| zone.sub_phase.clone()),
-        }
-        .unwrap_or_default(),
-        phase: phase
-            .or(zone.map(|zone| zone.phase.clone()))
-            .unwrap_or_default(),
         registrar: target.registrar(role)?.id.clone(),
+        ..CommandValues::default()
     };
+    let subject = ObjectRef::in_command(command, target);
+    let (period, unit) = subject
+        .as_ref()
+        .and_then(ObjectRef::period)
+        .unwrap_or((1, 'y'));
+    (values.period, values.unit) = (period.into(), unit.into());
+    values.years = values.period.div_ceil(if unit == 'm' { 12 } else { 1 });
+    let Some(subject) = subject else {
+        return Some((values, None));
+    };
+    let (namespace, zone) = (subject.object.namespace(), subject.zone(target));
+    let fields = |name| subject.object.children(namespace, name).map(Element::token);
+    let zone_labels = zone.map_or(0, |zone| zone.name.split('.').count());
+    values.command = ns::display_name(namespace, verb.name());
+    values.names = fields("name").chain(fields("id")).collect();
+    values.name = values.names.first().cloned().unwrap_or_default();
+    values.idn = fields("name").any(|name| {
+        let mut own = name.rsplit('.').skip(zone_labels);
+        own.any(|label| !label.is_ascii() || label.to_ascii_lowercase().starts_with("xn--"))
+    });
+    values.zone = zone.map(|zone| zone.name.clone()).unwrap_or_default();
+    let named = subject.phase().map(|phase| (phase, subject.sub_phase()));
+    let active = zone.map(|zone| (zone.phase.clone(), zone.sub_phase.clone()));
+    let (phase, sub_phase) = named.or(active).unwrap_or_default();
+    (values.phase, values.sub_phase) = (phase, sub_phase.unwrap_or_default());
     Some((values, zone))
 }

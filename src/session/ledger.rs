@@ -5,10 +5,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
+use super::object_ref::ObjectRef;
 use super::reply::Reply;
 use super::request::Request;
 use crate::target::{Creates, Role, Target};
-use crate::xml::{Element, ns, value};
+use crate::xml::{Element, ns};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Created {
@@ -57,13 +58,24 @@ impl Created {
         })
     }
 
+    fn is(&self, subject: &ObjectRef) -> bool {
+        let asked_id = subject.launch_child("applicationID").map(Element::token);
+        let same_kind = match (&self.kind, subject.object.namespace()) {
+            (Kind::Application { id, .. }, ns::DOMAIN) => asked_id.is_some() && *id == asked_id,
+            (Kind::Domain, ns::DOMAIN) => asked_id.is_none(),
+            (Kind::Host, ns::HOST) | (Kind::Contact, ns::CONTACT) => true,
+            _ => false,
+        };
+        same_kind && self.name == subject.name
+    }
+
     /// What a create that has no answer may have made. Not a listed name, which may be someone's.
     pub fn perhaps(role: Role, request: &Request, context: &Context) -> Option<Self> {
         let target = &context.target;
         let subject = request
             .is("create")
             .then(|| ObjectRef::of(request, target))??;
-        let kind = subject.created_kind(None, target);
+        let kind = created_kind(&subject, None, target);
         context.names.is_made_up(&subject.name).then_some(Self {
             role,
             name: subject.name,
@@ -115,7 +127,7 @@ impl Ledger {
                 .objects
                 .extend(Created::perhaps(role, request, context)),
             "create" if reply.succeeded() => {
-                let kind = subject.created_kind(told_id, target);
+                let kind = created_kind(&subject, told_id, target);
                 self.objects.push(Created {
                     role,
                     name: subject.name,
@@ -123,7 +135,7 @@ impl Ledger {
                 });
             }
             _ if !reply.succeeded() => {}
-            "delete" => self.objects.retain(|made| !subject.is(made)),
+            "delete" => self.objects.retain(|made| !made.is(&subject)),
             "info" if told_id.is_some() => self.learn_id(role, &subject.name, told_id),
             "update" => self.follow_rename(&subject),
             _ => {}
@@ -165,7 +177,7 @@ impl Ledger {
         if let Some((made, renamed)) = self
             .objects
             .iter_mut()
-            .find(|made| subject.is(made))
+            .find(|made| made.is(subject))
             .zip(renamed)
         {
             made.name = renamed.token().to_ascii_lowercase();
@@ -173,70 +185,19 @@ impl Ledger {
     }
 }
 
-/// The object that a command is about.
-pub struct ObjectRef<'a> {
-    object: &'a Element,
-    launch: Option<&'a Element>,
-    pub name: String,
-}
-
-impl<'a> ObjectRef<'a> {
-    pub fn of(request: &'a Request, target: &Target) -> Option<Self> {
-        let object = request.verb()?.elements().next()?;
-        let name = match object.namespace() {
-            ns::CONTACT => object.child(ns::CONTACT, "id")?.token(),
-            namespace @ (ns::DOMAIN | ns::HOST) => object
-                .child(namespace, "name")?
-                .token()
-                .to_ascii_lowercase(),
-            _ => return None,
-        };
-        let extension = request.command()?.child(ns::EPP, "extension");
-        let launch = extension.and_then(|extension| {
-            extension.child(target.edition.launch_namespace(), object.name())
-        });
-        Some(Self {
-            object,
-            launch,
-            name,
-        })
-    }
-
-    fn launch_child(&self, name: &str) -> Option<&Element> {
-        self.launch
-            .and_then(|launch| launch.child(launch.namespace(), name))
-    }
-
-    fn created_kind(&self, id: Option<String>, target: &Target) -> Kind {
-        let phase = self.launch_child("phase");
-        let sub_phase = phase
-            .and_then(|phase| phase.attribute("name"))
-            .map(value::collapse);
-        let phase = phase.map(Element::token).unwrap_or_default();
-        let zone = target.zone_of(&self.name, Some(&phase), sub_phase.as_deref());
-        let takes_applications = zone.is_some_and(|zone| zone.creates == Creates::Application);
-        match self.object.namespace() {
-            ns::CONTACT => Kind::Contact,
-            ns::HOST => Kind::Host,
-            _ if takes_applications && (id.is_some() || self.launch.is_some()) => {
-                Kind::Application {
-                    id,
-                    phase,
-                    sub_phase,
-                }
+fn created_kind(subject: &ObjectRef, id: Option<String>, target: &Target) -> Kind {
+    let zone = subject.zone(target);
+    let takes_applications = zone.is_some_and(|zone| zone.creates == Creates::Application);
+    match subject.object.namespace() {
+        ns::CONTACT => Kind::Contact,
+        ns::HOST => Kind::Host,
+        _ if takes_applications && (id.is_some() || subject.launch.is_some()) => {
+            Kind::Application {
+                id,
+                phase: subject.phase().unwrap_or_default(),
+                sub_phase: subject.sub_phase(),
             }
-            _ => Kind::Domain,
         }
-    }
-
-    fn is(&self, made: &Created) -> bool {
-        let asked_id = self.launch_child("applicationID").map(Element::token);
-        let same_kind = match (&made.kind, self.object.namespace()) {
-            (Kind::Application { id, .. }, ns::DOMAIN) => asked_id.is_some() && *id == asked_id,
-            (Kind::Domain, ns::DOMAIN) => asked_id.is_none(),
-            (Kind::Host, ns::HOST) | (Kind::Contact, ns::CONTACT) => true,
-            _ => false,
-        };
-        same_kind && made.name == self.name
+        _ => Kind::Domain,
     }
 }

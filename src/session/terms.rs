@@ -2,6 +2,7 @@
 
 use super::client::Client;
 use super::extend::insert;
+use super::object_ref::ObjectRef;
 use super::quotes::{Question, agreement};
 use super::request::Request;
 use super::stop::Stop;
@@ -10,13 +11,6 @@ use crate::scenario::{Addition, Encoding, ZoneValue};
 use crate::target::{Role, Target, TokenCommand, Zone};
 use crate::tmch::is_host_label;
 use crate::xml::{Element, ns, value};
-
-/// A domain create, renew or transfer request.
-struct Billable<'a> {
-    name: String,
-    object: &'a Element,
-    extension: Option<&'a Element>,
-}
 
 /// The command with the fee and the token that it lacks, but for those in `without`.
 pub async fn complete(
@@ -48,21 +42,26 @@ async fn due(
 ) -> Result<String, Stop> {
     let context = client.context.clone();
     let mut xml = String::new();
-    let Some(billable) = Billable::of(command) else {
+    let subject = ObjectRef::in_command(command, &context.target);
+    let billed = subject
+        .as_ref()
+        .and_then(|it| billed_in(command, it, &context.target));
+    let Some((subject, (zone, needs_token))) = subject.zip(billed) else {
         return Ok(xml);
     };
-    let Some(zone) = billable.zone(&context.target) else {
-        return Ok(xml);
+    let extension = command.child(ns::EPP, "extension");
+    let lacks = |addition, namespace: &str| {
+        let mut present = extension.into_iter().flat_map(Element::elements);
+        !without.contains(&addition) && present.all(|each| each.namespace() != namespace)
     };
-    let lacks = |addition, namespace| !without.contains(&addition) && !billable.carries(namespace);
     if zone.needs_fee() && lacks(Addition::Fee, ns::FEE) {
         context.guard().permit_change()?;
-        xml += &fee(client, role, zone, &billable).await?;
+        xml += &fee(client, role, zone, &subject).await?;
     }
-    if billable.needs_token(zone) && lacks(Addition::Token, ns::TOKEN) {
+    if needs_token && lacks(Addition::Token, ns::TOKEN) {
         // An operator cannot issue a token for what is no name, so that gets one for another.
-        let name = match billable.is_well_named() {
-            true => billable.name.clone(),
+        let name = match is_well_named(&subject) {
+            true => subject.name.clone(),
             false => made_up_name(client, zone),
         };
         let token = tokens::for_name(&context, &mut client.log, role, zone, &name).await?;
@@ -83,7 +82,7 @@ async fn fee(
     client: &mut Client,
     role: Role,
     zone: &Zone,
-    billable: &Billable<'_>,
+    subject: &ObjectRef<'_>,
 ) -> Result<String, Stop> {
     let mut question = Question {
         role,
@@ -92,11 +91,11 @@ async fn fee(
             zone.phase.clone(),
             zone.sub_phase.clone(),
         ),
-        command: billable.object.name().to_owned(),
-        period: billable.period(),
+        command: subject.object.name().to_owned(),
+        period: subject.period(),
     };
-    if billable.is_well_named()
-        && let Some(agreement) = quote(client, zone, &question, &billable.name).await?
+    if is_well_named(subject)
+        && let Some(agreement) = quote(client, zone, &question, &subject.name).await?
     {
         return Ok(agreement);
     }
@@ -146,60 +145,32 @@ async fn quote(
     Ok(agreement)
 }
 
-impl<'a> Billable<'a> {
-    fn of(command: &'a Element) -> Option<Self> {
-        let object = command.elements().find_map(|verb| {
-            let operation = verb.attribute("op").map(value::trim);
-            let is_billable = matches!(
-                (verb.name(), operation),
-                ("create" | "renew", _) | ("transfer", Some("request"))
-            );
-            verb.child(ns::DOMAIN, verb.name()).filter(|_| is_billable)
-        })?;
-        Some(Self {
-            name: object.child(ns::DOMAIN, "name")?.token().to_lowercase(),
-            extension: command.child(ns::EPP, "extension"),
-            object,
-        })
-    }
+/// The zone of a domain create, renew or transfer request, and whether that needs a token there.
+fn billed_in<'t>(
+    command: &Element,
+    subject: &ObjectRef,
+    target: &'t Target,
+) -> Option<(&'t Zone, bool)> {
+    let is_domain = subject.object.namespace() == ns::DOMAIN;
+    let zone = subject.zone(target).filter(|_| is_domain)?;
+    let operation = command.elements().next()?.attribute("op").map(value::trim);
+    let asked = match (subject.object.name(), operation) {
+        ("create", _) => return Some((zone, zone.token_commands.contains(&TokenCommand::Create))),
+        ("transfer", Some("request")) => Some(TokenCommand::Transfer),
+        ("renew", _) => None,
+        _ => return None,
+    };
+    // A renewal or a transfer names no phase, so it gets what any table of the TLD asks.
+    let tld = target.tables().filter(|other| other.name == zone.name);
+    tld.map(|table| {
+        (
+            table,
+            asked.is_some_and(|it| table.token_commands.contains(&it)),
+        )
+    })
+    .min_by_key(|(table, needs_token)| (!table.needs_fee(), !needs_token))
+}
 
-    fn zone<'t>(&self, target: &'t Target) -> Option<&'t Zone> {
-        let launch = target.edition.launch_namespace();
-        let phase = self.extension.and_then(|all| all.find(launch, "phase"));
-        let sub_phase = phase
-            .and_then(|phase| phase.attribute("name"))
-            .map(value::trim);
-        let zone = target.zone_of(&self.name, phase.map(Element::token).as_deref(), sub_phase)?;
-        if self.object.name() == "create" {
-            return Some(zone);
-        }
-        // A renewal or a transfer names no phase, so it gets what any table of the TLD asks.
-        let tld = target.tables().filter(|other| other.name == zone.name);
-        tld.min_by_key(|other| (!other.needs_fee(), !self.needs_token(other)))
-    }
-
-    fn is_well_named(&self) -> bool {
-        self.name.split('.').all(is_host_label)
-    }
-
-    fn carries(&self, namespace: &str) -> bool {
-        let mut extensions = self.extension.into_iter().flat_map(Element::elements);
-        extensions.any(|each| each.namespace() == namespace)
-    }
-
-    fn needs_token(&self, zone: &Zone) -> bool {
-        match self.object.name() {
-            "create" => zone.token_commands.contains(&TokenCommand::Create),
-            "transfer" => zone.token_commands.contains(&TokenCommand::Transfer),
-            _ => false,
-        }
-    }
-
-    /// `None` too for a period that the schema refuses.
-    fn period(&self) -> Option<(u8, char)> {
-        let period = self.object.child(ns::DOMAIN, "period")?;
-        let unit = value::trim(period.attribute("unit")?).parse().ok()?;
-        let number = period.token().parse().ok()?;
-        (matches!(unit, 'y' | 'm') && (1..=99).contains(&number)).then_some((number, unit))
-    }
+fn is_well_named(subject: &ObjectRef) -> bool {
+    subject.name.split('.').all(is_host_label)
 }

@@ -60,8 +60,10 @@ impl<'a> Creates<'a> {
         else {
             return Ok(true);
         };
-        self.restart_with("objects", "create_password", false.into())
-            .await?;
+        if let Some(toml::Value::Table(objects)) = self.settings.get_mut("objects") {
+            objects.insert("create_password".into(), false.into());
+        }
+        self.restart(self.settings.clone()).await?;
         if self
             .setup(Zone::default())
             .try_fixture("contacts", &[])
@@ -136,7 +138,34 @@ impl<'a> Creates<'a> {
     }
 
     /// The keys of a `[[zone]]` table.
-    pub async fn learn(&mut self, name: &str, phase: Phase) -> Result<Facts, InitError> {
+    pub async fn learn(
+        &mut self,
+        name: &str,
+        phase: Phase,
+        offers_fees: bool,
+    ) -> Result<Facts, InitError> {
+        let (facts, was_created) = self.learn_from_create(name, phase).await?;
+        if was_created || !offers_fees {
+            return Ok(facts);
+        }
+        // The session adds a fee only for a zone that its target has.
+        let mut settings = self.settings.clone();
+        let mut table = zone_table(name, phase);
+        table.insert("fee".into(), "required".into());
+        settings.insert("zone".into(), vec![table].into());
+        self.restart(settings).await?;
+        let (mut with_fee, was_created) = self.learn_from_create(name, phase).await?;
+        self.restart(self.settings.clone()).await?;
+        with_fee.set("fee", "required", "A create was taken only with its fee.");
+        Ok(if was_created { with_fee } else { facts })
+    }
+
+    /// Also says whether a create was accepted.
+    async fn learn_from_create(
+        &mut self,
+        name: &str,
+        phase: Phase,
+    ) -> Result<(Facts, bool), InitError> {
         let (runner, mut facts) = (self.runner.clone(), Facts::default());
         let mut setup = Setup {
             runner: &runner,
@@ -177,7 +206,7 @@ impl<'a> Creates<'a> {
             }
             (None, Err(stop)) => facts.doubt("name", format!("No create could be tried: {stop}.")),
         }
-        Ok(facts)
+        Ok((facts, trial.result.is_ok()))
     }
 
     fn read_object(&mut self, trial: &Trial, facts: &mut Facts) {
@@ -321,10 +350,8 @@ impl<'a> Creates<'a> {
     }
 
     /// A zone whose creates name the phase, and carry a mark where one is at hand and usual.
-    fn zone(&self, name: &str, (phase, sub_phase): Phase) -> Result<Zone, InitError> {
-        let mut table =
-            toml::toml! { name = name phase = phase general_form = true notices = false };
-        table.extend(sub_phase.map(|sub_phase| ("sub_phase".into(), sub_phase.into())));
+    fn zone(&self, name: &str, phase: Phase) -> Result<Zone, InitError> {
+        let mut table = zone_table(name, phase);
         if self.runner.clearinghouse.is_none() {
             table.insert("mark_models".into(), toml::Value::Array(Vec::new()));
         }
@@ -338,20 +365,19 @@ impl<'a> Creates<'a> {
         Ok(zone)
     }
 
-    async fn restart_with(
-        &mut self,
-        table: &str,
-        key: &str,
-        value: toml::Value,
-    ) -> Result<(), InitError> {
+    async fn restart(&mut self, settings: toml::Table) -> Result<(), InitError> {
         self.finish().await;
-        if let Some(toml::Value::Table(table)) = self.settings.get_mut(table) {
-            table.insert(key.into(), value);
-        }
         let library = self.runner.context.library.clone();
-        self.runner = Runner::new(self.options.target(self.settings.clone())?, library)?;
+        self.runner = Runner::new(self.options.target(settings)?, library)?;
+        self.runner.start().await;
         Ok(())
     }
+}
+
+fn zone_table(name: &str, (phase, sub_phase): Phase) -> toml::Table {
+    let mut table = toml::toml! { name = name phase = phase general_form = true notices = false };
+    table.extend(sub_phase.map(|sub_phase| ("sub_phase".into(), sub_phase.into())));
+    table
 }
 
 /// A server that checks `type` refuses the wrong one with 2306 (RFC 8334 section 3.3), which shows

@@ -112,13 +112,15 @@ impl Survey {
         if !creates.make_contact().await? {
             return Ok(());
         }
+        let offers_fees = self.offers(ns::FEE);
         for zone in &mut self.zones {
             let name = zone.name.as_deref().unwrap_or_default();
             zone.tables.clear();
             match creates.phases(name, &zone.checks).await? {
                 Ok(phases) => {
                     for phase in phases {
-                        zone.tables.push((phase, creates.learn(name, phase).await?));
+                        zone.tables
+                            .push((phase, creates.learn(name, phase, offers_fees).await?));
                     }
                 }
                 Err(doubt) => zone.doubt = Some(doubt),
@@ -267,6 +269,10 @@ impl Survey {
             ns::LOGINSEC,
             ns::MARK,
             ns::SMD,
+            ns::FEE,
+            ns::TOKEN,
+            ns::CHANGE_POLL,
+            ns::IDN,
         ];
         let offered = self.greeting.extensions.iter();
         let others: Vec<_> = offered

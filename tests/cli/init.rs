@@ -248,15 +248,22 @@ fn on_a_test_system_it_leaves_only_the_clearinghouse_and_the_hooks_to_add() {
             "minimum-data no-create-password host-attributes applications-final no-registration-info one-application-per-name",
             "contacts = []|create_password = false|hosts = \"attributes\"|operations = [\"info\"]|operations = []",
         ),
+        ("fees-everywhere no-general-form", "fee = \"required\""),
     ] {
         let served = variants
             .split(' ')
             .flat_map(|variant| ["--variant", variant]);
         let server = Server::start(&Vec::from_iter(served.chain(["--plain"])));
         let user = User::of(&server);
+        // Only a create with a mark shows that sunrise needs a fee.
+        let kit = server.dir.path().join("tmch").display().to_string();
+        let kit = match variants.contains("fees") {
+            true => vec!["--clearinghouse", &kit],
+            false => Vec::new(),
+        };
         user.init(
             &server.address,
-            &[&LOGIN, &["--plain", "--test-environment"], &zones],
+            &[&LOGIN, &["--plain", "--test-environment"], &zones, &kit],
         )
         .exits(0);
         let text = user.text();
@@ -271,7 +278,7 @@ fn on_a_test_system_it_leaves_only_the_clearinghouse_and_the_hooks_to_add() {
             .unwrap()
             .parse()
             .unwrap();
-        theirs.retain(|table, _| ["clearinghouse", "hooks"].contains(&table));
+        theirs.retain(|table, _| table == "hooks" || (table == "clearinghouse" && kit.is_empty()));
         fs::write(user.file(), format!("{text}\n{theirs}")).unwrap();
         let sample = [
             "launch/create/",

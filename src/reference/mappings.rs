@@ -3,7 +3,7 @@
 use super::objects::{Store, contact, domain, host, poll, transfer};
 use super::protocol::{Code, CommandKind, Outcome, Refusal};
 use super::request::Request;
-use super::settings::INTENDED_USE;
+use super::settings::{INTENDED_USE, REGISTRY_DATA};
 use super::{fees, launch, tokens};
 use crate::xml::{Element, ns};
 
@@ -66,6 +66,8 @@ fn require_fitting_extensions(request: &Request<'_>) -> Result<(), Refusal> {
         let fits = request.object.is(ns::DOMAIN, extension.name());
         let refusal = match extension.namespace() {
             ns::SECDNS | ns::FEE | ns::TOKEN | INTENDED_USE if fits => continue,
+            REGISTRY_DATA => continue,
+            ns::IDN if request.object.is(ns::DOMAIN, "create") => continue,
             ns::TOKEN if extension.name() == "allocationToken" && takes_token => continue,
             ns::RGP if fits => Code::StatusProhibits.because("the domain is not in redemption"),
             _ => Code::UnimplementedExtension.because("extends another command"),

@@ -65,6 +65,9 @@ impl Policy {
             variants: variants.to_vec(),
             ..Self::default()
         };
+        if policy.has(Variant::UnavailableWithoutExtension) {
+            policy.variants.push(Variant::VendorExtension);
+        }
         policy.variants.sort();
         policy.variants.dedup();
         for variant in variants {

@@ -15,6 +15,9 @@ pub const LOGIN_TOKEN: &str = ns::TOKEN;
 /// The namespace of the variant `vendor-extension`.
 pub const INTENDED_USE: &str = "urn:example:intended-use-1.0";
 
+/// The namespace of the variants `product-extension` and `contact-eligibility`.
+pub const REGISTRY_DATA: &str = "urn:example:registry-data-1.0";
+
 /// Everything that stays the same while the registry runs.
 pub struct Settings {
     pub edition: Edition,
@@ -49,6 +52,8 @@ impl Settings {
     pub fn extensions(&self) -> Vec<&'static str> {
         let announces_token = (self.policy.login_token.is_some() || self.has_fees_and_tokens())
             && !self.faults.has(Fault::LoginExtensionUnannounced);
+        let needs_registry_data = self.policy.has(Variant::ProductExtension)
+            || self.policy.has(Variant::ContactEligibility);
         offered([
             (self.edition.launch_namespace(), true),
             (ns::SECDNS, !self.faults.has(Fault::GreetingOmitsDnssec)),
@@ -58,6 +63,8 @@ impl Settings {
             (ns::FEE, self.has_fees_and_tokens()),
             (ns::TOKEN, announces_token),
             (INTENDED_USE, self.policy.has(Variant::VendorExtension)),
+            (REGISTRY_DATA, needs_registry_data),
+            (ns::IDN, self.policy.has(Variant::IdnTable)),
             (
                 "urn:example:extension-1.0",
                 self.faults.has(Fault::GreetingListsPrivateServices),

@@ -10,7 +10,7 @@ use super::{CA_FILE, Description, Folder, TOKEN_FILE, certificate_file, key_file
 use crate::reference::policy::{DataModel, Policy};
 use crate::reference::settings::{LOGIN_TOKEN, Settings};
 use crate::reference::switches::{Fault, Variant};
-use crate::reference::variants::{CONTACT_ID_PATTERN, vendor};
+use crate::reference::variants::{CONTACT_ID_PATTERN, required_data, vendor};
 use crate::reference::zone::{
     Creates, Fees, PREMIUM_CLASS, PREMIUM_LABELS, RESERVED_LABELS, Stage, Terms, Zone,
 };
@@ -38,6 +38,7 @@ pub fn text(folder: &Folder, description: &Description<'_>) -> Result<String, Er
     )?;
     write_access(&mut file, folder, description)?;
     write_policy(&mut file, description)?;
+    write_extensions(&mut file, &description.settings.policy)?;
     write_rst(&mut file, description)?;
     write_fees(&mut file, description)?;
     write_hooks(&mut file, folder, description)?;
@@ -162,6 +163,17 @@ fn write_policy(file: &mut Writer, description: &Description<'_>) -> Result<(), 
             "notice_window",
             format!("{} hours", policy.notice_window.as_hours()),
         )?;
+    }
+    Ok(())
+}
+
+fn write_extensions(file: &mut Writer, policy: &Policy) -> Result<(), Error> {
+    let variants = policy.variants.iter().copied();
+    for extension in variants.filter_map(required_data::declaration) {
+        file.table("[[extension]]", "");
+        file.key("commands", extension.commands)?;
+        file.key_if("when", extension.when)?;
+        file.key("xml", extension.xml)?;
     }
     Ok(())
 }

@@ -145,6 +145,14 @@ pub enum Variant {
     SponsorIds,
     /// Every domain create needs an extension of the vendor's, which has a schema
     VendorExtension,
+    /// As vendor-extension, and a name is unavailable to a check without that extension
+    UnavailableWithoutExtension,
+    /// Every domain and host command names a product in an extension
+    ProductExtension,
+    /// The create of an internationalised name gives its IDN table, and no other create does
+    IdnTable,
+    /// Every contact create gives eligibility data in an extension
+    ContactEligibility,
 
     // Fees and tokens.
     /// Neither fees nor allocation tokens are offered

@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::vendor;
+use super::{required_data, vendor};
 use crate::reference::objects::{Access, Domain, Message, Name, Store, domain};
 use crate::reference::protocol::edit::{Edit, insert};
 use crate::reference::protocol::{Code, CommandKind, Fields, Outcome, Refusal, Reply, date_time};
@@ -26,6 +26,10 @@ pub fn execute(
         return Err(Code::Failed.because("try again"));
     }
     complete_departures(store, request.now);
+    let lacks_data = |variant: &Variant| required_data::refusal(*variant, verb, request);
+    if let Some(refusal) = policy.variants.iter().find_map(lacks_data) {
+        return Err(refusal);
+    }
     if request.object.namespace() != ns::DOMAIN {
         let refusal = |variant: &Variant| contact_refusal(*variant, verb, request);
         let refusal = policy.variants.iter().find_map(refusal);
@@ -49,6 +53,9 @@ pub fn execute(
                 reply.code = Code::Done;
             }
             (Variant::MessageAtCreate, CommandKind::Create, _) => announce(store, request, &reply),
+            (Variant::UnavailableWithoutExtension, CommandKind::Check, _) => {
+                vendor::hide_availability(request, &mut reply);
+            }
             (Variant::SubPhaseIgnored, ..) => mirror_phase(request, &mut reply),
             (Variant::WithdrawnKept, _, Some(old)) => keep_withdrawn(store, request, old),
             (Variant::PendingDeletes, _, Some(old)) => defer(store, request, old, &mut reply),

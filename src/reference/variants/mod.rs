@@ -4,6 +4,7 @@
 //! object mappings, `responses` rewords what they answer, and `spelling` writes it.
 
 mod commands;
+pub mod required_data;
 mod responses;
 mod spelling;
 pub mod vendor;

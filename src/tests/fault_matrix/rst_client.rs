@@ -232,7 +232,7 @@ async fn the_repository_id_is_not_assumed_and_depends_on_the_test() {
         (reserved, production, Some("ICANNRST"), Fail),
         (reserved, production, None, Fail),
     ] {
-        let outcome = rehearse(&[], fault, &["rst/domain-create/repository"], |target| {
+        let outcome = rehearse(&[], fault, &["domain-create/repository"], |target| {
             target.rst.out_of_scope.clear();
             target.rst.test = test;
             let of_zone = id.map(|id| ("zz--example".to_owned(), id.to_owned()));

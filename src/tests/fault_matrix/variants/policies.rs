@@ -22,7 +22,9 @@ enum Silent {
 /// The variant, its key, cases that meet the policy, and what they give without the key.
 type Row = (Variant, &'static str, &'static [&'static str], Silent);
 
-const ROWS: [Row; 13] = {
+const EXTENSION: &str = "[[extension]]";
+
+const ROWS: [Row; 17] = {
     use Silent::{Blamed, NotTested, Stuck};
     use Variant as V;
     [
@@ -60,6 +62,33 @@ const ROWS: [Row; 13] = {
             V::LoginSecurity,
             "login_security",
             &["core/session/login-logout"],
+            Stuck,
+        ),
+        (
+            V::ProductExtension,
+            EXTENSION,
+            &["core/associations/glue", "generated/spelling/check"],
+            Stuck,
+        ),
+        (
+            V::IdnTable,
+            EXTENSION,
+            &[
+                "claims/accepted/idn",
+                "launch/info/stored-data@claims.example",
+            ],
+            Stuck,
+        ),
+        (
+            V::ContactEligibility,
+            EXTENSION,
+            &["core/associations/contact-in-use"],
+            Stuck,
+        ),
+        (
+            V::UnavailableWithoutExtension,
+            "create_extension",
+            &["core/objects/check", "launch/check/available@zz--example"],
             Stuck,
         ),
         (
@@ -122,8 +151,14 @@ const ROWS: [Row; 13] = {
     ]
 };
 
-/// Gives every line of these keys another value, or leaves it out.
+/// Gives every line of these keys another value, or leaves it out. A table is left out whole.
 fn with_value(file: &str, keys: &[&str], value: Option<&str>) -> String {
+    let is_kept = |table: &&str| {
+        !keys
+            .iter()
+            .any(|key| table.starts_with(&format!("{key}\n")))
+    };
+    let file = String::from_iter(file.split_inclusive("\n\n").filter(is_kept));
     let edit = |line: &str| match line.split_once(" = ") {
         Some((key, _)) if keys.contains(&key) => Some(format!("{key} = {}\n", value?)),
         _ => Some(format!("{line}\n")),

@@ -226,6 +226,13 @@ pub fn sign(variant: Variant) -> (Vec<Move>, Mark) {
         }
         V::SponsorIds => session(&[register(), info()], Gains("clID>sponsor-one<")),
         V::VendorExtension => session(&[register()], Gains("has to state the intended use")),
+        V::UnavailableWithoutExtension => session(&[check(REGISTERED)], Gains("avail=\"0\"")),
+        V::ProductExtension => session(&[check(REGISTERED)], Gains("has to give a product")),
+        V::IdnTable => session(
+            &[plain("create", "xn--bcher-kva.claims.example", PASSWORD)],
+            Gains("has to give an IDN table"),
+        ),
+        V::ContactEligibility => session(&[create_contact()], Gains("contact's eligibility")),
 
         V::NoFeesOrTokens => greeting(Loses(ns::FEE)),
         V::FeesEverywhere => session(&[register()], Gains("code=\"2003\"")),

@@ -117,8 +117,9 @@ impl Outcome {
 
 fn compliance(outcome: &Outcome) -> Compliance {
     let is_broken = outcome.requirements.iter().any(|requirement| {
+        let is_binding = requirement.severity == Severity::Failure;
         requirement.status == RequirementStatus::Fail
-            || (requirement.severity == Severity::Failure && requirement.status.is_broken())
+            || (is_binding && requirement.status == RequirementStatus::Known)
     });
     match (is_broken, outcome.is_complete()) {
         (true, _) => Compliance::NonCompliant,

@@ -61,9 +61,14 @@ impl CaseFinding {
                     seen.count += 1;
                     continue;
                 }
-                let Some(requirement) = RequirementResult::of(&finding.rule, run, catalogue) else {
+                let Some(mut requirement) = RequirementResult::of(&finding.rule, run, catalogue)
+                else {
                     continue;
                 };
+                if record.advisory.contains(&finding.rule) {
+                    (requirement.level, requirement.basis) = (Level::Should, Some(Basis::Reading));
+                    requirement.severity = requirement.severity.max(Severity::Warning);
+                }
                 // ICANN fails some things that an RFC only advises against.
                 let fails_icann = rst
                     .as_ref()

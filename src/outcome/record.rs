@@ -65,6 +65,8 @@ pub struct StepRecord {
     pub remark: Option<String>,
     pub elapsed: Duration,
     pub findings: Vec<Finding>,
+    /// The requirements that apply here only by our reading, whatever their level is elsewhere.
+    pub advisory: BTreeSet<RuleId>,
     /// How many of the last findings are the model's.
     pub from_model: usize,
     /// The error codes of ICANN's that a scenario gave to findings, by their place above.

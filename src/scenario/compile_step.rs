@@ -242,6 +242,9 @@ impl Compiler<'_> {
                 .map(|rule| self.rule(rule))
                 .transpose()?,
             setting: expect.setting,
+            advice_when: (expect.advice_when.as_ref())
+                .map(|when| self.expression(when))
+                .transpose()?,
             message: expect.message.clone(),
             rst: expect
                 .rst

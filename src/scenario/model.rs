@@ -270,6 +270,8 @@ pub struct Expectation {
     pub rule: Option<RuleId>,
     /// The key of the target file that says what is right here.
     pub setting: Option<Setting>,
+    /// Where this holds, the requirement applies only by our reading.
+    pub advice_when: Option<String>,
     /// What a failure means, in words.
     pub message: Option<String>,
     /// ICANN's error code for a failure, or several of which the rehearsed case lists one.

@@ -229,6 +229,8 @@ pub struct Expect {
     pub rule: Option<Text>,
     /// The setting that it rests on. A finding names it; where it is only assumed, a failure is "not tested".
     pub setting: Option<Setting>,
+    /// Where this holds, the requirement applies only by our reading, and a failure is a warning.
+    pub advice_when: Option<Text>,
     /// What a failure means.
     pub message: Option<String>,
     /// ICANN's error code for a failure, or several of which the rehearsed case lists one.

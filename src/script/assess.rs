@@ -234,9 +234,17 @@ impl Assessment<'_> {
             .as_ref()
             .map(|codes| self.examiner().values(codes));
         let codes = codes.transpose()?.unwrap_or_default();
+        let (templates, when) = (
+            &self.client.context.library.templates,
+            &expectation.advice_when,
+        );
+        let is_advice = when.is_some() && templates.holds(when.as_deref(), self.scope)?;
         let log = &mut self.client.log;
         let entry = self.answer.map(|answer| answer.entry).or(log.last());
         let entry = entry.unwrap_or_else(|| log.remark(&step.title, &what));
+        if let Some(record) = log.step(entry).filter(|_| is_advice) {
+            record.advisory.insert(rule.clone());
+        }
         // A rule for every exchange may have found the same thing in this response already.
         let is_same = |seen: &Finding| seen.rule == *rule && !seen.message.starts_with(&step.title);
         let is_new = log

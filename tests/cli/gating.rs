@@ -7,9 +7,9 @@ use tempfile::TempDir;
 
 use crate::support::{Finished, Run, Server, eppspec, finish};
 
-const CASES: &str = "launch/check/unsupported-form";
-const RULE: &str = "launch.check.unsupported-form";
-const FAULT: [&str; 2] = ["--fault", "unsupported-check-form-wrong-code"];
+const CASES: &str = "claims/check/one-name";
+const RULE: &str = "claims.check.listed";
+const FAULT: [&str; 2] = ["--fault", "claims-never-exist"];
 
 fn known(entry: &str) -> String {
     format!("[[known_failure]]\nreason = 'Due in the next release'\n{entry}")

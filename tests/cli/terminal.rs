@@ -5,12 +5,12 @@ use std::process::{Command, Stdio};
 
 use crate::support::{Server, eppspec, finish};
 
-const CASE: &str = "launch/check/unsupported-form/trademark";
+const CASE: &str = "claims/check/one-name/claims";
 
 /// Each subcommand that ends by itself, with arguments for a folder that `prepare` filled.
 const COMMANDS: [(&str, i32); 15] = [
     (
-        "run --reference --fault unsupported-check-form-answered --out bad CASE",
+        "run --reference --fault claims-never-exist --out bad CASE",
         1,
     ),
     ("run --dry-run CASE", 0),

@@ -41,7 +41,7 @@ fn hostile_run() -> Run {
         "--fault",
         "unsupported-check-form-wrong-code",
         "--fault",
-        "claims-check-any-phase",
+        "check-omits-phase",
     ];
     let server = Server::start(&[&["--plain"], &faults[..]].concat());
     let address = relay(&server.address, |frame| {

@@ -147,6 +147,9 @@ fn wrong_code(fault: Fault, exchange: &Exchange<'_>) -> Option<(Code, Code)> {
         Fault::ClosingCodeKeepsConnection => (Code::NotFound, Code::FailedClosing),
         Fault::AssociationWrongCode => (Code::AssociationProhibits, Code::Failed),
         Fault::AuthorisationWrongCode => (Code::Authorization, Code::Failed),
+        Fault::ForeignRenewalNotFound if exchange.sent(ns::EPP, "renew") => {
+            (Code::Authorization, Code::NotFound)
+        }
         Fault::EmptyQueueWrongCode => (Code::NoMessages, Code::Done),
         Fault::MessageWrongCode => (Code::Message, Code::Done),
         Fault::QuerySaysPending if exchange.sent(ns::EPP, "check") => (Code::Done, Code::Pending),

@@ -194,6 +194,7 @@ faults! {
     ForeignDomainUpdated: "Another registrar can update a domain",
     ForeignDomainDeleted: "Another registrar can delete a domain",
     AuthorisationWrongCode: "A command without the privilege gets 2400",
+    ForeignRenewalNotFound: "A renewal by another registrar gets 2303",
 
     // Poll queue
     EmptyQueueWrongCode: "An empty queue gets 1000",

@@ -3,6 +3,7 @@
 
 mod bench;
 mod generated;
+mod levels;
 mod rst;
 mod rst_client;
 mod table;

@@ -8,7 +8,7 @@ use super::fingerprint::digest;
 use crate::scenario::SuiteFile;
 
 /// Keys that say how a response is judged or shown. They change nothing that is sent.
-const NOT_SENT: [&str; 5] = ["title", "expect", "covers", "rst", "otherwise"];
+const NOT_SENT: [&str; 6] = ["title", "what", "expect", "covers", "rst", "otherwise"];
 
 /// Of all the files, and of the release, since defaults in the program also decide what runs.
 pub(super) fn suites_digest(files: &[SuiteFile]) -> String {

@@ -162,7 +162,8 @@ impl<'a> Session<'a> {
         let latency = turn.due.map(|due| due.elapsed()).or(round_trip);
         if !(self.has_answered && matches!(answer.reply, Reply::Closed)) {
             // The finding stands, and the load goes on.
-            let _ = self.client.require_answer(&command.request.title, answer);
+            let sent = format!("one {} of the load", command.request.title);
+            let _ = self.client.require_answer(&sent, answer);
         }
         self.has_answered = true;
         match (answer.reply.code(), latency) {

@@ -23,6 +23,9 @@ pub struct CaseFinding {
     pub location: Option<Location>,
     /// The index of the first step that showed it.
     pub step: usize,
+    /// The index of the step that explains it: the control, or the transform that was read back.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub beside: Option<usize>,
     pub count: usize,
     pub requirement: String,
     pub citation: String,
@@ -94,6 +97,7 @@ impl CaseFinding {
                     actual: finding.actual.clone(),
                     location: finding.location.clone(),
                     step,
+                    beside: record.beside.and_then(|by| step.checked_add_signed(by)),
                     count: 1,
                     requirement: requirement.text,
                     citation,

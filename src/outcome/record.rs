@@ -67,6 +67,8 @@ pub struct StepRecord {
     pub findings: Vec<Finding>,
     /// The requirements that apply here only by our reading, whatever their level is elsewhere.
     pub advisory: BTreeSet<RuleId>,
+    /// How many steps later, or earlier if negative, the exchange is that explains the findings.
+    pub beside: Option<isize>,
     /// How many of the last findings are the model's.
     pub from_model: usize,
     /// The error codes of ICANN's that a scenario gave to findings, by their place above.

@@ -10,6 +10,7 @@ mod judge;
 mod lint;
 mod memory;
 pub mod message;
+pub mod result_code;
 mod review;
 mod saved;
 #[cfg(test)]

@@ -30,6 +30,7 @@ impl Compiler<'_> {
         Ok(Step {
             captures: captures.collect::<Result<_, InputError>>()?,
             title: step.title.clone().unwrap_or_else(|| default_title(&action)),
+            what: self.words(&step.what)?,
             origin: self.origin(span),
             when: step
                 .when
@@ -48,6 +49,13 @@ impl Compiler<'_> {
                 .collect::<Result<_, _>>()?,
             action,
         })
+    }
+
+    fn words(&mut self, text: &Option<Text>) -> Result<Option<Templated>, InputError> {
+        let value = |text: &Text| Spanned::new(text.span(), text.get_ref().as_str().into());
+        text.as_ref()
+            .map(|text| self.value(&value(text)))
+            .transpose()
     }
 
     fn action(
@@ -246,6 +254,8 @@ impl Compiler<'_> {
                 .map(|when| self.expression(when))
                 .transpose()?,
             message: expect.message.clone(),
+            expected: self.words(&expect.expected)?,
+            actual: self.words(&expect.actual)?,
             rst: expect
                 .rst
                 .as_ref()

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use include_dir::{Dir, DirEntry, include_dir};
 use minijinja::Environment;
 
+use super::clarity::vague_points;
 use super::compile::Compiler;
 use super::names::{Mention, Names, check_reads};
-use super::{Case, Fixture, Templates, syntax};
+use super::{Case, Fixture, Step, Templates, syntax};
 use crate::input::{InputError, Source, parse_toml};
 use crate::rules::Catalogue;
 use crate::xml::{Prefixes, ns};
@@ -83,6 +84,7 @@ impl Library {
         }
         let mut files = Vec::new();
         built_in(&BUILT_IN, &mut files);
+        let built_in_files = files.len();
         files.extend(added);
 
         let mut templates = Templates::new(add_functions);
@@ -98,7 +100,7 @@ impl Library {
             folders: Vec::new(),
             vendor_prefixes: Vec::new(),
         };
-        library.compile(&files)?;
+        library.compile(&files, built_in_files)?;
         library.confine_requirements();
         Ok(Self { files, ..library })
     }
@@ -149,12 +151,18 @@ impl Library {
         }
     }
 
-    fn compile(&mut self, files: &[SuiteFile]) -> Result<(), InputError> {
+    /// The first `built_in` files are held to clear messages.
+    fn compile(&mut self, files: &[SuiteFile], built_in: usize) -> Result<(), InputError> {
         let mut cases: Vec<(Case, Names)> = Vec::new();
         let mut fixture_names = BTreeMap::new();
-        for file in files.iter().filter(|file| !file.is_catalogue()) {
-            let Some(stem) = file.stem("", ".toml") else {
+        let mut vague = Vec::new();
+        for (index, file) in files.iter().enumerate() {
+            let Some(stem) = file.stem("", ".toml").filter(|_| !file.is_catalogue()) else {
                 continue;
+            };
+            let mut require_clarity = |steps: &[Step]| {
+                let held = steps.iter().filter(|_| index < built_in);
+                vague.extend(held.flat_map(vague_points));
             };
             let source = &file.source;
             let written: syntax::File = parse_toml(source, syntax::FORMAT)?;
@@ -174,6 +182,7 @@ impl Library {
             };
             for fixture in &written.fixture {
                 let (compiled, names) = compiler().fixture(fixture)?;
+                require_clarity(&compiled.steps);
                 self.fixtures
                     .insert(fixture.name.get_ref().clone(), compiled);
                 if fixture_names
@@ -185,11 +194,17 @@ impl Library {
             }
             for case in &written.case {
                 let compiled = compiler().case(stem, &written, case)?;
+                require_clarity(&compiled.0.steps);
                 if cases.iter().any(|(earlier, _)| earlier.id == compiled.0.id) {
                     return Err(taken(&case.name));
                 }
                 cases.push(compiled);
             }
+        }
+        if !vague.is_empty() && std::env::var_os("EPPSPEC_CLEAR").is_some() {
+            let cause = format!("would give vague messages:\n{}", vague.join("\n"));
+            return Err(InputError::new("the built-in suites", cause)
+                .remedy("see \"What a finding says\" in docs/scenarios.md"));
         }
 
         for (case, names) in cases {

@@ -93,6 +93,8 @@ pub struct Fixture {
 #[derive(Clone, Debug, Default)]
 pub struct Step {
     pub title: String,
+    /// A noun phrase for the command, where the title gives none.
+    pub what: Option<Templated>,
     /// File and line, for errors.
     pub origin: String,
     pub when: Option<String>,
@@ -272,8 +274,10 @@ pub struct Expectation {
     pub setting: Option<Setting>,
     /// Where this holds, the requirement applies only by our reading.
     pub advice_when: Option<String>,
-    /// What a failure means, in words.
+    /// What the server did, where that cannot be derived.
     pub message: Option<String>,
+    pub expected: Option<Templated>,
+    pub actual: Option<Templated>,
     /// ICANN's error code for a failure, or several of which the rehearsed case lists one.
     pub rst: Option<Templated>,
     pub check: Check,
@@ -321,4 +325,19 @@ pub enum Predicate {
     Excludes(Templated),
     /// Exactly these values are selected, in any order.
     Values(Templated),
+}
+
+impl Predicate {
+    /// What the selection is compared with.
+    pub fn operand(&self) -> Option<&Templated> {
+        match self {
+            Self::Exists(_) => None,
+            Self::Count(operand)
+            | Self::Equals(operand)
+            | Self::OneOf(operand)
+            | Self::Includes(operand)
+            | Self::Excludes(operand)
+            | Self::Values(operand) => Some(operand),
+        }
+    }
 }

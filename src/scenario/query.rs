@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Scope, Templates};
+use super::subject::elements_named_in;
+use super::{Scope, Subject, Templates};
 use crate::xml::{Edition, XPath, ns};
 
 #[derive(Clone, Debug)]
@@ -49,6 +50,14 @@ impl Query {
 
     pub fn variables(&self) -> impl Iterator<Item = &str> {
         self.variables.iter().map(String::as_str)
+    }
+
+    pub fn subject(&self) -> Option<Subject> {
+        Subject::of(&self.written)
+    }
+
+    pub fn elements(&self) -> Vec<String> {
+        elements_named_in(&self.written)
     }
 
     /// The prefixes that are not built in.

@@ -140,8 +140,10 @@ pub struct Fixture {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct StepTable {
-    /// Starts the message of each finding.
+    /// Names the step in reports and snapshots.
     pub title: Option<String>,
+    /// The command as a noun phrase, which findings use: "the server accepted ...". Default: from the title.
+    pub what: Option<Text>,
     /// The step is left out unless this holds.
     pub when: Option<Text>,
     /// The registrar that acts.
@@ -231,8 +233,12 @@ pub struct Expect {
     pub setting: Option<Setting>,
     /// Where this holds, the requirement applies only by our reading, and a failure is a warning.
     pub advice_when: Option<Text>,
-    /// What a failure means.
+    /// What the server did, if this fails. Default: derived from the step and the response.
     pub message: Option<String>,
+    /// What a finding shows as expected. Default: derived.
+    pub expected: Option<Text>,
+    /// What a finding shows as actual. Default: derived.
+    pub actual: Option<Text>,
     /// ICANN's error code for a failure, or several of which the rehearsed case lists one.
     #[cfg_attr(test, schemars(with = "Option<json_schema::OneOrMore<String>>"))]
     pub rst: Option<Spanned<Value>>,

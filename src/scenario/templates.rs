@@ -8,6 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, Error, UndefinedBehavior, Value};
 
 use super::Binding;
+use crate::rules::result_code;
 use crate::xml;
 
 /// The names under which inline text is rendered. Values are escaped in all but plain text.
@@ -114,6 +115,9 @@ impl Templates {
             } else {
                 xml::escape(&text)
             })?)
+        });
+        environment.add_filter("meaning", |code: Option<u16>| {
+            code.map_or("no result".into(), result_code::with_meaning)
         });
         add_functions(&mut environment);
         Self {

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use super::earlier::{Earlier, later_control};
 use super::expect::{Examiner, Mismatch, fits};
 use super::functions::zone_in;
 use super::refusal::Refusal;
 use super::settings::blame;
+use super::wording::Wording;
+use crate::rules::result_code::as_answered;
 use crate::rules::{Finding, RuleId, ids};
-use crate::scenario::{Action, Check, CodeMatch, Expectation, Scope, Step};
+use crate::scenario::{Action, Check, CodeMatch, Expectation, HookName, Scope, Step};
 use crate::session::{Answer, Client, Context, Entry, INTERNAL_ERROR, Log, Reply, Stop, finding};
 use crate::target::rst::Symptom;
 use crate::target::{Setting, Zone};
@@ -24,12 +27,27 @@ pub struct Pending {
     pub awaits_server: bool,
     /// As in `Script`.
     pub reported: Option<(Refusal, String)>,
+    pub earlier: Earlier,
+}
+
+impl Pending {
+    pub fn note_hook(&mut self, log: &Log, hook: HookName, scope: &Scope) {
+        let words = match (hook, scope.get("status")) {
+            (HookName::SetStatus, Some(status)) => format!("the status was set to {status}"),
+            (HookName::SetPhase, _) => "the phase was changed".into(),
+            _ => return,
+        };
+        self.earlier.note_hook(log, words);
+    }
 }
 
 pub struct WrongCode(Entry, Finding, Vec<String>);
 
 impl WrongCode {
     pub fn confirm(self, log: &mut Log) {
+        if let Some(control) = later_control(log, self.0) {
+            log.put_beside(self.0, control);
+        }
         log.add_rst_finding(self.0, self.1, self.2);
     }
 }
@@ -59,13 +77,15 @@ impl Assessment<'_> {
             Reply::Nothing => allows(CodeMatch::Nothing)?,
             Reply::Frame(_) | Reply::Garbled => false,
         };
-        if !is_allowed {
-            self.client.require_answer(title, answer)?;
+        if !is_allowed && answer.reply.frame().is_none() {
+            let command = self.wording().command()?;
+            self.client.require_answer(&command, answer)?;
         }
         let rule = ids::RST_COMMAND_NO_INTERNAL_ERROR;
         if is_rehearsal && answer.reply.code() == Some(INTERNAL_ERROR) {
-            let actual = format!("2400 ({})", answer.reply.message());
-            note_internal_error(&mut self.client.log, answer.entry, title, &actual);
+            let actual = as_answered(INTERNAL_ERROR, &answer.reply.message());
+            let command = self.wording().command()?;
+            note_internal_error(&mut self.client.log, answer.entry, &command, &actual);
             return Err(Stop::Failed);
         }
         self.pending
@@ -90,6 +110,8 @@ impl Assessment<'_> {
         if let Some(Answer { reply, entry, .. }) = self.answer {
             self.client.log.mark_scripted(*entry, &step.title);
             self.set_result_variables(reply)?;
+            let (command, log) = (self.wording().command()?, &self.client.log);
+            (self.pending.earlier).note_exchange(log, *entry, reply.succeeded(), &command);
             let results = self.hold(of_kind(|check| {
                 matches!(check, Check::Code(_) | Check::NotCode(_))
             }))?;
@@ -104,8 +126,12 @@ impl Assessment<'_> {
                 match self.examiner().select(query)?.first() {
                     Some(found) => self.scope.set(name, value::collapse(&found.text)),
                     None if content.contains(&false) => return Err(Stop::Failed),
-                    None => return Err(Stop::Error(format!("the response has no {query}"))),
+                    None => {
+                        let lacking = query.subject().map_or(query.to_string(), |it| it.label());
+                        return Err(Stop::Error(format!("the response has no {lacking}")));
+                    }
                 }
+                self.pending.earlier.note_capture(name);
             }
         }
         self.hold(of_kind(|check| matches!(check, Check::Assert(_))))
@@ -115,6 +141,18 @@ impl Assessment<'_> {
     fn examiner(&self) -> Examiner<'_> {
         let reply = self.answer.map_or(&Reply::Nothing, |answer| &answer.reply);
         Examiner::new(&self.client.context, self.scope, reply)
+    }
+
+    fn wording(&self) -> Wording<'_> {
+        let log = &self.client.log;
+        Wording {
+            templates: &self.client.context.library.templates,
+            scope: self.scope,
+            step: self.step,
+            log,
+            entry: self.answer.map(|answer| answer.entry).or(log.last()),
+            earlier: &self.pending.earlier,
+        }
     }
 
     fn set_result_variables(&mut self, reply: &Reply) -> Result<(), Stop> {
@@ -189,12 +227,15 @@ impl Assessment<'_> {
     }
 
     fn report(&mut self, expectation: &Expectation, mismatch: Mismatch) -> Result<(), Stop> {
-        let Mismatch {
-            expected,
-            actual,
-            location,
-            ..
-        } = mismatch;
+        let wording = self.wording();
+        let message = wording.message(expectation, &mismatch)?;
+        let expected = wording
+            .written(&expectation.expected)
+            .unwrap_or(mismatch.expected);
+        let actual = wording
+            .written(&expectation.actual)
+            .unwrap_or(mismatch.actual);
+        let (beside, location) = (wording.beside(expectation), mismatch.location);
         let step = self.step;
         if self.pending.awaits_server {
             return Err(Stop::NotTested(
@@ -223,10 +264,10 @@ impl Assessment<'_> {
             true => self.beyond_icann(expectation, zone),
             false => blame(&settings, zone, &actual)?,
         };
-        let what = expectation.message.clone().unwrap_or(mismatch.what) + &blamed;
+        let message = message + &blamed;
         let Some(rule) = &expectation.rule else {
             return Err(Stop::Error(format!(
-                "{what}: expected {expected}, got {actual}"
+                "{message}: expected {expected}, got {actual}"
             )));
         };
         let codes = expectation
@@ -241,16 +282,19 @@ impl Assessment<'_> {
         let is_advice = when.is_some() && templates.holds(when.as_deref(), self.scope)?;
         let log = &mut self.client.log;
         let entry = self.answer.map(|answer| answer.entry).or(log.last());
-        let entry = entry.unwrap_or_else(|| log.remark(&step.title, &what));
+        let entry = entry.unwrap_or_else(|| log.remark(&step.title, &message));
         if let Some(record) = log.step(entry).filter(|_| is_advice) {
             record.advisory.insert(rule.clone());
         }
         // A rule for every exchange may have found the same thing in this response already.
-        let is_same = |seen: &Finding| seen.rule == *rule && !seen.message.starts_with(&step.title);
-        let is_new = log
-            .step(entry)
-            .is_none_or(|record| !record.findings.iter().any(is_same));
-        let message = format!("{}: {what}", step.title);
+        let is_new = log.get(entry).is_none_or(|record| {
+            let is_scenarios = |index| record.rst_labels.contains_key(&index);
+            let mut seen = record.findings.iter().enumerate();
+            !seen.any(|(index, seen)| seen.rule == *rule && !is_scenarios(index))
+        });
+        if let Some(other) = beside {
+            log.put_beside(entry, other);
+        }
         let finding = Finding {
             location,
             ..finding(rule.as_str(), message, expected, actual)
@@ -271,9 +315,9 @@ impl Assessment<'_> {
 }
 
 /// ICANN's client does not try again after a 2400.
-pub fn note_internal_error(log: &mut Log, entry: Entry, title: &str, actual: &str) {
+pub fn note_internal_error(log: &mut Log, entry: Entry, command: &str, actual: &str) {
     let rule = ids::RST_COMMAND_NO_INTERNAL_ERROR;
-    let message = format!("{title}: the command fails");
+    let message = format!("the server failed with an internal error on {command}");
     log.add_finding(entry, finding(rule, message, "any other result", actual));
 }
 

@@ -75,7 +75,10 @@ async fn remove(client: &mut Client, object: &Created) -> Result<(), Stop> {
         answer = client.ask(sponsor, template, &scope).await?;
     }
     // Its finding stands, and the clean-up goes on.
-    let _ = client.require_answer(&template.replace('/', " "), &answer);
+    let _ = client.require_answer(
+        &format!("the clean-up's {}", template.replace('/', " ")),
+        &answer,
+    );
     Err(Stop::Error(match answer.reply.code() {
         Some(1000..2000 | DOES_NOT_EXIST) => return Ok(()),
         Some(code) => format!("{code} {}", answer.reply.message()),

@@ -1,20 +1,21 @@
 //! Holding one answer to one expectation.
 
+use std::collections::BTreeSet;
 use std::net::Ipv6Addr;
 
 use minijinja::Value;
 use minijinja::value::ValueKind as Shape;
 
-use crate::scenario::{Check, CodeMatch, Predicate, Query, Scope, Templated, Templates};
-use crate::session::{Context, Reply, Stop, shorten};
+use super::excerpt::{self, MOST_SHOWN, quoted};
+use super::sentence::Deed;
+use crate::rules::result_code::{as_answered, with_meaning};
+use crate::scenario::{Check, CodeMatch, Predicate, Query, Scope, Subject, Templated, Templates};
+use crate::session::{Context, Reply, Stop};
 use crate::target::Target;
 use crate::xml::{self, Location, Selected, ValueKind, XPathValue, ns};
 
-/// How many selected values a finding lists.
-const SHOWN_VALUES: usize = 8;
-
 pub struct Mismatch {
-    pub what: String,
+    pub deed: Deed,
     pub expected: String,
     pub actual: String,
     pub location: Option<Location>,
@@ -44,40 +45,78 @@ impl<'a> Examiner<'a> {
             Check::Code(codes) if codes.iter().any(|code| fits(*code, self.reply)) => Ok(None),
             Check::Code(codes) => {
                 let ends_case = !codes.iter().any(|code| fits(class(*code), self.reply));
-                Ok(Some(self.wrong_result(alternatives(codes), ends_case)))
+                let wants = |class_of| codes.iter().any(|code| class(*code) == class_of);
+                let deed = |code| match code {
+                    _ if !ends_case => Deed::WrongCode(code),
+                    ..2000 if wants(CodeMatch::Error) => Deed::Accepted,
+                    2000.. if wants(CodeMatch::Success) => Deed::Refused,
+                    _ => Deed::Answered(code),
+                };
+                Ok(Some(self.other_result(
+                    deed,
+                    alternatives(codes),
+                    ends_case,
+                )))
             }
             Check::NotCode(codes) => {
                 let is_forbidden = codes.iter().any(|code| fits(*code, self.reply));
                 Ok(is_forbidden.then(|| {
-                    self.wrong_result(format!("anything but {}", alternatives(codes)), true)
+                    let expected = format!("anything but {}", alternatives(codes));
+                    self.other_result(Deed::Answered, expected, true)
                 }))
             }
             Check::XPath(query, predicate) => self.compare(query, predicate),
             Check::Assert(assertion) => Ok((!self.templates.holds(Some(assertion), self.scope)?)
                 .then(|| Mismatch {
-                    what: format!("`{assertion}` does not hold"),
-                    expected: "true".into(),
-                    actual: "false".into(),
+                    deed: Deed::Unknown,
+                    expected: format!("that `{assertion}` holds"),
+                    actual: self.operands(assertion),
                     location: None,
                     ends_case: false,
                 })),
         }
     }
 
-    fn wrong_result(&self, expected: String, ends_case: bool) -> Mismatch {
-        let actual = match (self.reply, self.reply.code()) {
-            (_, Some(code)) => format!("{code} ({})", self.reply.message()),
-            (Reply::Frame(frame), None) if frame.is_greeting() => describe(CodeMatch::Greeting),
-            (Reply::Closed, None) => describe(CodeMatch::Closed),
-            (Reply::Nothing, None) => describe(CodeMatch::Nothing),
-            (Reply::Frame(_) | Reply::Garbled, None) => "no readable result".into(),
+    /// The values of the variables in a condition.
+    fn operands(&self, condition: &str) -> String {
+        let names = self.templates.reads_of_expression(condition);
+        let operand = |name: String| {
+            let value = self.templates.expression(&name, self.scope).ok()?;
+            let is_secret = names_a_secret(&name);
+            let is_data = !matches!(value.kind(), Shape::Map | Shape::Plain);
+            is_data.then(|| format!("{name} is {}", quoted(&value.to_string(), is_secret)))
+        };
+        let names = BTreeSet::from_iter(names.unwrap_or_default());
+        match Vec::from_iter(names.into_iter().filter_map(operand)) {
+            operands if operands.is_empty() => "it does not".into(),
+            operands => operands.join(", "),
+        }
+    }
+
+    fn other_result(
+        &self,
+        deed: impl Fn(u16) -> Deed,
+        expected: String,
+        ends_case: bool,
+    ) -> Mismatch {
+        let (deed, actual) = match (self.reply, self.reply.code()) {
+            (_, Some(code)) => (deed(code), as_answered(code, &self.reply.message())),
+            (Reply::Frame(frame), None) if frame.is_greeting() => {
+                (Deed::Greeted, describe(CodeMatch::Greeting))
+            }
+            (Reply::Closed, None) => (Deed::HungUp, describe(CodeMatch::Closed)),
+            (Reply::Nothing, None) => (Deed::Silent, describe(CodeMatch::Nothing)),
+            (Reply::Frame(_) | Reply::Garbled, None) => (
+                Deed::Content("gave no readable result".into()),
+                "no readable result".into(),
+            ),
         };
         let location = self
             .reply
             .document()
             .and_then(|response| Some(response.locate(response.root().find(ns::EPP, "result")?)));
         Mismatch {
-            what: "wrong result".into(),
+            deed,
             expected,
             actual,
             location,
@@ -113,54 +152,18 @@ impl<'a> Examiner<'a> {
 
     fn compare(&self, query: &Query, predicate: &Predicate) -> Result<Option<Mismatch>, Stop> {
         let found = self.select(query)?;
-        let is_among = |values: &[String], one: &Found| values.iter().any(|value| one.is(value));
-        let has_all = |values: &[String]| {
-            values
-                .iter()
-                .all(|value| found.iter().any(|one| one.is(value)))
-        };
-        let all_among = |values: &[String]| found.iter().all(|one| is_among(values, one));
-
-        let wanted_match = format!("a match for {query}");
-        let (holds, wording, values) = match predicate {
-            Predicate::Exists(true) => (!found.is_empty(), wanted_match.as_str(), Vec::new()),
-            Predicate::Exists(false) => (found.is_empty(), "nothing", Vec::new()),
-            Predicate::Count(count) => {
-                let values = self.values(count)?;
-                (values == [found.len().to_string()], "this many:", values)
-            }
-            Predicate::Equals(wanted) | Predicate::OneOf(wanted) => {
-                let values = self.values(wanted)?;
-                (
-                    !found.is_empty() && all_among(&values),
-                    if values.len() > 1 { "one of" } else { "" },
-                    values,
-                )
-            }
-            Predicate::Includes(wanted) => {
-                let values = self.values(wanted)?;
-                (has_all(&values), "at least", values)
-            }
-            Predicate::Excludes(unwanted) => {
-                let values = self.values(unwanted)?;
-                (
-                    !found.iter().any(|one| is_among(&values, one)),
-                    "none of",
-                    values,
-                )
-            }
-            Predicate::Values(wanted) => {
-                let values = self.values(wanted)?;
-                let wording = if values.is_empty() {
-                    "nothing"
-                } else {
-                    "exactly"
-                };
-                (
-                    values.len() == found.len() && has_all(&values) && all_among(&values),
-                    wording,
-                    values,
-                )
+        let written = predicate.operand();
+        let values = written.map_or(Ok(Vec::new()), |written| self.values(written))?;
+        let is_found = |value: &String| found.iter().any(|one| one.is(value));
+        let all_among = || (found.iter()).all(|one| values.iter().any(|value| one.is(value)));
+        let holds = match predicate {
+            Predicate::Exists(exists) => found.is_empty() != *exists,
+            Predicate::Count(_) => values == [found.len().to_string()],
+            Predicate::Equals(_) | Predicate::OneOf(_) => !found.is_empty() && all_among(),
+            Predicate::Includes(_) => values.iter().all(is_found),
+            Predicate::Excludes(_) => !values.iter().any(is_found),
+            Predicate::Values(_) => {
+                values.len() == found.len() && values.iter().all(is_found) && all_among()
             }
         };
         if holds {
@@ -168,23 +171,67 @@ impl<'a> Examiner<'a> {
         }
 
         let is_secret = names_a_secret(&query.to_string()) || found.iter().any(|one| one.secret);
-        let actual = list(found.iter().map(|one| one.text.trim()), is_secret);
-        Ok(Some(Mismatch {
-            what: format!("{query} is not as required"),
-            expected: format!(
-                "{wording} {}",
-                list(values.iter().map(String::as_str), is_secret)
-            )
-            .trim()
-            .to_owned(),
-            actual: if found.is_empty() {
-                "nothing".into()
-            } else {
-                actual
+        let subject = query.subject();
+        // Values that a run makes up would make one defect read differently each time.
+        let is_spelt_out = !is_secret && written.is_some_and(|it| !it.0.to_string().contains('{'));
+        let named = |were_found: bool| {
+            let named = values.iter().filter(|it| is_found(it) == were_found);
+            Vec::from_iter(named.filter(|_| is_spelt_out).cloned())
+        };
+        let deed = match (&subject, predicate) {
+            (None, _) => Deed::unexpected(&query.elements()),
+            (Some(subject), Predicate::Count(_)) => Deed::miscounted(subject),
+            (Some(subject), Predicate::Includes(_)) => Deed::left_out(subject, &named(false)),
+            (Some(subject), _) if found.is_empty() => Deed::left_out(subject, &[]),
+            (Some(subject), Predicate::Exists(_) | Predicate::Excludes(_)) => {
+                Deed::showed(subject, &named(true))
+            }
+            (Some(subject), _) => Deed::gave_wrong(subject),
+        };
+        let expected = expected(query, subject.as_ref(), predicate, &values, is_secret);
+        let mismatch = match self.reply.code() {
+            Some(_) if subject.as_ref().is_some_and(is_result_code) => {
+                let codes = values.iter().filter_map(|code| code.parse().ok());
+                let codes = alternatives(&Vec::from_iter(codes.map(CodeMatch::Exactly)));
+                let is_excluded = matches!(predicate, Predicate::Excludes(_));
+                let but = if is_excluded { "anything but " } else { "" };
+                self.other_result(Deed::Answered, format!("{but}{codes}"), false)
+            }
+            _ => Mismatch {
+                deed,
+                expected,
+                actual: self.shown(query, &found, is_secret),
+                location: None,
+                ends_case: false,
             },
-            location: found.into_iter().find_map(|one| one.location),
-            ends_case: false,
+        };
+        let location = found.into_iter().find_map(|one| one.location);
+        Ok(Some(Mismatch {
+            location,
+            ..mismatch
         }))
+    }
+
+    /// The selected elements, or else what the response has of those that the query names.
+    fn shown(&self, query: &Query, found: &[Found], is_secret: bool) -> String {
+        let Some(response) = self.reply.document() else {
+            return describe(CodeMatch::Nothing);
+        };
+        let places = found.iter().filter_map(|one| one.location.as_ref());
+        let elements = places
+            .take(MOST_SHOWN)
+            .filter_map(|it| response.element_at(it));
+        let (elements, names) = (Vec::from_iter(elements), query.elements());
+        if !elements.is_empty() {
+            let shown = excerpt::of_elements(response, &elements);
+            let total = shown.len() + found.len() - elements.len();
+            return excerpt::list(shown, total);
+        }
+        match found.first() {
+            _ if !names.is_empty() => excerpt::of_names(response, &names),
+            Some(computed) => format!("the value {}", quoted(&computed.text, is_secret)),
+            None => "no such element".into(),
+        }
     }
 
     pub fn values(&self, written: &Templated) -> Result<Vec<String>, Stop> {
@@ -235,18 +282,39 @@ fn names_a_secret(query: &str) -> bool {
         .any(xml::is_secret)
 }
 
-fn list<'a>(values: impl ExactSizeIterator<Item = &'a str>, is_secret: bool) -> String {
-    let more = values.len().saturating_sub(SHOWN_VALUES);
-    let quoted = |value: &str| {
-        if is_secret {
-            "********".into()
-        } else {
-            format!("\"{}\"", shorten(value))
-        }
+fn is_result_code(subject: &Subject) -> bool {
+    subject.elements == ["result"] && subject.attribute.as_deref() == Some("code")
+}
+
+fn expected(
+    query: &Query,
+    subject: Option<&Subject>,
+    predicate: &Predicate,
+    values: &[String],
+    is_secret: bool,
+) -> String {
+    let shown = values.iter().map(|value| quoted(value, is_secret));
+    let list = excerpt::list(shown.collect(), values.len());
+    let (label, attribute) = match subject {
+        Some(subject) => (subject.label(), subject.attribute.as_deref()),
+        None if predicate.operand().is_none() => (format!("match for the XPath {query}"), None),
+        None => (query.elements().pop().unwrap_or("value".into()), None),
     };
-    let mut shown: Vec<_> = values.take(SHOWN_VALUES).map(quoted).collect();
-    shown.extend((more > 0).then(|| format!("and {more} more")));
-    shown.join(", ")
+    let valued = match attribute {
+        Some(name) => format!("{label} with {name}={list}"),
+        None => format!("{label} {list}"),
+    };
+    let label = attribute.map_or(label.clone(), |name| format!("{label} with `{name}`"));
+    match predicate {
+        Predicate::Exists(true) => format!("at least one {label}"),
+        Predicate::Count(_) => format!("{} of {label}", values.join(", ")),
+        _ if values.is_empty() => format!("no {label}"),
+        Predicate::Excludes(_) => format!("no {valued}"),
+        Predicate::Includes(_) => format!("at least {valued}"),
+        Predicate::Values(_) => format!("exactly {valued}"),
+        _ if values.len() > 1 => format!("one of {valued}"),
+        _ => valued,
+    }
 }
 
 pub fn fits(code: CodeMatch, reply: &Reply) -> bool {
@@ -279,12 +347,12 @@ fn alternatives(codes: &[CodeMatch]) -> String {
 
 fn describe(code: CodeMatch) -> String {
     match code {
-        CodeMatch::Exactly(code) => code.to_string(),
-        CodeMatch::Success => "success".into(),
-        CodeMatch::Error => "an error".into(),
+        CodeMatch::Exactly(code) => with_meaning(code),
+        CodeMatch::Success => "a success (1000 to 1999)".into(),
+        CodeMatch::Error => "a refusal (2000 or above)".into(),
         CodeMatch::Greeting => "a greeting".into(),
         CodeMatch::Closed => "a closed connection".into(),
-        CodeMatch::Nothing => "nothing".into(),
+        CodeMatch::Nothing => "no message from the server".into(),
     }
 }
 

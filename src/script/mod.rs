@@ -3,6 +3,8 @@
 mod assess;
 mod cleanup;
 mod command;
+mod earlier;
+mod excerpt;
 mod expect;
 mod first_contact;
 mod functions;
@@ -12,10 +14,12 @@ mod made_once;
 mod read_back;
 mod refusal;
 mod runner;
+mod sentence;
 mod settings;
 mod steps;
 mod trial;
 mod unblock;
+mod wording;
 
 pub use cleanup::clean_up;
 pub use command::render;

@@ -38,7 +38,7 @@ pub async fn read_back(client: &mut Client, scope: &Scope, command: Option<&Requ
         if let Some(step) = client.log.step(answer.entry) {
             step.title = "read back".to_owned();
         }
-        if client.require_answer("read back", &answer).is_err() {
+        if client.require_answer("an info", &answer).is_err() {
             return;
         }
     }

@@ -78,7 +78,9 @@ pub async fn play<'a>(runner: &'a Runner, script: &Script<'_>) -> Attempt<'a> {
         if cause == RetryCause::InternalError && runner.context.target.rst.is_rehearsed {
             let log = &mut attempt.client.log;
             let entry = log.last();
-            entry.inspect(|entry| note_internal_error(log, *entry, "a shared object", "2400"));
+            entry.inspect(|entry| {
+                note_internal_error(log, *entry, "a shared object", "2400 (command failed)")
+            });
         }
         client = attempt.clean_up().await;
         client.log.mark_all_housekeeping();
@@ -129,6 +131,7 @@ impl<'a> Attempt<'a> {
         if self.reads_back && result.is_ok() {
             read_back(&mut self.client, &self.scope, None).await;
         }
+        (self.pending.earlier).explain_model_findings(&mut self.client.log);
         if self.has_raced {
             self.client.log.mark_all_housekeeping();
         }
@@ -211,6 +214,7 @@ impl<'a> Attempt<'a> {
                 }
                 let called =
                     hooks::run(&mut self.client, &mut self.scope, *hook, role, &step.title).await?;
+                self.pending.note_hook(&self.client.log, *hook, &self.scope);
                 self.pending.awaits_server |= called.awaits_server;
                 self.moved_zone = called.moved_zone.or(self.moved_zone.take());
             }
@@ -361,6 +365,7 @@ impl<'a> Attempt<'a> {
         for Binding { name, value } in bindings {
             let templates = &self.runner.context.library.templates;
             self.scope.set(name, templates.value(value, &self.scope)?);
+            self.pending.earlier.note_binding(name, &value.0);
         }
         Ok(())
     }

@@ -174,10 +174,11 @@ impl Client {
     }
 
     /// Records that a command got no answer, if that is so.
-    pub fn require_answer(&mut self, title: &str, answer: &Answer) -> Result<(), Stop> {
+    /// `command` is a noun phrase, such as "a fee check".
+    pub fn require_answer(&mut self, command: &str, answer: &Answer) -> Result<(), Stop> {
         let message = match answer.reply {
-            Reply::Closed => format!("{title}: the server hangs up without answering"),
-            Reply::Nothing => format!("{title}: the server does not answer"),
+            Reply::Closed => format!("the server hung up without answering {command}"),
+            Reply::Nothing => format!("the server did not answer {command}"),
             Reply::Garbled => return Err(Stop::Failed),
             Reply::Frame(_) => return Ok(()),
         };

@@ -17,7 +17,7 @@ pub struct Log {
 }
 
 /// A step's place in its log.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry(usize);
 
 impl Log {
@@ -47,6 +47,21 @@ impl Log {
 
     pub fn step(&mut self, entry: Entry) -> Option<&mut StepRecord> {
         self.steps.get_mut(entry.0)
+    }
+
+    pub fn get(&self, entry: Entry) -> Option<&StepRecord> {
+        self.steps.get(entry.0)
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (Entry, &StepRecord)> {
+        (0..).map(Entry).zip(&self.steps)
+    }
+
+    /// Has the findings of `entry` shown together with the `other` exchange.
+    pub fn put_beside(&mut self, entry: Entry, other: Entry) {
+        if let Some(step) = self.step(entry) {
+            step.beside = other.0.checked_signed_diff(entry.0);
+        }
     }
 
     pub fn add_finding(&mut self, entry: Entry, finding: Finding) {

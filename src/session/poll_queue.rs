@@ -128,7 +128,7 @@ async fn take_one(
     let failed = |what, reply: &Reply| Err(Stop::Error(format!("{what}: {}", reply.message())));
     let mut scope = client.context.scope();
     let answer = client.ask(role, "poll", &scope).await?;
-    client.require_answer("poll", &answer)?;
+    client.require_answer("a poll request", &answer)?;
     let id = match (answer.reply.code(), answer.reply.delivered_message()) {
         (Some(1000..2000), Some(id)) => id,
         (Some(1000 | 1300), _) => return Ok(false),

@@ -107,8 +107,8 @@ async fn run_rounds(
         }
         client.write_journal();
         ended.map_or(Ok(()), |cause| Err(Stop::Retry(cause)))?;
-        for (place, answer) in &answers[first..] {
-            client.require_answer(&racers[*place].1.title, answer)?;
+        for (_, answer) in &answers[first..] {
+            client.require_answer("one of several simultaneous commands", answer)?;
         }
     }
     answers.sort_by_key(|(place, _)| *place);

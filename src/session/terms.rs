@@ -136,7 +136,7 @@ async fn quote(
         scope.set("unit", unit);
     }
     let answer = client.ask(question.role, "fee/check", &scope).await?;
-    client.require_answer("fee check", &answer)?;
+    client.require_answer("a fee check", &answer)?;
     let data = answer.reply.find(ns::FEE, "chkData");
     let agreement = data.and_then(|data| agreement(data, &question.command));
     if let Some(agreement) = agreement.clone().filter(|_| is_standard) {

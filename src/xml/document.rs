@@ -111,6 +111,16 @@ impl Document {
         Location { line, column, path }
     }
 
+    /// The reverse of [`locate`](Self::locate).
+    pub fn element_at(&self, location: &Location) -> Option<&Element> {
+        let lines = self.text.split_inclusive('\n');
+        let above = lines.take(location.line.checked_sub(1)? as usize);
+        let start = above.map(str::len).sum();
+        let mut columns = self.text.get(start..)?.char_indices();
+        let (offset, _) = columns.nth(location.column.checked_sub(1)? as usize)?;
+        self.lineage(start + offset).pop()
+    }
+
     /// The elements that hold an offset, from the root inwards.
     pub(super) fn lineage(&self, offset: usize) -> Vec<&Element> {
         std::iter::successors(Some(&self.root), |parent| {

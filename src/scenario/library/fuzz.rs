@@ -50,7 +50,7 @@ fn a_scenario_is_read_or_refused_by_name() {
         library.fixtures.clear();
         let source = Arc::new(Source::new("own.toml", String::from_utf8_lossy(bytes)));
         let path = source.name.clone();
-        let Err(error) = library.compile(&[SuiteFile { path, source }]) else {
+        let Err(error) = library.compile(&[SuiteFile { path, source }], 0) else {
             return true;
         };
         assert!(error.to_string().starts_with("own.toml:"), "{error}");

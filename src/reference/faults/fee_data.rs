@@ -45,6 +45,14 @@ fn spoil_element(fault: Fault, element: &mut Element) {
             element.remove("balance");
             element.remove("creditLimit");
         }
+        (Fault::StaleBalanceOnCreateOnly, "creData") => {
+            let amount = |element: &Element| element.token().parse().unwrap_or(0.0);
+            let charged: f64 = element.children(ns::FEE, "fee").map(amount).sum();
+            element.each("balance", &mut |balance| {
+                balance.set_text(format!("{:.2}", amount(balance) + charged));
+            });
+        }
+        (Fault::StaleBalanceOnCreateOnly, _) => element.remove("balance"),
         _ => {}
     }
 }

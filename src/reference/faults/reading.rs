@@ -91,6 +91,7 @@ fn trips_over(fault: Fault, frame: &[u8], document: &Document) -> bool {
         Fault::SchemaLocationRefused => text.contains("schemaLocation"),
         Fault::PaddedPhaseRefused => is_padded(root.find(ns::LAUNCH, "phase")),
         Fault::PaddedNameRefused => is_padded(root.find(ns::DOMAIN, "name")),
+        Fault::PaddedTokenRefused => is_padded(root.find(ns::TOKEN, "allocationToken")),
         Fault::ClientIdRequired => root.find(ns::EPP, "clTRID").is_none(),
         _ => super::subtle::trips_over(fault, document),
     }

@@ -22,6 +22,12 @@ pub fn answer(store: &Store, request: &Request<'_>, asked: &Element) -> Result<E
         data = data.with_child(match name.zip(found) {
             None => unavailable(answer, "Not a name of this registry"),
             Some(_) if currency.is_some() => unavailable(answer, "Prices are in euros"),
+            Some((name, _))
+                if request.varies(Variant::FreeNamesPricedOnly)
+                    && store.domains.contains_key(&name) =>
+            {
+                unavailable(answer, "The name is registered")
+            }
             Some((name, zone)) => priced(answer, request, asked, &name, zone)?,
         });
     }

@@ -549,6 +549,7 @@ faults! {
     TransferFeeShownToLoser: "A transfer query shows the fee to the losing registrar",
     AccountOnCreateOnly: "Only a create shows the balance and the credit limit",
     BalanceBeforeCharge: "The balance is the one before the command",
+    StaleBalanceOnCreateOnly: "Only a create shows the balance, and that is the one before its fee",
     DelayedFeeCharged: "A delayed fee is taken from the balance at once",
 
     // Allocation tokens
@@ -556,6 +557,7 @@ faults! {
     MissingTokenAccepted: "A command that needs a token works without one",
     NoticeExcusesToken: "A create with a claims notice needs no token",
     TokenExcusesEvidence: "A create with a token needs no mark or notice",
+    PaddedTokenRefused: "White space around a token is refused",
     AnyTokenAccepted: "Any text will do for a token",
     TokenForAnyName: "A token that was issued for one name applies to every name",
     TokenNeverSpent: "A single-use token can be used again",

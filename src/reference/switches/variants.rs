@@ -167,6 +167,8 @@ pub enum Variant {
     NoFeeClasses,
     /// A fee check that cannot be priced gives one reason for each name, and no command
     FeeCheckFailsFast,
+    /// A fee check gives no price for a name that is registered
+    FreeNamesPricedOnly,
     /// Every zone needs allocation tokens
     TokensEverywhere,
     /// Tokens come from a file alone, and none is issued for a name

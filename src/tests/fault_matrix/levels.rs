@@ -10,7 +10,7 @@ use crate::xml::Edition;
 /// The fault, the variants of the registry, a case that meets the fault, and the finding's severity.
 type Row = (Fault, &'static [Variant], &'static str, Severity);
 
-const ROWS: [Row; 9] = {
+const ROWS: [Row; 10] = {
     use Fault as F;
     use Severity::{Failure, Warning};
     const FORM: &str = "launch/check/unsupported-form/claims@sunrise.example";
@@ -49,6 +49,12 @@ const ROWS: [Row; 9] = {
             F::OnlyFirstMarkChecked,
             &[],
             "sunrise/signature/second-of-two/encoded-signed-mark",
+            Failure,
+        ),
+        (
+            F::LowFeeAccepted,
+            &[Variant::FreeNamesPricedOnly],
+            "fee/registrations/renew",
             Failure,
         ),
         (

@@ -246,6 +246,9 @@ pub fn sign(variant: Variant) -> (Vec<Move>, Mark) {
         V::LeastFeeData => session(&[allocate(INVITED)], Loses("<fee:balance>")),
         V::NoFeeClasses => session(&[fee_check(1)], Loses("<fee:class>")),
         V::FeeCheckFailsFast => session(&[fee_check(99)], Loses("<fee:command")),
+        V::FreeNamesPricedOnly => {
+            session(&[allocate(INVITED), fee_check(1)], Loses("<fee:command"))
+        }
         V::TokensEverywhere => session(&[register()], Gains("code=\"2201\"")),
         V::ListedTokens => (vec![Move::ReadTargetFile], Loses("issue_token")),
         V::ReusableToken => session(

@@ -32,7 +32,11 @@ pub enum Field {
     Postal(&'static str, &'static str),
     Voice,
     Fax,
+    /// Of the number in this element.
+    PhoneExtension(&'static str),
     Email,
+    /// Each element that the preference names, after its flag.
+    Disclosure,
 }
 
 impl Field {
@@ -55,19 +59,30 @@ impl Field {
             Self::Postal(..) => "postalInfo",
             Self::Voice => "voice",
             Self::Fax => "fax",
+            Self::PhoneExtension(number) => number,
             Self::Email => "email",
+            Self::Disclosure => "disclose",
         }
     }
 
-    /// Whether a server may choose never to show it, even to the sponsor.
+    /// Whether a server may keep it to itself. A preference that agrees with policy need not show.
+    pub fn may_be_hidden(self) -> bool {
+        matches!(self, Self::Creator | Self::Password | Self::Disclosure)
+    }
+
+    /// Whether a server may take it and not support it.
     pub fn is_optional(self) -> bool {
         use Field::*;
-        matches!(self, Creator | Password | Marks | Postal(..) | Voice | Fax)
+        matches!(self, Postal(..) | Voice | Fax | PhoneExtension(_))
     }
 
     /// Whether another registrar, if it is shown the field, is shown its true value.
     pub fn is_public(self) -> bool {
-        matches!(self, Self::Roid | Self::NameServers)
+        use Field::*;
+        matches!(
+            self,
+            Roid | Statuses | NameServers | Subordinates | DsRecords | Keys
+        )
     }
 }
 
@@ -76,6 +91,8 @@ impl fmt::Display for Field {
         f.write_str(match self {
             Self::Contact(role) => return write!(f, "{role} contacts"),
             Self::Postal(form, part) => return write!(f, "<contact:{part}> of type {form}"),
+            Self::PhoneExtension(number) => return write!(f, "extension of <contact:{number}>"),
+            Self::Disclosure => "disclosure preference",
             Self::Roid => "roid",
             Self::Sponsor => "sponsor",
             Self::Creator => "creator",
@@ -105,6 +122,8 @@ pub struct Known {
     pub is_complete: bool,
     /// Whether an info has shown it so, and no command has asked for a change since.
     pub was_shown: bool,
+    /// Whether policy may have altered it, so that a difference is only a warning.
+    pub is_alterable: bool,
 }
 
 impl Known {
@@ -128,6 +147,10 @@ impl Known {
             lacks: values,
             ..Self::default()
         }
+    }
+
+    pub fn leave_to_policy(&mut self) {
+        (self.is_alterable, self.was_shown) = (true, false);
     }
 
     /// Removes, and then adds.

@@ -6,16 +6,22 @@
 mod compare;
 mod dates;
 mod exchange;
+mod existence;
 mod field;
 mod findings;
+mod history;
 mod object;
 mod objects;
+mod periods;
 mod queries;
+mod refusals;
+mod statuses;
 #[cfg(test)]
 mod tests;
 mod transfers;
 mod transforms;
 mod values;
+mod view;
 
 use crate::rules::message::Verb;
 use crate::rules::{Frame, Judgement};
@@ -45,6 +51,9 @@ impl Model {
         };
         let mut findings = Findings::new(exchange.document);
         let subject = Subject::of(exchange.request, observed.target);
+        if let Some(subject) = &subject {
+            refusals::hold_cause(objects, &exchange, subject, &mut findings);
+        }
         match (exchange.request.verb, subject) {
             (Verb::PollRequest, _) => queries::poll(objects, observed.target, &mut findings),
             _ if !observed.is_valid && !observed.may_write => {}

@@ -5,9 +5,10 @@ use std::fmt;
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::dates::Expiry;
+use super::dates::{Expiry, Sighting, Stated};
 use super::field::{Field, Known};
 use super::values::rival_ids;
+use crate::rules::ids;
 use crate::rules::message::own_child;
 use crate::target::{Role, Target};
 use crate::xml::{Element, value};
@@ -70,8 +71,8 @@ pub enum Stage {
 pub enum Event {
     /// This command, about another object.
     Elsewhere(String),
-    /// A delete of another application for the same name.
-    RivalDeleted,
+    /// A delete or a rejection of another application for the same name.
+    RivalEnded,
     /// This command, about the object.
     Refused(String),
     DeleteRefused,
@@ -85,6 +86,29 @@ pub struct Transfer {
     pub end: Option<&'static str>,
     /// Whether the object has had no other request, so that a poll message must be about this one.
     pub is_first: bool,
+    pub requested: Option<Stated>,
+    /// The expiry date that the server said an approval would bring.
+    pub promised: Option<Timestamp>,
+}
+
+/// What bears on `<upID>`, `<upDate>` and `<trDate>`.
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    /// How far the server's clock is ahead of ours, at the least.
+    pub clock_offset: Option<SignedDuration>,
+    /// Whether anything may have modified the object: ever, and since it was last shown.
+    pub is_touched: bool,
+    pub is_touched_anew: bool,
+    /// Who sent the latest update that changed something, and when by our clock. Info clears it.
+    pub updated: Option<(Role, Timestamp)>,
+    /// The latest date of creation or modification that was shown.
+    pub last_change: Option<Sighting>,
+    pub may_be_transferred: bool,
+    /// When by our clock an approval was sent. Info clears it.
+    pub approved: Option<Timestamp>,
+    /// The latest date of creation or transfer that was shown.
+    pub last_transfer: Option<Sighting>,
+    pub was_renewed: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -97,15 +121,13 @@ pub struct Object {
     /// As the create named it.
     pub phase: Option<Phase>,
     pub fields: BTreeMap<Field, Known>,
-    pub created: Option<Timestamp>,
+    pub created: Option<Stated>,
     pub expiry: Option<Expiry>,
-    /// How far the server's clock is ahead of ours, at the least.
-    pub clock_offset: Option<SignedDuration>,
-    /// Whether anything may have modified it.
-    pub is_touched: bool,
-    /// Who sent the latest update that changed something, and when by our clock.
-    pub updated: Option<(Role, Timestamp)>,
-    pub may_be_transferred: bool,
+    /// The period that the create asked for.
+    pub months: Option<i32>,
+    /// Whether the operator has allocated it. A hook may return before the server has finished.
+    pub is_allocated: bool,
+    pub history: History,
     pub transfer: Option<Transfer>,
     pub event: Option<Event>,
     pub was_shown: bool,
@@ -120,6 +142,7 @@ pub struct Unread {
     pub application: Option<String>,
     pub phase: Option<String>,
     pub sub_phase: Option<String>,
+    pub has_marks: bool,
     pub sponsor: Role,
 }
 
@@ -134,10 +157,9 @@ impl Object {
             fields: BTreeMap::new(),
             created: None,
             expiry: None,
-            clock_offset: None,
-            is_touched: false,
-            updated: None,
-            may_be_transferred: false,
+            months: None,
+            is_allocated: false,
+            history: History::default(),
             transfer: None,
             event: Some(Event::Accepted),
             was_shown: false,
@@ -162,28 +184,94 @@ impl Object {
         self.is_unread = true;
     }
 
-    /// Policy may give a transferred object new contacts, statuses, a new password and more time.
+    /// The rule and the words for a change that no accepted command about the object explains.
+    pub fn blame(&self) -> Option<(&'static str, String)> {
+        Some(match self.event.as_ref()? {
+            Event::Accepted => return None,
+            Event::Refused(command) => (ids::CORE_ATOMIC, format!("a {command} that it refused")),
+            Event::DeleteRefused => (ids::CORE_ATOMIC, "a delete that it refused".to_owned()),
+            Event::RivalEnded => {
+                let cause = "the end of another application for the name";
+                (ids::DATA_UNAFFECTED, cause.to_owned())
+            }
+            Event::Elsewhere(command) => (
+                ids::DATA_UNAFFECTED,
+                format!("a {command} of another object"),
+            ),
+        })
+    }
+
+    pub fn stored_rule(&self) -> &'static str {
+        match self.key.kind {
+            ObjectKind::Domain => ids::DOMAIN_STORED,
+            ObjectKind::Host => ids::HOST_STORED,
+            ObjectKind::Contact => ids::CONTACT_STORED,
+        }
+    }
+
+    pub fn is_in_transfer(&self) -> bool {
+        self.transfer.as_ref().is_some_and(|it| it.end.is_none())
+    }
+
+    /// Something has happened that the server may count as a modification.
+    pub fn touch(&mut self) {
+        (self.history.is_touched, self.history.is_touched_anew) = (true, true);
+    }
+
+    pub fn refers_to(&self, key: &Key) -> bool {
+        self.fields.iter().any(|(field, known)| {
+            let kind = match field {
+                Field::NameServers => ObjectKind::Host,
+                Field::Registrant | Field::Contact(_) => ObjectKind::Contact,
+                _ => return false,
+            };
+            kind == key.kind && !known.is_alterable && known.has.contains(&key.name)
+        })
+    }
+
+    /// Many registries clear the statuses and the password, and put copies in the contacts' place.
     pub fn pass_to(&mut self, sponsor: Role, target: &Target) {
         use Field::*;
-        let stays = |field: &Field| matches!(field, Roid | Creator | Subordinates | Addresses);
-        self.fields.retain(|field, _| stays(field));
+        self.forget(&[Statuses, Password]);
+        for (field, known) in &mut self.fields {
+            match field {
+                Roid | Creator | Subordinates | Addresses => {}
+                _ => known.leave_to_policy(),
+            }
+        }
         *self.field(Sponsor) = Known::none_of(rival_ids(sponsor, target));
         self.sponsor = sponsor;
-        (self.expiry, self.updated) = (None, None);
-        (self.is_touched, self.may_be_transferred) = (true, true);
+        (self.expiry, self.history.updated) = (None, None);
+        self.history.may_be_transferred = true;
+        self.touch();
         self.note(Event::Accepted);
+    }
+
+    /// For a host whose domain has a pending transfer.
+    pub fn leave_to_transfer(&mut self) {
+        self.forget(&[Field::Sponsor]);
+        self.history.may_be_transferred = true;
+        self.touch();
+    }
+
+    /// For a host whose domain's transfer has come to nothing.
+    pub fn stay(&mut self, target: &Target) {
+        *self.field(Field::Sponsor) = Known::none_of(rival_ids(self.sponsor, target));
+        self.touch();
     }
 
     /// What the client gave outlasts an allocation, while the registration may be a new object.
     pub fn allocate(&mut self) {
         use Field::*;
-        self.forget(&[Roid, Creator, Password, Statuses, Marks]);
-        for known in self.fields.values_mut() {
+        self.forget(&[Roid, Creator]);
+        for (field, known) in &mut self.fields {
             known.was_shown = false;
+            known.is_alterable |= matches!(field, Password | Statuses | Marks);
         }
         self.key.application = None;
-        (self.created, self.expiry, self.updated) = (None, None, None);
-        (self.is_touched, self.was_shown) = (true, false);
+        (self.created, self.expiry, self.history.updated) = (None, None, None);
+        (self.is_allocated, self.was_shown) = (true, false);
+        self.touch();
         self.note(Event::Accepted);
     }
 
@@ -195,6 +283,7 @@ impl Object {
             application: self.key.application.clone(),
             sub_phase: phase.as_ref().and_then(|phase| phase.name.clone()),
             phase: phase.map(|phase| phase.value),
+            has_marks: (self.fields.get(&Field::Marks)).is_some_and(|it| !it.has.is_empty()),
             sponsor: self.sponsor,
         }
     }

@@ -8,7 +8,12 @@ use super::values::is_within;
 const MOST_OBJECTS: usize = 64;
 
 /// The launch statuses that leave an object waiting, with all its data.
-const WAITING: [&str; 3] = ["pendingValidation", "validated", "pendingAllocation"];
+const WAITING: [&str; 4] = [
+    "pendingValidation",
+    "validated",
+    "invalid",
+    "pendingAllocation",
+];
 
 #[derive(Default)]
 pub struct Objects(Vec<Object>);
@@ -53,7 +58,9 @@ impl Objects {
             // It may have been renamed into any domain.
             for object in &mut self.0 {
                 object.forget(&[Field::Subordinates]);
-                object.is_touched |= object.key.kind == ObjectKind::Domain;
+                if object.key.kind == ObjectKind::Domain {
+                    object.touch();
+                }
             }
         }
     }
@@ -75,8 +82,29 @@ impl Objects {
                 !matches!(field, NameServers | Registrant | Contact(_))
                     || !known.has.iter().any(|value| is_meant(value))
             });
-            object.is_touched |= object.fields.len() < before;
+            if object.fields.len() < before {
+                object.touch();
+            }
         }
+    }
+
+    /// Domains should follow a host to its new name (RFC 5732 §3.2.5).
+    pub fn follow_rename(&mut self, old: &str, new: &str) {
+        for object in &mut self.0 {
+            let servers = object.fields.get_mut(&Field::NameServers);
+            if let Some(servers) = servers.filter(|it| it.has.contains(old)) {
+                servers.has.remove(old);
+                servers.has.insert(new.to_owned());
+                servers.leave_to_policy();
+                object.touch();
+            }
+        }
+    }
+
+    /// Whether a registration is known to use the host or contact.
+    pub fn is_linked(&self, key: &Key) -> bool {
+        let mut users = self.0.iter().filter(|it| it.stage == Stage::Existing);
+        users.any(|user| user.refers_to(key))
     }
 
     /// The registration that a host is subordinate to.
@@ -94,7 +122,7 @@ impl Objects {
             let (host, none) = (Values::from([host.to_owned()]), Values::new());
             let (removed, added) = if exists { (none, host) } else { (host, none) };
             domain.field(Field::Subordinates).change(&removed, &added);
-            domain.is_touched = true;
+            domain.touch();
         }
     }
 
@@ -106,13 +134,14 @@ impl Objects {
         let winner = winner.cloned();
         let rivals = self.0.iter_mut().filter(|each| each.key.name == key.name);
         for object in rivals.filter(|object| object.is_live()) {
-            object.is_touched = true;
-            if !waits {
+            object.touch();
+            if status == Some("rejected") && object.key != *key {
+                object.note(Event::RivalEnded);
+            } else if !waits {
                 object.stage = Stage::Unknown;
             }
         }
         if let Some(mut registration) = winner {
-            // It stays undecided, since a hook may return before the server has finished.
             registration.allocate();
             self.add(registration);
         }
@@ -120,7 +149,7 @@ impl Objects {
 
     pub fn decide_all(&mut self) {
         for object in self.0.iter_mut().filter(|object| object.is_live()) {
-            object.is_touched = true;
+            object.touch();
             if object.stage == Stage::Undecided {
                 object.stage = Stage::Unknown;
             }
@@ -134,7 +163,7 @@ impl Objects {
                 (true, true) => Event::Accepted,
                 (true, false) if is_delete => Event::DeleteRefused,
                 (true, false) => Event::Refused(command.to_owned()),
-                _ if is_delete && object.key.name == key.name => Event::RivalDeleted,
+                _ if is_delete && object.key.name == key.name => Event::RivalEnded,
                 _ => Event::Elsewhere(command.to_owned()),
             });
         }

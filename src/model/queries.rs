@@ -1,13 +1,13 @@
 //! Finding the object that an info, a check or a poll message is about.
 
-use super::compare;
 use super::exchange::{Exchange, Subject, key_of};
-use super::field::Field;
+use super::field::{Field, listed};
 use super::findings::Findings;
 use super::object::{Key, Object, ObjectKind, Phase, Stage};
 use super::objects::Objects;
-use super::transfers;
 use super::values::{read, rival_ids};
+use super::view::View;
+use super::{compare, existence, transfers};
 use crate::rules::ids;
 use crate::rules::message::{flag, identifier, own_children, statuses};
 use crate::target::Target;
@@ -21,7 +21,7 @@ pub fn info(
 ) -> Option<()> {
     let (observed, launch) = (exchange.observed, exchange.launch_data("infData"));
     let Some(data) = (exchange.reply).data_named(subject.element.namespace(), "infData") else {
-        return compare::existence(objects, exchange, subject, findings);
+        return existence::denied(objects, exchange, subject, findings);
     };
     let mut key = key_of(data, launch)?;
     key.application = key.application.or(subject.key.application.clone());
@@ -29,8 +29,7 @@ pub fn info(
     let is_asked = key.name == subject.key.name
         && (subject.key.application.is_none() || key.application == subject.key.application);
     let object = objects.get(&key).filter(|_| is_asked)?;
-    let is_pending = object.transfer.as_ref().is_some_and(|it| it.end.is_none());
-    if is_pending && !statuses(data).any(|status| status == "pendingTransfer") {
+    if object.is_in_transfer() && !statuses(data).any(|status| status == "pendingTransfer") {
         let sponsor = read(Field::Sponsor, data, "");
         // Under an id that we do not know, the sponsor could be either registrar.
         if sponsor.is_disjoint(&rival_ids(object.sponsor.opposite(), observed.target)) {
@@ -41,26 +40,28 @@ pub fn info(
         }
     }
 
+    let is_linked = objects.is_linked(&key);
     let object = objects.get_mut(&key)?;
     let is_sponsor = object.sponsor == observed.role;
-    let view = compare::View {
+    let view = View {
         exchange,
         command: subject.element,
         data,
         launch,
+        is_linked,
     };
     match object.stage {
         Stage::Unknown => {}
         // A registry may keep the hosts and contacts of each registrar apart.
         _ if !is_sponsor && key.kind != ObjectKind::Domain => {}
         Stage::Deleted if is_sponsor => {
-            compare::deleted(object, &view, findings);
+            existence::deleted(object, &view, findings);
             objects.remove(&key);
         }
         Stage::Deleted => {}
         _ if view.has_ended() => {
             if is_sponsor {
-                compare::lost(object, (data, "status"), "a status that ends it", findings);
+                existence::lost(object, (data, "status"), "a status that ends it", findings);
             }
             object.stage = Stage::Unknown;
         }
@@ -85,7 +86,10 @@ pub fn check(objects: &Objects, exchange: &Exchange, findings: &mut Findings) {
         let rule = ids::CORE_CHECK_AVAILABILITY;
         findings.applied(rule);
         if flag(name, "avail") == Some(true) {
-            let message = format!("a {} that exists is said to be available", object.key);
+            let message = format!(
+                "the server said that a {} which exists is available",
+                object.key
+            );
             let values = ("not available".to_owned(), "available".to_owned());
             findings.report(rule, (result, name.name()), message, Some(values));
         }
@@ -103,7 +107,7 @@ pub fn poll(objects: &Objects, target: &Target, findings: &mut Findings) {
         };
         match (&object.transfer, &object.key, launch) {
             (Some(transfer), ..) if transfer.is_first && data.name() == "trnData" => {
-                transfers::requester(transfer, data, target, findings);
+                transfers::parties(transfer, data, target, findings);
             }
             // Without an id, it could be about an earlier object of the same name.
             (
@@ -135,9 +139,18 @@ fn about_application(
         .intersection(&rival_ids(object.sponsor, target))
         .next()
     {
-        let message = "a message shows an application with another registrar as its sponsor";
+        let message = "the server named another registrar as an application's sponsor in a message";
         let values = Some((format!("not {rival}"), rival.clone()));
         findings.report(rule, (data, "clID"), message.to_owned(), values);
+    }
+    // An allocation may make a new object.
+    let is_waiting = statuses(data).any(|status| status == "pendingCreate");
+    let roid = read(Field::Roid, data, "");
+    let known = object.fields.get(&Field::Roid).filter(|_| is_waiting);
+    if let Some(known) = known.filter(|known| known.has_surplus(&roid)) {
+        let message = "the server gave an application another roid in a message than in info";
+        let values = Some((known.to_string(), listed(&roid)));
+        findings.report(rule, (data, "roid"), message.to_owned(), values);
     }
     // An application may come to be associated with a later phase of its zone.
     let zones = || {
@@ -149,7 +162,8 @@ fn about_application(
         && made.value != shown.value
         && zones().all(|zone| zone.phase != shown.value)
     {
-        let message = "a message shows an application in a phase that its zone does not have";
+        let message =
+            "the server named a phase that the application's zone does not have in a message";
         let values = Some((made.value.clone(), shown.value));
         findings.report(rule, (launch, "phase"), message.to_owned(), values);
     }

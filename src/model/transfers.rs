@@ -1,10 +1,10 @@
 //! Transfers: who asked, how it ended, and who sponsors the object afterwards.
 
-use super::dates::{Expiry, date_in};
-use super::exchange::{Exchange, Subject};
+use super::dates::{Expiry, Stated, add_months, date_in, is_about, is_near, months_in};
+use super::exchange::{Exchange, Observed, Subject};
 use super::field::Field;
 use super::findings::Findings;
-use super::object::{Key, ObjectKind, Stage, Transfer};
+use super::object::{Key, Object, ObjectKind, Stage, Transfer};
 use super::objects::Objects;
 use super::values::{is_within, rival_ids};
 use crate::rules::ids;
@@ -12,6 +12,7 @@ use crate::rules::message::{folded, own_child, token};
 use crate::target::Target;
 use crate::xml::Element;
 
+const DONE: u16 = 1000;
 const APPROVED: &str = "Approved";
 const ENDS: [(&str, &str); 3] = [
     ("approve", APPROVED),
@@ -26,34 +27,79 @@ pub fn apply(
     subject: &Subject,
     findings: &mut Findings,
 ) -> Option<()> {
-    let (role, target) = (exchange.observed.role, exchange.observed.target);
+    let observed = exchange.observed;
     let data = (exchange.reply).data_named(subject.element.namespace(), "trnData")?;
     let object = objects.get_mut(&subject.key).filter(|it| it.is_live())?;
     let operation = token(exchange.request.action, "op")?;
-    let told = end_in(data);
-    if operation == "request" && role != object.sponsor {
-        object.transfer = Some(Transfer {
-            requester: role,
-            end: None,
-            is_first: object.transfer.is_none(),
-        });
+    let (told, is_done) = (end_in(data), exchange.reply.code == Some(DONE));
+    if operation == "request" && observed.role != object.sponsor {
+        begin(object, subject.element, data, observed, findings);
+        if is_done && told.is_none() {
+            let message = "the server answered 1000 to a transfer that it left pending".to_owned();
+            let place = (exchange.reply.response, "result");
+            let values = Some(("1001".to_owned(), DONE.to_string()));
+            findings.report(ids::CORE_PENDING_ANNOUNCED, place, message, values);
+        }
     } else {
         let (_, asked) = ENDS.iter().find(|(name, _)| *name == operation)?;
         let transfer = object.transfer.as_ref().filter(|each| each.end.is_none())?;
-        // A wrong party, or an end that is still to come.
-        if (role == transfer.requester) != (operation == "cancel") || told != Some(asked) {
+        // The scenario judges a wrong party.
+        if (observed.role == transfer.requester) != (operation == "cancel") {
+            return None;
+        }
+        if told != Some(asked) {
+            // With 1001 the end is still to come.
+            if is_done {
+                wrong_state(data, asked, findings);
+            }
             return None;
         }
     }
-    object.updated = None;
-    requester(object.transfer.as_ref()?, data, target, findings);
+    object.history.updated = None;
+    hold(object.transfer.as_mut()?, data, observed, findings);
     // Policy may renew a password that has been used.
     object.forget(&[Field::Password]);
-    end(objects, &subject.key, told, target);
+    end(objects, &subject.key, told, observed.target);
     if told == Some(APPROVED) {
-        objects.get_mut(&subject.key)?.expiry = date_in(data, "exDate").map(Expiry::Told);
+        for object in objects.iter_mut() {
+            object.history.approved = moves_with(object, &subject.key).then_some(observed.sent);
+        }
+        let object = objects.get_mut(&subject.key)?;
+        let date = date_in(data, "exDate").or(object.transfer.as_ref()?.promised);
+        object.expiry = date.map(|date| Expiry::Told(Stated::by_transform(date)));
     }
     Some(())
+}
+
+fn begin(
+    object: &mut Object,
+    command: &Element,
+    data: &Element,
+    observed: &Observed,
+    findings: &mut Findings,
+) {
+    let promised = date_in(data, "exDate");
+    let offset = object.history.clock_offset.unwrap_or_default();
+    let now = observed.received.checked_add(offset).ok();
+    object.transfer = Some(Transfer {
+        requester: observed.role,
+        end: None,
+        is_first: object.transfer.is_none(),
+        requested: now.map(Stated::by_transform),
+        promised,
+    });
+    let Some((old, new)) = object.expiry.and_then(Expiry::told).zip(promised) else {
+        return;
+    };
+    // Policy may add nothing.
+    let asked = months_in(command).and_then(|months| add_months(old, months));
+    findings.applied(ids::DOMAIN_TRANSFER_EXTENDS);
+    if !is_about(new, old) && !asked.map_or(new > old, |asked| is_about(new, asked)) {
+        let message = "the server did not add the period of a transfer to the registration";
+        let expected = asked.map_or(format!("after {old:.0}"), |it| format!("about {it:.0}"));
+        let (rule, values) = (ids::DOMAIN_TRANSFER_EXTENDS, (expected, new.to_string()));
+        findings.report(rule, (data, "exDate"), message.to_owned(), Some(values));
+    }
 }
 
 pub fn query(
@@ -62,34 +108,100 @@ pub fn query(
     subject: &Subject,
     findings: &mut Findings,
 ) -> Option<()> {
-    let target = exchange.observed.target;
+    let observed = exchange.observed;
     let data = (exchange.reply).data_named(subject.element.namespace(), "trnData")?;
-    let object = objects.get(&subject.key).filter(|it| it.is_live())?;
-    let transfer = object.transfer.as_ref()?;
-    requester(transfer, data, target, findings);
+    let object = objects.get_mut(&subject.key).filter(|it| it.is_live())?;
+    let Some(transfer) = object.transfer.as_mut() else {
+        let message = "the server showed a transfer, though it accepted no request".to_owned();
+        let values = ("2301".to_owned(), own_child(data, "trStatus")?.token());
+        let place = (data, "trStatus");
+        findings.report(ids::CORE_TRANSFER_DATA, place, message, Some(values));
+        return None;
+    };
+    hold(transfer, data, observed, findings);
     match transfer.end {
         // The server may end it by itself.
-        None => end(objects, &subject.key, end_in(data), target),
-        Some(known) if end_in(data) != Some(known) => {
-            let message = "a query does not show how the latest transfer ended".to_owned();
-            let values = (known.to_lowercase(), own_child(data, "trStatus")?.token());
-            let place = (data, "trStatus");
-            findings.report(ids::CORE_TRANSFER_DATA, place, message, Some(values));
-        }
+        None => end(objects, &subject.key, end_in(data), observed.target),
+        Some(known) if end_in(data) != Some(known) => wrong_state(data, known, findings),
         Some(_) => {}
     }
     Some(())
 }
 
-/// Holds `<reID>` to the registrar that asked.
-pub fn requester(transfer: &Transfer, data: &Element, target: &Target, findings: &mut Findings) {
-    findings.applied(ids::CORE_TRANSFER_DATA);
-    let shown = own_child(data, "reID").map(folded);
-    if let Some(shown) = shown.filter(|id| rival_ids(transfer.requester, target).contains(id)) {
-        let message = "the transfer is said to be requested by a registrar that did not ask";
-        let values = Some((format!("not {shown}"), shown));
-        let place = (data, "reID");
-        findings.report(ids::CORE_TRANSFER_DATA, place, message.to_owned(), values);
+fn wrong_state(data: &Element, end: &str, findings: &mut Findings) {
+    let message = "the server did not show how the latest transfer ended".to_owned();
+    let values = own_child(data, "trStatus").map(|it| (format!("client{end}"), it.token()));
+    findings.report(ids::CORE_TRANSFER_DATA, (data, "trStatus"), message, values);
+}
+
+/// For the data in the answer to a transfer command.
+fn hold(transfer: &mut Transfer, data: &Element, observed: &Observed, findings: &mut Findings) {
+    parties(transfer, data, observed.target, findings);
+    let mut report = |rule, name, what: &str, expected: String| {
+        let values = own_child(data, name).map(|shown| (expected, shown.token()));
+        findings.report(rule, (data, name), format!("the server {what}"), values);
+    };
+    let (allowance, ended) = (observed.allowance(), end_in(data));
+    let requested = date_in(data, "reDate");
+    let shown = requested.map(match observed.may_write {
+        true => Stated::by_transform,
+        false => Stated::by_query,
+    });
+    if let Some((known, shown)) = transfer.requested.zip(shown) {
+        if !known.admits(shown, allowance) {
+            let what = "did not give the time at which the transfer was requested";
+            report(
+                ids::CORE_TRANSFER_DATA,
+                "reDate",
+                what,
+                known.date.to_string(),
+            );
+        }
+        transfer.requested = Some(shown);
+    }
+    if let Some((requested, acted)) = requested.zip(date_in(data, "acDate")) {
+        let latest = observed.received.max(requested);
+        if requested.duration_since(acted) > allowance {
+            let what = "dated the action on a transfer before its request";
+            let expected = format!("{requested:.0} or later");
+            report(ids::CORE_TRANSFER_DATA, "acDate", what, expected);
+        } else if ended.is_some() && acted.duration_since(latest) > allowance {
+            let what = "dated the end of a finished transfer in the future";
+            let expected = format!("{latest:.0} or earlier");
+            report(ids::DATA_TRANSFER_END, "acDate", what, expected);
+        }
+    }
+    if let Some((promised, shown)) = transfer.promised.zip(date_in(data, "exDate"))
+        && matches!(ended, None | Some(APPROVED))
+        && !is_near(promised, shown, allowance)
+    {
+        let what = "changed the expiry date that it gave for the transfer";
+        let rule = ids::DOMAIN_TRANSFER_EXTENDS;
+        report(rule, "exDate", what, promised.to_string());
+    }
+}
+
+/// Holds `<reID>` and `<acID>` to the registrars that asked and acted.
+pub fn parties(transfer: &Transfer, data: &Element, target: &Target, findings: &mut Findings) {
+    let (requester, sponsor) = (transfer.requester, transfer.requester.opposite());
+    let mut require = |rule, name, role, what: &str| {
+        findings.applied(rule);
+        let shown = own_child(data, name).map(folded);
+        if let Some(shown) = shown.filter(|id| rival_ids(role, target).contains(id)) {
+            let message = format!("the server named the wrong registrar as the one that {what}");
+            let values = Some((format!("not {shown}"), shown));
+            findings.report(rule, (data, name), message, values);
+        }
+    };
+    let (rule, end_rule) = (ids::CORE_TRANSFER_DATA, ids::DATA_TRANSFER_END);
+    require(rule, "reID", requester, "requested the transfer");
+    match own_child(data, "trStatus").map(Element::token).as_deref() {
+        Some("pending") => require(rule, "acID", sponsor, "is to act on the transfer"),
+        Some("clientCancelled") => require(end_rule, "acID", requester, "ended the transfer"),
+        Some("clientApproved" | "clientRejected") => {
+            require(end_rule, "acID", sponsor, "ended the transfer");
+        }
+        _ => {}
     }
 }
 
@@ -104,6 +216,13 @@ fn end_in(data: &Element) -> Option<&'static str> {
     ends.find(|end| status.ends_with(end))
 }
 
+/// Whether a transfer of `key` moves the object: it is that one, or a host under it.
+fn moves_with(object: &Object, key: &Key) -> bool {
+    object.key == *key
+        || ((key.kind, object.key.kind) == (ObjectKind::Domain, ObjectKind::Host)
+            && is_within(&object.key.name, &key.name))
+}
+
 fn end(objects: &mut Objects, key: &Key, end: Option<&'static str>, target: &Target) {
     let transfer = objects.get_mut(key).and_then(|it| it.transfer.as_mut());
     let Some(transfer) = transfer else {
@@ -112,17 +231,17 @@ fn end(objects: &mut Objects, key: &Key, end: Option<&'static str>, target: &Tar
     transfer.end = end;
     let requester = transfer.requester;
     for object in objects.iter_mut() {
-        let is_subordinate = (key.kind, object.key.kind) == (ObjectKind::Domain, ObjectKind::Host)
-            && is_within(&object.key.name, &key.name);
-        if end == Some(APPROVED) && (object.key == *key || is_subordinate) {
-            object.pass_to(requester, target);
-        } else if end.is_none() && is_subordinate {
+        match (moves_with(object, key), end) {
+            (true, Some(APPROVED)) => object.pass_to(requester, target),
+            (true, _) if object.key == *key => object.touch(),
             // It follows its domain, which the server may transfer at any time.
-            object.forget(&[Field::Sponsor]);
-            (object.is_touched, object.may_be_transferred) = (true, true);
-        } else if key.kind == ObjectKind::Domain && object.key.kind == ObjectKind::Contact {
+            (true, None) => object.leave_to_transfer(),
+            (true, Some(_)) => object.stay(target),
             // Some registries transfer a domain's contacts with it.
-            object.stage = Stage::Unknown;
+            _ if (key.kind, object.key.kind) == (ObjectKind::Domain, ObjectKind::Contact) => {
+                object.stage = Stage::Unknown;
+            }
+            _ => {}
         }
     }
 }

@@ -1,15 +1,14 @@
 //! What a create, update, renew or delete does to the model.
 
-use super::compare;
-use super::dates::{Expiry, after_period, date_in};
+use super::dates::{Cause, Expiry, Sighting, Stated, add_months, date_in, months_in};
 use super::exchange::{Exchange, Subject, key_of};
 use super::field::{Field, Known, Values};
 use super::findings::Findings;
 use super::object::{Key, Object, ObjectKind, Stage};
 use super::objects::Objects;
-use super::transfers;
 use super::values::{client_fields, is_within, marks, read, rival_ids};
-use crate::rules::message::{Verb, folded, identifier, own_child, own_children};
+use super::{existence, periods, transfers};
+use crate::rules::message::{Verb, folded, identifier, own_child, own_children, token};
 use crate::target::Creates;
 use crate::xml::{Element, ns, value};
 
@@ -24,8 +23,9 @@ pub fn apply(
 ) {
     let (key, verb, reply) = (&subject.key, exchange.request.verb, &exchange.reply);
     // A server that does not withdraw applications may answer that it has no such domain.
-    if verb == Verb::Delete && key.application.is_none() && subject.launch.is_none() {
-        compare::existence(objects, exchange, subject, findings);
+    let names_no_other = matches!(verb, Verb::Delete | Verb::Renew);
+    if names_no_other && key.application.is_none() && subject.launch.is_none() {
+        existence::denied(objects, exchange, subject, findings);
     }
     let command = exchange.command_name();
     objects.note_transform(key, &command, verb == Verb::Delete, reply.succeeded());
@@ -56,9 +56,8 @@ pub fn apply(
 /// A server may count a new link to a host or a contact as a modification of it.
 fn note_mentions(objects: &mut Objects, command: &Element) {
     let texts: Values = command.descendants().map(folded).collect();
-    for object in objects.iter_mut() {
-        object.is_touched |= texts.contains(&object.key.name);
-    }
+    let mentioned = objects.iter_mut().filter(|it| texts.contains(&it.key.name));
+    mentioned.for_each(Object::touch);
 }
 
 /// Like the other transforms, it gives `None` if the outcome cannot be known.
@@ -87,12 +86,17 @@ fn create(
     let mut object = Object::new(key.clone(), spelling, observed.role, stage);
     object.phase = subject.phase();
     store_given(&mut object, exchange, subject);
-    object.created = date_in(data, "crDate");
-    object.clock_offset = (object.created).map(|date| date.duration_since(observed.received));
+    let (created, at) = (date_in(data, "crDate"), observed.received);
+    object.created = created.map(Stated::by_transform);
+    object.months = months_in(command);
+    let history = &mut object.history;
+    history.clock_offset = created.map(|date| date.duration_since(at));
+    history.last_change = created.map(|date| Sighting { date, at });
+    history.last_transfer = history.last_change;
     if stage == Stage::Existing {
-        let end = object.created.and_then(|date| after_period(date, command));
-        object.expiry = end.map(Expiry::AfterCreate);
-        compare::expiry(&mut object, data, observed, findings);
+        let end = created.and_then(|date| add_months(date, object.months?));
+        object.expiry = end.map(|date| Expiry::After(Cause::Create, date));
+        periods::expiry(&mut object, data, observed, findings);
     }
     if key.kind == ObjectKind::Host {
         let domain = objects.superordinate(&key.name);
@@ -124,10 +128,10 @@ fn first_stage(exchange: &Exchange, subject: &Subject, key: &Key) -> Option<Stag
     }
 }
 
-/// What a create leaves out stays unknown, since a server may fill in a default.
+/// Most of what a create leaves out stays unknown, since a server may fill in a default.
 fn store_given(object: &mut Object, exchange: &Exchange, subject: &Subject) {
     let (observed, key) = (exchange.observed, object.key.clone());
-    for field in client_fields(key.kind, observed.target) {
+    for field in client_fields(key.kind) {
         let given = read(field, subject.element, &key.name);
         if !given.is_empty() {
             *object.field(field) = Known::exactly(given);
@@ -135,6 +139,11 @@ fn store_given(object: &mut Object, exchange: &Exchange, subject: &Subject) {
     }
     for field in [Field::Sponsor, Field::Creator] {
         *object.field(field) = Known::none_of(rival_ids(observed.role, observed.target));
+    }
+    if key.kind == ObjectKind::Domain {
+        for field in [Field::DsRecords, Field::Keys, Field::Subordinates] {
+            *object.field(field) = Known::exactly(Values::new());
+        }
     }
     if let Some(extension) = exchange.extension(ns::SECDNS) {
         change_dnssec(object, None, Some(extension));
@@ -161,7 +170,7 @@ fn update(objects: &mut Objects, exchange: &Exchange, subject: &Subject) -> Opti
     }
     let before = object.fields.clone();
     let part = |name| own_child(subject.element, name);
-    for field in client_fields(key.kind, observed.target) {
+    for field in client_fields(key.kind) {
         add_and_remove(object, field, part("add"), part("rem"));
         if let Some(change) = part("chg") {
             replace(object, field, change);
@@ -175,7 +184,7 @@ fn update(objects: &mut Objects, exchange: &Exchange, subject: &Subject) -> Opti
         old.is_complete && (object.fields.get(field)).is_some_and(|new| new.has != old.has)
     };
     if before.iter().any(differs) {
-        object.updated = Some((observed.role, observed.sent));
+        object.history.updated = Some((observed.role, observed.sent));
     }
     if is_external {
         object.forget(&[Field::Addresses]);
@@ -219,10 +228,30 @@ fn replace(object: &mut Object, field: Field, change: &Element) {
     *known = match field {
         _ if !given.is_empty() => Known::exactly(given),
         // Servers differ over whether a change keeps the parts and the form that it leaves out.
-        Field::Postal(..) => Known::default(),
+        Field::Postal(form, part) if !names(change, form, part) => {
+            let is_of_address = !matches!(part, "name" | "org");
+            if is_of_address && names(change, form, "addr") {
+                known.has.clear();
+            }
+            return known.leave_to_policy();
+        }
+        // A number that comes without an extension may keep its old one.
+        Field::PhoneExtension(_) => Known {
+            is_alterable: true,
+            ..Known::exactly(given)
+        },
         // The server may put a value of its own in the place of the old one.
         _ => Known::none_of(std::mem::take(&mut known.has)),
     };
+    // The new preference may be added to the old one.
+    known.is_complete &= field != Field::Disclosure;
+}
+
+/// Whether a change of a contact has this element in this postal form.
+fn names(change: &Element, form: &str, part: &str) -> bool {
+    own_children(change, "postalInfo")
+        .filter(|info| token(info, "type") == Some(form))
+        .any(|info| info.descendants().any(|each| each.name() == part))
 }
 
 /// A removal comes first (RFC 5910 §5.2.5). A key and the DS records made from it change together.
@@ -261,10 +290,10 @@ fn rename_host(objects: &mut Objects, old: &Key, name: String) -> Option<()> {
     let domain = objects.superordinate(&old.name);
     if domain.is_none_or(|domain| !is_within(&name, &domain.key.name)) {
         host.forget(&[Field::Addresses, Field::Sponsor]);
-        host.may_be_transferred = true;
+        host.history.may_be_transferred = true;
     }
     objects.remove(old);
-    objects.forget_links(old);
+    objects.follow_rename(&old.name, &name);
     objects.list_subordinate(&old.name, false);
     objects.list_subordinate(&name, true);
     objects.add(host);
@@ -278,16 +307,13 @@ fn renew(
     findings: &mut Findings,
 ) -> Option<()> {
     let object = objects.get_mut(&subject.key)?;
-    object.updated = None;
-    object.expiry = match object.expiry {
-        Some(Expiry::Told(old)) => {
-            let end = after_period(old, subject.element);
-            Some(end.map_or(Expiry::Beyond(old), Expiry::AfterRenew))
-        }
-        _ => None,
-    };
+    (object.history.updated, object.history.was_renewed) = (None, true);
+    object.expiry = object.expiry.and_then(Expiry::told).map(|old| {
+        let end = months_in(subject.element).and_then(|months| add_months(old, months));
+        end.map_or(Expiry::Beyond(old), |end| Expiry::After(Cause::Renew, end))
+    });
     if let Some(data) = exchange.reply.data_named(ns::DOMAIN, "renData") {
-        compare::expiry(object, data, exchange.observed, findings);
+        periods::expiry(object, data, exchange.observed, findings);
     }
     Some(())
 }
@@ -304,8 +330,10 @@ fn delete(objects: &mut Objects, exchange: &Exchange, key: &Key) -> Option<()> {
     if key.kind == ObjectKind::Host {
         // It may be listed for as long as it waits to be purged.
         if let Some(domain) = objects.superordinate(&key.name) {
-            domain.forget(&[Field::Subordinates]);
-            domain.is_touched = true;
+            let hosts = domain.field(Field::Subordinates);
+            hosts.has.remove(&key.name);
+            hosts.leave_to_policy();
+            domain.touch();
         }
     }
     Some(())

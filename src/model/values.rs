@@ -4,35 +4,43 @@ use std::net::IpAddr;
 
 use super::field::{CONTACT_ROLES, Field, POSTAL_FORMS, POSTAL_PARTS, Values};
 use super::object::ObjectKind;
-use crate::rules::message::{folded, own_child, own_children, statuses, token};
+use crate::rules::message::{flag, folded, own_child, own_children, statuses, token};
 use crate::target::{ContactRole, Role, Target};
 use crate::tmch::SignedMark;
 use crate::xml::{Document, Element, ns};
 
 /// The fields that a client sets in the object's own namespace.
-pub fn client_fields(kind: ObjectKind, target: &Target) -> Vec<Field> {
+pub fn client_fields(kind: ObjectKind) -> Vec<Field> {
     let mut fields = vec![Field::Statuses];
     match kind {
         ObjectKind::Host => fields.push(Field::Addresses),
         ObjectKind::Contact => {
             fields.extend([Field::Password, Field::Voice, Field::Fax, Field::Email]);
+            fields.extend(["voice", "fax"].map(Field::PhoneExtension));
+            fields.push(Field::Disclosure);
             for form in POSTAL_FORMS {
                 fields.extend(POSTAL_PARTS.map(|part| Field::Postal(form, part)));
             }
         }
         ObjectKind::Domain => {
             fields.extend([Field::Password, Field::NameServers, Field::Glue]);
-            // A server need not keep a role that it does not support.
-            let [admin, tech, billing] = CONTACT_ROLES.map(Field::Contact);
-            fields.extend(target.objects.contacts.iter().map(|role| match role {
-                ContactRole::Registrant => Field::Registrant,
-                ContactRole::Admin => admin,
-                ContactRole::Tech => tech,
-                ContactRole::Billing => billing,
-            }));
+            fields.push(Field::Registrant);
+            fields.extend(CONTACT_ROLES.map(Field::Contact));
         }
     }
     fields
+}
+
+/// Whether the field is a contact in a role that the target file does not give to domains.
+pub fn is_undeclared_role(field: Field, target: &Target) -> bool {
+    let role = match field {
+        Field::Registrant => ContactRole::Registrant,
+        Field::Contact("admin") => ContactRole::Admin,
+        Field::Contact("tech") => ContactRole::Tech,
+        Field::Contact(_) => ContactRole::Billing,
+        _ => return false,
+    };
+    !target.objects.contacts.contains(&role)
 }
 
 /// The values of a field in `parent`, in the one spelling that is compared. `name` is the object's.
@@ -79,6 +87,10 @@ pub fn read(field: Field, parent: &Element, name: &str) -> Values {
             .filter(|each| each.is(ns::MARK, "mark"))
             .flat_map(rights)
             .collect(),
+        Field::PhoneExtension(_) => children
+            .filter_map(|number| token(number, "x").map(str::to_owned))
+            .collect(),
+        Field::Disclosure => children.flat_map(preferences).collect(),
         Field::Roid => children.map(Element::token).collect(),
         _ => children.map(folded).collect(),
     };
@@ -117,6 +129,19 @@ pub fn is_within(host: &str, domain: &str) -> bool {
         .is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
 }
 
+fn preferences(disclose: &Element) -> impl Iterator<Item = String> {
+    let verb = match flag(disclose, "flag") {
+        Some(true) => "disclose",
+        _ => "hide",
+    };
+    disclose
+        .elements()
+        .map(move |part| match token(part, "type") {
+            Some(form) => format!("{verb} {} ({form})", part.name()),
+            None => format!("{verb} {}", part.name()),
+        })
+}
+
 fn server(element: &Element) -> String {
     let name = folded(own_child(element, "hostName").unwrap_or(element));
     name.trim_end_matches('.').to_owned()
@@ -137,11 +162,12 @@ fn joined(record: &Element, parts: [&str; 4]) -> String {
     parts.map(part).join(" ")
 }
 
-/// The id and the name of each trademark, treaty or court ruling in a mark.
+/// The id, the name and the labels of each trademark, treaty or court ruling in a mark.
 fn rights(mark: &Element) -> impl Iterator<Item = String> {
     mark.elements().map(|right| {
         let part = |name| own_child(right, name).map(Element::token);
         let parts = ["id", "markName"].into_iter().filter_map(part);
-        parts.collect::<Vec<_>>().join(" ")
+        let labels: Values = own_children(right, "label").map(folded).collect();
+        parts.chain(labels).collect::<Vec<_>>().join(" ")
     })
 }

@@ -93,6 +93,11 @@ rules! {
     DATA_SUBORDINATE_HOSTS = "data.subordinate-hosts",
     DATA_UNAFFECTED = "data.unaffected",
     DATA_MESSAGE = "data.message",
+    DATA_KEPT = "data.kept",
+    DATA_EXACT_DAY = "data.exact-day",
+    DATA_INACTIVE = "data.inactive",
+    DATA_TRANSFER_END = "data.transfer-end",
+    DATA_TRUE_CAUSE = "data.true-cause",
 }
 
 rules! {
@@ -137,6 +142,13 @@ rules! {
     DOMAIN_STORED = "domain.stored",
     HOST_DELETED = "host.deleted",
     HOST_STORED = "host.stored",
+    CORE_PENDING_ANNOUNCED = "core.pending.announced",
+    CONTACT_STATUS_LINKED = "contact.status.linked",
+    DOMAIN_INFO_WITH_PASSWORD = "domain.info.with-password",
+    DOMAIN_TRANSFER_EXTENDS = "domain.transfer.extends",
+    HOST_STATUS_LINKED = "host.status.linked",
+    RGP_STATUS = "rgp.status",
+    SUNRISE_INFO_MARK_SHOWN = "sunrise.info.mark-shown",
     LAUNCH_APPLICATION_QUALIFIED = "launch.application.qualified",
     LAUNCH_CHECK_NO_MATCH = "launch.check.no-match",
     LAUNCH_CLAIM_STORED = "launch.claim.stored",

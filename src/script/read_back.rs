@@ -31,6 +31,7 @@ pub async fn read_back(client: &mut Client, scope: &Scope, command: Option<&Requ
         variables.set("application", object.application);
         variables.set("phase", object.phase.unwrap_or_default());
         variables.set("sub_phase", object.sub_phase);
+        variables.set("include_mark", object.has_marks.then_some("true"));
         // What keeps a read from being sent is for the scenario's own steps to report.
         let Ok(answer) = client.ask(object.sponsor, template, &variables).await else {
             return;

@@ -289,8 +289,9 @@ impl Connection {
                 .redactor
                 .add_frames(&mut step, awaited.request, &reply);
         }
-        // A load counts its refusals itself.
-        if let Some(request) = awaited.request.filter(|_| !log.omits_sound_frames) {
+        // A load counts its refusals itself, and a rehearsal has ICANN's rule for a 2400.
+        let is_counted = !log.omits_sound_frames && !context.target.rst.is_rehearsed;
+        if let Some(request) = awaited.request.filter(|_| is_counted) {
             let rule = RuleId::from_static(ids::CORE_RESULT_NO_INTERNAL_ERROR);
             judgement.checked.extend(reply.code().map(|_| rule));
             if reply.code() == Some(INTERNAL_ERROR) {

@@ -73,15 +73,17 @@ impl Log {
         self.checked.insert(finding.rule.clone());
         if let Some(step) = self.step(entry) {
             let others = step.findings.len().saturating_sub(step.from_model);
-            step.findings.truncate(others);
-            step.from_model = 0;
-            step.rst_labels.insert(step.findings.len(), codes);
+            let mut of_model = step.findings.split_off(others);
+            of_model.retain(|other| !overlap(other, &finding));
+            step.from_model = of_model.len();
+            step.rst_labels.insert(others, codes);
             step.findings.push(finding);
+            step.findings.extend(of_model);
         }
     }
 
-    /// The model says only what nothing else does: its findings give way to a rule's at the same
-    /// place, and to any that is added to the step later.
+    /// The model says only what nothing else does: its findings give way to a rule's or a
+    /// scenario's at the same place.
     pub(super) fn add_from_model(&mut self, entry: Entry, judgement: Judgement) {
         self.checked.extend(judgement.checked);
         let Some(step) = self.step(entry) else {
@@ -118,4 +120,10 @@ impl Log {
         self.steps.extend(other.steps);
         self.checked.extend(other.checked);
     }
+}
+
+/// Whether one finding's element is, or holds, the other's. One without a place may be about any.
+fn overlap(one: &Finding, other: &Finding) -> bool {
+    let places = one.location.as_ref().zip(other.location.as_ref());
+    places.is_none_or(|(a, b)| a.path.starts_with(&b.path) || b.path.starts_with(&a.path))
 }

@@ -119,6 +119,9 @@ fn mishandle_transfer(
             let period = request.object.field("period")?;
             Err(Code::Policy.because("a query has no period").about(period))
         }
+        (Fault::EndedTransferBlocksNext, "request") if has_ended(record(store, request)?) => {
+            Err(Code::PendingTransfer.because("there was an earlier request"))
+        }
         (Fault::SponsorCancelsTransfer, "cancel") => {
             carry_out(store, request).or_else(|_| carry_out(store, &as_other_registrar(request)))
         }
@@ -159,6 +162,9 @@ fn mishandle_object(
             let name = name(request);
             store.hosts.retain(|_, host| host.superordinate != name);
             carry_out(store, request)
+        }
+        (Fault::AnyDomainRestored, "update") if request.extension(ns::RGP).is_some() => {
+            (record(store, request)?.require_sponsor(request)).map(|()| Reply::done())
         }
         (Fault::ApplicationLinkFails, "delete") if is_used_by_application(store, request) => {
             Err(Code::Failed.because("internal error"))

@@ -1,5 +1,6 @@
 //! Faults in the handling of contacts, hosts and domains, applied from outside.
 
+use super::near_misses;
 use super::writing::Exchange;
 use crate::reference::protocol::edit::Edit;
 use crate::reference::protocol::{Code, Fields, Outcome, Reply};
@@ -27,7 +28,7 @@ pub fn mishandle(fault: Fault, root: &Element) -> Option<Outcome> {
         | (Fault::TransferRequestRefused, "request") => Code::Policy,
         (Fault::EveryUpdateFails, "update") => Code::Failed,
         (Fault::ContactsAndHostsUnreadable, "info") if !is_domain => Code::NotFound,
-        _ => return None,
+        _ => return near_misses::mishandle(fault, root),
     };
     Some(match code {
         Code::Done | Code::Pending => Ok(Reply::new(code)),
@@ -78,7 +79,7 @@ pub fn spoil(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
             "s",
             "redemptionPeriod",
         ),
-        _ => {}
+        _ => near_misses::spoil(fault, exchange, root),
     }
 }
 

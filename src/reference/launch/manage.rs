@@ -55,7 +55,10 @@ pub fn update(store: &mut Store, request: &Request<'_>, extension: &Element) -> 
     if request.faulty(Fault::UpdateFails) {
         return Err(Code::Failed.because("internal error"));
     }
-    let changed = domain::changed(store, request, application.clone())?;
+    let mut changed = domain::changed(store, request, application.clone())?;
+    if request.faulty(Fault::UpdateDropsMarks) {
+        changed.launch.evidence.clear();
+    }
     if request.faulty(Fault::UpdateChangesRivals) {
         let rivals = store
             .applications

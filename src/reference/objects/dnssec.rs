@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::record::changes;
 use crate::reference::protocol::{Code, Fields, Refusal};
 use crate::reference::request::Request;
+use crate::reference::switches::Fault;
 use crate::xml::{Element, ns, value};
 
 /// RSA with SHA-1 and SHA-2, ECDSA and EdDSA.
@@ -34,7 +35,10 @@ impl Dnssec {
             self.0.clear();
         }
         for record in extension.fields("rem").flat_map(records) {
-            if self.0.remove(&identity(request, record)?).is_none() {
+            if request.faulty(Fault::DsRemovedByKeyTag) {
+                let tag = record.token_of("keyTag");
+                self.0.retain(|_, kept| kept.token_of("keyTag") != tag);
+            } else if self.0.remove(&identity(request, record)?).is_none() {
                 return Err(Code::Policy
                     .because("the domain has no such record")
                     .naming(record));

@@ -1,7 +1,7 @@
 //! Domains (RFC 5731). An application is a domain too; `launch` creates both.
 
 use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp};
+use jiff::{SignedDuration, Span, Timestamp};
 
 use super::details::Details;
 use super::dnssec::Dnssec;
@@ -153,10 +153,10 @@ pub fn renew(store: &mut Store, request: &Request<'_>) -> Outcome {
     domain.record.forbid("clientRenewProhibited")?;
     let expires = domain.require_created()?;
     let stated = request.object.required("curExpDate")?;
-    if !stated
-        .token()
-        .starts_with(&expires.strftime("%F").to_string())
-    {
+    let names = |day: Timestamp| stated.token().starts_with(&day.strftime("%F").to_string());
+    let day_before = expires.checked_sub(SignedDuration::from_hours(24));
+    let is_tolerated = request.faulty(Fault::RenewTakesDayBefore) && day_before.is_ok_and(names);
+    if !names(expires) && !is_tolerated {
         return Err(Code::Policy
             .because("not the current expiry date")
             .about(stated));
@@ -249,7 +249,8 @@ impl Domain {
     /// The password may be the domain's own, or that of one of its contacts, named by `roid`.
     pub fn access(&self, store: &Store, request: &Request<'_>) -> Result<Access, Refusal> {
         let password = request.object.find(ns::DOMAIN, "pw");
-        let owner = match password.and_then(|password| password.token_attribute("roid")) {
+        let roid = password.and_then(|password| password.token_attribute("roid"));
+        let owner = match roid.filter(|_| !request.faulty(Fault::PasswordRoidIgnored)) {
             None => Some(&self.record),
             Some(roid) => self
                 .details

@@ -283,6 +283,25 @@ faults! {
     MessageShowsOtherSponsor: "A message about an application names the second registrar as its sponsor",
     ConcurrentCreatesFail: "Of creates that overlap, every third gets 2400",
 
+    InactiveStays: "A domain with name servers is still inactive",
+    OnlyFirstStatusShown: "Info shows the first of an object's statuses alone",
+    FaxHidden: "A contact's fax number is taken, and never shown",
+    UpdateDateIsCreation: "An object's upDate is its crDate",
+    CreationDateIsUpdate: "An update moves an object's crDate",
+    TransferEndNamesRequester: "A finished transfer names its requester as the client that ended it",
+    EndedTransferBlocksNext: "After a transfer has ended, a new request gets 2300",
+    UpdateDropsMarks: "An update of an application removes its marks",
+
+    // Wrong only beside the plainest input
+    AuthInfoOptional: "A domain create without authInfo gets 1000",
+    AnyCountryAccepted: "A contact's country may be any two letters",
+    SignatureLifeIgnored: "A maximum signature life is taken, and not kept",
+    KeyDataWrongCode: "A key sent in place of a DS record gets 2003",
+    DsRemovedByKeyTag: "Removing a DS record removes all with its key tag",
+    AnyDomainRestored: "A restore of a domain that was never deleted gets 1000",
+    RenewTakesDayBefore: "A renew may state the day before the expiry date",
+    PasswordRoidIgnored: "A password is held to the domain's, whatever roid comes with it",
+
     // Applications
     ApplicationIdIgnored: "Commands act on a name's first application, whatever the id",
     ApplicationShownAsDomain: "A plain info shows an application to anyone as a domain",

@@ -13,10 +13,10 @@
   {% endif %}
   {% set roles = [] if target.rst.data_model == "per-registrar" and registrar.role == "other" else target.objects.contacts %}
   {% if "registrant" in roles %}
-        <domain:registrant>{{ contacts[registrar.role] }}</domain:registrant>
+        <domain:registrant>{{ holders.registrant if holders is defined else contacts[registrar.role] }}</domain:registrant>
   {% endif %}
   {% for role in roles if role != "registrant" %}
-        <domain:contact type="{{ role }}">{{ contacts[registrar.role] }}</domain:contact>
+        <domain:contact type="{{ role }}">{{ holders[role] if holders is defined else contacts[registrar.role] }}</domain:contact>
   {% endfor %}
         <domain:authInfo>
           <domain:pw>{% if target.objects.create_password %}{{ auth_info if auth_info is defined else secret() }}{% endif %}</domain:pw>

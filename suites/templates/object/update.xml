@@ -1,4 +1,5 @@
-{# `added` and `removed` may hold `servers`, `addresses`, `contacts` by role and a `status`. `changed` holds elements by name, and a `password`. #}
+{# `added` and `removed` may hold `servers`, `addresses`, `contacts` by role, and a `status` or `statuses`.
+   `changed` holds elements by name, a `password` (none removes it) and `postal` markup. `dnssec` is as in dnssec/update. #}
 {% extends "object/command" %}
 {% set verb = "update" %}
 {% block content %}
@@ -14,17 +15,22 @@
 {% for role, id in part.contacts | default({}) | items %}
           <domain:contact type="{{ role }}">{{ id }}</domain:contact>
 {% endfor %}
-{% if part.status is defined %}
-          <{{ kind }}:status s="{{ part.status }}"/>
-{% endif %}
+{% for status in ([part.status] if part.status is defined else part.statuses | default([])) %}
+          <{{ kind }}:status s="{{ status }}"/>
+{% endfor %}
         </{{ kind }}:{{ action }}>
 {% endfor %}
 {% if changed | default(none) %}
         <{{ kind }}:chg>
-{% for field in ["name", "registrant", "voice", "email"] if changed[field] is defined %}
+{% if changed.postal is defined %}
+          {{ changed.postal }}
+{% endif %}
+{% for field in ["name", "registrant", "voice", "fax", "email"] if changed[field] is defined %}
           <{{ kind }}:{{ field }}>{{ changed[field] }}</{{ kind }}:{{ field }}>
 {% endfor %}
-{% if changed.password is defined %}
+{% if changed.password is defined and changed.password is none %}
+          <domain:authInfo><domain:null/></domain:authInfo>
+{% elif changed.password is defined %}
           <{{ kind }}:authInfo><{{ kind }}:pw>{{ changed.password }}</{{ kind }}:pw></{{ kind }}:authInfo>
 {% endif %}
 {% if changed.discloses_email is defined %}
@@ -32,4 +38,8 @@
 {% endif %}
         </{{ kind }}:chg>
 {% endif %}
+{% endblock %}
+{% block extension %}
+{{ super() }}
+{% if dnssec | default(none) %}{% include "dnssec/update" %}{% endif %}
 {% endblock %}

@@ -7,7 +7,7 @@ use super::outline::{Outline, POLL_MESSAGE, quote, result_code};
 use super::placeholders::{Kind, Placeholders};
 use super::snapshot::{Answer, Snapshot};
 use crate::input::printable;
-use crate::xml::{Document, value};
+use crate::xml::{Document, ns, value};
 
 /// What is particular to one target.
 #[derive(Default)]
@@ -95,7 +95,7 @@ fn is_queue_of_others(response: &Document, placeholders: &Placeholders) -> bool 
     let mut names = response
         .root()
         .descendants()
-        .filter(|element| Kind::of(element) == Kind::Name);
+        .filter(|element| Kind::of(element) == Kind::Name || element.is(ns::CONTACT, "id"));
     matches!(result_code(response), Some("1300" | POLL_MESSAGE))
         && !names.any(|name| placeholders.knows(&name.token()))
 }

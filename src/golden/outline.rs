@@ -200,6 +200,10 @@ impl<'a, 'p> Outline<'a, 'p> {
         if element.is(ns::FEE, "balance") {
             return "[balance]".to_owned();
         }
+        // A refusal may quote this day, which moves with the calendar.
+        if element.is(ns::DOMAIN, "curExpDate") {
+            return "[date]".to_owned();
+        }
         let text = element.token();
         let Some(instant) = value::date_time(&text) else {
             return self.placeholders.replace(Kind::of(element), &text);

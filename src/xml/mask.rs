@@ -26,9 +26,11 @@ pub fn is_secret(name: &str) -> bool {
 /// The text with every secret replaced. Each line keeps its number.
 pub fn mask(text: &str) -> String {
     let mut masked = mask_elements(text, "<", &mut Vec::new());
-    // A server may quote our command inside a message.
+    // A server may quote our command inside a message. The quote ends where that element does.
     if masked.contains("&lt;") {
-        masked = mask_elements(&masked, "&lt;", &mut Vec::new());
+        let quotes = masked.split("</");
+        let quotes = quotes.map(|quote| mask_elements(quote, "&lt;", &mut Vec::new()));
+        masked = Vec::from_iter(quotes).join("</");
     }
     mask_private_keys(masked)
 }
@@ -259,6 +261,12 @@ mod tests {
         let frame = "<result code='1000'/><d:authInfo>\n <d:pw roid='a>b'>hunter2</d:pw>\n\
                      </d:authInfo><pw/><pw></pw><authInfo><null/></authInfo><pwx>kept</pwx>";
         assert_eq!(mask(frame), frame.replace("hunter2", MASK));
+    }
+
+    #[test]
+    fn a_message_that_names_a_secret_element_keeps_the_rest_of_the_frame() {
+        let frame = "<msg>a request needs &lt;authInfo&gt;</msg><svTRID>S-1</svTRID>";
+        assert_eq!(mask(frame), frame);
     }
 
     #[test]

@@ -13,6 +13,7 @@ use crate::report::case_text;
 use crate::run::{Planned, Scheduler, finish, plan, run_case};
 use crate::scenario::Profile;
 use crate::script::Runner;
+use crate::session::Left;
 use crate::setup::{self, Subject};
 
 /// Runs the suites as the `main` of a test target that has `harness = false`.
@@ -81,8 +82,13 @@ impl Harness {
         if let Some(scheduler) = tests.scheduler.get() {
             tests.runtime.block_on(finish(scheduler, &mut own_records));
         }
-        for leftover in tests.runner.pools.leftovers() {
-            anstream::eprintln!("left behind: {}", crate::input::printable(&leftover));
+        for (why, heading) in [
+            (Left::Failed, "left behind"),
+            (Left::Lawfully, "still there, as expected"),
+        ] {
+            for leftover in tests.runner.pools.left(&[why]) {
+                anstream::eprintln!("{heading}: {}", crate::input::printable(&leftover));
+            }
         }
         if let Some(failure) = own_records
             .into_iter()

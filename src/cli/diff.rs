@@ -1,10 +1,10 @@
-//! `eppspec diff`: what broke, what was fixed and what is no longer tested.
+//! `eppspec diff`: what broke, what is newly reached, what was fixed and what is no longer tested.
 
 use std::path::PathBuf;
 
 use super::report::Strictness;
 use super::{Exit, Failure};
-use crate::outcome::RequirementStatus;
+use crate::outcome::{RequirementStatus, Verdict};
 use crate::report::{Changes, Saved};
 
 #[derive(clap::Args)]
@@ -24,7 +24,11 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     );
     let changes = Changes::between(&old, &new);
     changes.print()?;
-    let broke = |status| changes.broke.iter().any(|entry| entry.status == status);
+    // A run that passed, and now fails, is worse however the failure came to light.
+    let reached = changes.newly_reached.iter();
+    let counted = reached.filter(|_| old.verdict == Verdict::Pass);
+    let counted = Vec::from_iter(counted.chain(&changes.broke).map(|entry| entry.status));
+    let broke = |status| counted.contains(&status);
     let is_worse = broke(RequirementStatus::Fail)
         || (args.strictness.fail_on_warning && broke(RequirementStatus::Warn))
         || (args.strictness.fail_on_untested && !changes.no_longer_tested.is_empty());

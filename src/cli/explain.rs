@@ -1,20 +1,27 @@
-//! `eppspec explain`: what a rule requires, and where it is stated.
+//! `eppspec explain`: what a rule requires and where it is stated, or one cause of a saved run.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::catalogue_table::{cases, is_for_every_exchange};
 use super::output::stdout;
 use super::{Exit, Failure};
 use crate::input::{closest, printable};
+use crate::outcome::counted;
+use crate::report::{self, Saved};
 use crate::rules::{Catalogue, Requirement};
 use crate::setup;
 use crate::xml::Edition;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A rule's id, as findings show it, or the start of one such as `launch.check`
+    /// A rule's id, as findings show it, or the start of one such as `launch.check`.
+    /// With --run: a cause's number, a rule's id or a case's id
     rule: String,
+
+    /// Explain what this saved run found: a report.json or its folder
+    #[arg(long, value_name = "REPORT", conflicts_with = "suites")]
+    run: Option<PathBuf>,
 
     /// A folder of your own scenarios and requirements; may be repeated
     #[arg(long = "suite", value_name = "DIR")]
@@ -22,6 +29,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
+    if let Some(run) = &args.run {
+        return explain_run(run, args.rule.trim());
+    }
+    if args.rule.parse::<usize>().is_ok() {
+        return Err(Failure::bad_input(
+            "a number names a cause of one run\nhelp: add --run and the folder of that run",
+        ));
+    }
     let library = setup::library(&args.suites)?;
     let mut out = stdout();
     for (index, requirement) in select(&library.catalogue, &args.rule)?
@@ -38,6 +53,18 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         }
     }
     Ok(Exit::Passed)
+}
+
+fn explain_run(run: &Path, wanted: &str) -> Result<Exit, Failure> {
+    let mut saved = Saved::read(run)?;
+    saved.outcome.conclude();
+    if report::explain(&saved.outcome, saved.folder(), wanted)? {
+        return Ok(Exit::Passed);
+    }
+    Err(Failure::bad_input(format!(
+        "this run has no cause, broken rule or case `{wanted}`\nhelp: it has {}, which `eppspec report` lists",
+        counted(saved.outcome.causes.len(), "cause")
+    )))
 }
 
 /// The requirement with this id, or else every one whose id goes on from it after a dot.

@@ -69,7 +69,7 @@ enum Command {
     Diff(diff::Args),
     /// Judge saved frames and transcripts
     Lint(lint::Args),
-    /// Show what a rule requires, and where it is stated
+    /// Show what a rule requires, or one cause of a saved run with its frames
     Explain(explain::Args),
     /// Inspect or verify a signed mark
     Smd(smd::Args),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Exit, Failure};
 use crate::input::InputError;
 use crate::outcome::{Merge, Outcome};
-use crate::report::{self, Saved};
+use crate::report::{self, Detail, Saved};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,6 +17,22 @@ pub struct Args {
     out: Option<PathBuf>,
     #[command(flatten)]
     strictness: Strictness,
+    #[command(flatten)]
+    verbosity: Verbosity,
+}
+
+/// The switch that `run`, `replay` and `report` share.
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct Verbosity {
+    /// Show the requirements by section, every cause with its frames, and every list in full
+    #[arg(long, short)]
+    verbose: bool,
+}
+
+impl From<Verbosity> for Detail {
+    fn from(Verbosity { verbose }: Verbosity) -> Self {
+        if verbose { Self::Verbose } else { Self::Brief }
+    }
 }
 
 /// The switches that `run`, `report` and `diff` share.
@@ -45,7 +61,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         let sources: Vec<_> = saved.iter().map(Saved::folder).collect();
         report::rewrite(&outcome, &sources, out)?;
     }
-    report::console(&outcome, args.out.as_deref())?;
+    let source = saved.first().filter(|it| it.outcome.run.shard.is_none());
+    let folder = args.out.as_deref().or(source.map(Saved::run));
+    report::console(&outcome, folder, args.verbosity.into())?;
     Ok(outcome.verdict.into())
 }
 

@@ -10,6 +10,7 @@ use jiff::Timestamp;
 use super::gating::GatingArgs;
 use super::generating::{self, GeneratingArgs};
 use super::output::stdout;
+use super::report::Verbosity;
 use super::selection::{Selected, Selection};
 use super::signals::halt_on_signal;
 use super::{Exit, Failure};
@@ -55,6 +56,9 @@ pub struct RunArgs {
     /// Show what would be sent, created and skipped; connect to nothing and write nothing
     #[arg(long)]
     dry_run: bool,
+
+    #[command(flatten)]
+    verbosity: Verbosity,
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
@@ -138,7 +142,8 @@ async fn run_suites(
     let written = report::write(&outcome, &out);
     // The files may be shared, so only the console has the paths of this machine.
     outcome.run.rerun = rerun;
-    report::console(&outcome, written.is_ok().then_some(&out))?;
+    let folder = written.is_ok().then_some(out.as_path());
+    report::console(&outcome, folder, args.verbosity.into())?;
     written?;
     Ok(outcome.verdict.into())
 }

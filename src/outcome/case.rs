@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CaseFinding, Gate, Generation, RunInfo, Severity};
+use super::{CaseFinding, Gate, Generation, RunInfo, Severity, symptom};
 use super::{CaseRecord, Ending, Purpose, StepRecord};
 use crate::golden::ReferenceAnswer;
 use crate::rules::{Catalogue, RuleId};
@@ -45,6 +45,15 @@ pub enum CaseStatus {
 pub struct Unfinished {
     pub kind: Obstacle,
     pub reason: String,
+    /// For an error, the number of its cause.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<usize>,
+    /// What the server did that stopped the case.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symptom: Option<String>,
+    /// The index of the step at which it stopped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
@@ -83,13 +92,23 @@ pub struct StepResult {
 impl CaseResult {
     /// Of `run`, only the edition, the start time and the binding are read.
     pub fn new(record: CaseRecord, run: &RunInfo, catalogue: &Catalogue, gate: &Gate) -> Self {
-        let findings = weighed_findings(&record, run, catalogue, gate);
+        let (findings, unproven) = weighed_findings(&record, run, catalogue, gate);
         let binding = |mut rules: BTreeSet<RuleId>| {
             rules.retain(|rule| super::requirement::binds(rule, run, catalogue));
             rules
         };
-        let checked = binding(record.checked);
-        let unfinished = Unfinished::new(record.ending, checked.is_empty() && findings.is_empty());
+        let mut checked = binding(record.checked);
+        checked.retain(|rule| {
+            let is_under = |finding: &CaseFinding| finding.rule == *rule;
+            !unproven.iter().any(is_under) || findings.iter().any(is_under)
+        });
+        let unfinished = match (unproven.first(), record.ending) {
+            (Some(finding), Ending::Judged) => Some(Unfinished::unawaited(finding)),
+            (_, ending) => {
+                let judged_nothing = checked.is_empty() && findings.is_empty();
+                Unfinished::new(ending, judged_nothing, &record.steps)
+            }
+        };
         Self {
             id: record.id,
             title: record.title,
@@ -107,7 +126,8 @@ impl CaseResult {
 
     /// Whether the case's status will be `fail`.
     pub fn fails(record: &CaseRecord, run: &RunInfo, catalogue: &Catalogue, gate: &Gate) -> bool {
-        status(&weighed_findings(record, run, catalogue, gate), None) == CaseStatus::Fail
+        let (findings, _) = weighed_findings(record, run, catalogue, gate);
+        status(&findings, None) == CaseStatus::Fail
     }
 
     pub fn obstacle(&self) -> Option<Obstacle> {
@@ -120,17 +140,22 @@ impl CaseResult {
     }
 }
 
+/// The findings, and apart from them the failures that a full wait might have averted.
 fn weighed_findings(
     record: &CaseRecord,
     run: &RunInfo,
     catalogue: &Catalogue,
     gate: &Gate,
-) -> Vec<CaseFinding> {
+) -> (Vec<CaseFinding>, Vec<CaseFinding>) {
     let mut findings = CaseFinding::gather(record, run, catalogue);
     for finding in &mut findings {
         gate.excuse(&record.id, finding, run.started);
     }
-    findings
+    findings.into_iter().partition(|finding| {
+        let step = record.steps.get(finding.step);
+        let is_unawaited = finding.symptom.is_some() && step.is_some_and(|step| step.is_unawaited);
+        !is_unawaited || finding.severity != Severity::Failure
+    })
 }
 
 fn status(findings: &[CaseFinding], unfinished: Option<&Unfinished>) -> CaseStatus {
@@ -146,18 +171,49 @@ fn status(findings: &[CaseFinding], unfinished: Option<&Unfinished>) -> CaseStat
 }
 
 impl Unfinished {
-    fn new(ending: Ending, judged_nothing: bool) -> Option<Self> {
-        let (kind, reason) = match ending {
-            Ending::Judged if judged_nothing => (
-                Obstacle::Error,
-                "the case checked no requirement".to_owned(),
-            ),
+    fn new(ending: Ending, judged_nothing: bool, steps: &[StepRecord]) -> Option<Self> {
+        // A property keeps the steps of several cases, of which some ended with a finding.
+        let ends = steps.iter().enumerate().filter(|(_, step)| step.ends_case);
+        let last = ends.max_by_key(|(index, step)| (step.findings.is_empty(), *index));
+        let step = last.map(|(index, _)| index);
+        Some(match ending {
+            Ending::Judged if judged_nothing => {
+                Self::of(Obstacle::Error, "the case checked no requirement".into())
+            }
             Ending::Judged => return None,
-            Ending::NotApplicable(reason) => (Obstacle::NotApplicable, reason),
-            Ending::NotTested(reason) => (Obstacle::NotTested, reason),
-            Ending::Error(reason) | Ending::Blocked(reason) => (Obstacle::Error, reason),
-        };
-        Some(Self { kind, reason })
+            Ending::NotApplicable(reason) => Self::of(Obstacle::NotApplicable, reason),
+            Ending::NotTested(reason) => Self::of(Obstacle::NotTested, reason),
+            Ending::Error(reason) => Self {
+                symptom: last.and_then(|(_, step)| symptom::of_step(step)),
+                step,
+                ..Self::of(Obstacle::Error, reason)
+            },
+            Ending::Blocked(reason) => Self {
+                symptom: Some(reason.clone()),
+                step,
+                ..Self::of(Obstacle::Error, reason)
+            },
+        })
+    }
+
+    fn unawaited(finding: &CaseFinding) -> Self {
+        let symptom = finding.symptom.as_deref().unwrap_or_default();
+        let reason = format!("{symptom}. After two such waits, the other cases did not wait");
+        Self {
+            symptom: finding.symptom.clone(),
+            step: Some(finding.step),
+            ..Self::of(Obstacle::Error, reason)
+        }
+    }
+
+    fn of(kind: Obstacle, reason: String) -> Self {
+        Self {
+            kind,
+            reason,
+            cause: None,
+            symptom: None,
+            step: None,
+        }
     }
 }
 

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    CaseRecord, CaseResult, CaseStatus, Compliance, Defect, Gate, Obstacle, Rehearsal,
-    RequirementResult, RequirementStatus, RunInfo, Severity, Verdict, counted, coverage,
+    CaseRecord, CaseResult, CaseStatus, Cause, Compliance, Defect, Gate, Obstacle, Rehearsal,
+    RequirementResult, RequirementStatus, RunInfo, Severity, Verdict, cause, counted, coverage,
     known_failure, sightings,
 };
 use crate::golden::Comparison;
@@ -29,6 +29,9 @@ pub struct Outcome {
     /// Only in the profile `rst`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rst: Option<Rehearsal>,
+    /// What to fix, most urgent first.
+    #[serde(default)]
+    pub causes: Vec<Cause>,
     pub findings: Vec<Defect>,
     pub requirements: Vec<RequirementResult>,
     pub cases: Vec<CaseResult>,
@@ -50,6 +53,7 @@ impl Outcome {
             gate: gate.clone(),
             golden: None,
             rst: None,
+            causes: Vec::new(),
             findings: Vec::new(),
             cases,
         };
@@ -65,6 +69,11 @@ impl Outcome {
             .iter()
             .filter_map(|group| Defect::new(group))
             .collect();
+        let (causes, stopped_by) = cause::rank(&self.cases, &groups, &self.run.problems);
+        self.causes = causes;
+        for (case, cause) in self.cases.iter_mut().zip(stopped_by) {
+            case.unfinished.iter_mut().for_each(|end| end.cause = cause);
+        }
         let is_exhaustive = self.is_exhaustive();
         for requirement in &mut self.requirements {
             coverage::settle(requirement, &self.cases, is_exhaustive);
@@ -184,13 +193,18 @@ fn objections(outcome: &Outcome) -> Vec<String> {
 
 fn gaps(outcome: &Outcome) -> Vec<String> {
     let mut reasons = outcome.run.problems.clone();
-    let errors = outcome
-        .cases
-        .iter()
-        .filter(|case| case.obstacle() == Some(Obstacle::Error));
-    match errors.count() {
+    match outcome.count_cases(CaseStatus::Error) {
         0 => {}
         count => reasons.push(format!("{} could not be judged", counted(count, "case"))),
+    }
+    let is_cut_short = |case: &&CaseResult| {
+        case.status == CaseStatus::Fail && case.obstacle() == Some(Obstacle::Error)
+    };
+    match outcome.cases.iter().filter(is_cut_short).count() {
+        0 => {}
+        count => reasons.push(format!(
+            "{count} of the failed cases stopped early, and may hide more"
+        )),
     }
     if reasons.is_empty() && outcome.count_cases(CaseStatus::Skip) == outcome.cases.len() {
         reasons.push("no case was judged".to_owned());

@@ -1,13 +1,14 @@
 //! The findings of all cases, grouped so that one defect is reported once.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+use super::symptom::gist;
 use super::{CaseFinding, CaseResult, Severity};
 use crate::rules::{Basis, Level, RuleId};
 
-/// One rule broken at one place, over the whole run.
+/// One rule broken at one place and in one way, over the whole run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Defect {
     pub rule: RuleId,
@@ -39,7 +40,8 @@ pub fn sightings(cases: &[CaseResult]) -> Vec<Vec<Sighting<'_>>> {
             groups.entry(key).or_default().push((case, finding));
         }
     }
-    for group in groups.values_mut() {
+    let mut groups = Vec::from_iter(groups.into_values().flat_map(tell_apart));
+    for group in &mut groups {
         // A short case that was written for the rule is the clearest example.
         group.sort_by_key(|(case, finding)| {
             let scripted = case.steps.iter().filter(|step| step.scripted).count();
@@ -47,10 +49,36 @@ pub fn sightings(cases: &[CaseResult]) -> Vec<Vec<Sighting<'_>>> {
                 .steps
                 .get(finding.step)
                 .is_none_or(|step| !step.scripted);
-            (!case.covers.contains(&finding.rule), incidental, scripted)
+            let is_generated = case.generation.is_some();
+            let is_aside = !case.covers.contains(&finding.rule);
+            (is_aside, incidental, is_generated, scripted, &case.id)
         });
     }
-    groups.into_values().collect()
+    groups
+}
+
+/// Two sightings are of one defect if the server answered alike, or if one check failed in both.
+fn tell_apart(group: Vec<Sighting>) -> Vec<Vec<Sighting>> {
+    let mut defects: Vec<(BTreeSet<Option<String>>, Vec<Sighting>)> = Vec::new();
+    for (case, finding) in group {
+        let mut signs = BTreeSet::from([finding.distinction.clone(), Some(gist(&finding.message))]);
+        let mut members = Vec::new();
+        let alike = defects.extract_if(.., |(known, _)| !known.is_disjoint(&signs));
+        for (known, earlier) in Vec::from_iter(alike) {
+            signs.extend(known);
+            members.extend(earlier);
+        }
+        members.push((case, finding));
+        defects.push((signs, members));
+    }
+    defects.into_iter().map(|(_, members)| members).collect()
+}
+
+/// Each case once, in the group's order.
+pub(super) fn case_ids(group: &[Sighting]) -> Vec<String> {
+    let mut seen = BTreeSet::new();
+    let ids = group.iter().map(|(case, _)| &case.id);
+    ids.filter(|id| seen.insert(*id)).cloned().collect()
 }
 
 impl Defect {
@@ -65,7 +93,7 @@ impl Defect {
             place: first.place().map(str::to_owned),
             message: first.message.clone(),
             count: counts.fold(0, usize::saturating_add),
-            cases: group.iter().map(|(case, _)| case.id.clone()).collect(),
+            cases: case_ids(group),
         })
     }
 }

@@ -1,10 +1,10 @@
-//! Findings with their weight, counted once for each rule and place.
+//! Findings with their weight, counted once for each defect.
 
 use serde::{Deserialize, Serialize};
 
 use super::{
     CaseRecord, RequirementResult, RstError, RstSeverity, RunInfo, Severity, Specification,
-    is_runners_own,
+    is_runners_own, symptom,
 };
 use crate::rules::{Basis, Catalogue, Level, RuleId, Source};
 use crate::xml::Location;
@@ -35,6 +35,12 @@ pub struct CaseFinding {
     /// The reason that the target file gives for a known failure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub known: Option<String>,
+    /// What tells it from another defect under the same rule and at the same place.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub distinction: Option<String>,
+    /// What the server did, if that may keep other cases from being judged.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symptom: Option<String>,
 }
 
 impl CaseFinding {
@@ -57,8 +63,10 @@ impl CaseFinding {
                     .location
                     .as_ref()
                     .map(|location| location.path.as_str());
+                let distinction = symptom::distinction(finding, record);
                 let same = |seen: &&mut Self| {
-                    seen.rule == finding.rule && seen.place() == place && seen.rst == rst
+                    (&seen.rule, seen.place(), &seen.rst) == (&finding.rule, place, &rst)
+                        && seen.distinction == distinction
                 };
                 if let Some(seen) = gathered.iter_mut().find(same) {
                     seen.count += 1;
@@ -103,6 +111,8 @@ impl CaseFinding {
                     citation,
                     rst,
                     known: None,
+                    distinction,
+                    symptom: symptom::of_finding(finding, record, &case.covers),
                 });
             }
         }

@@ -36,6 +36,9 @@ pub struct RunInfo {
     pub problems: Vec<String>,
     /// Objects that clean-up could not remove.
     pub leftovers: Vec<String>,
+    /// Objects that stay with good reason: a hook decided them, or they wait to be purged.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub retained: Vec<String>,
     /// Where the target file is silent, and the server was found to differ from the default.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub learned: BTreeSet<String>,

@@ -129,6 +129,7 @@ fn add_run(whole: &mut RunInfo, part: RunInfo) {
     whole.greeting = whole.greeting.take().or(part.greeting);
     whole.tls = whole.tls.take().or(part.tls);
     whole.leftovers.extend(part.leftovers);
+    whole.retained.extend(part.retained);
     whole.learned.extend(part.learned);
     for problem in part.problems {
         if !whole.problems.contains(&problem) {

@@ -1,6 +1,7 @@
 //! What a run found. `Outcome` is `report.json`, and every other report is made from it.
 
 mod case;
+mod cause;
 mod conclusion;
 mod coverage;
 mod defect;
@@ -19,11 +20,13 @@ mod rst_codes;
 #[cfg(test)]
 pub mod sample;
 mod shard;
+pub mod symptom;
 #[cfg(test)]
 mod tests;
 mod verdict;
 
 pub use case::{CaseResult, CaseStatus, Obstacle, StepResult, Unfinished};
+pub use cause::Cause;
 pub use conclusion::{FORMAT, Outcome};
 pub use defect::{Defect, Sighting, sightings};
 pub use finding::CaseFinding;

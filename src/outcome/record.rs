@@ -47,7 +47,7 @@ pub enum Ending {
     NotTested(String),
     /// It could not be judged.
     Error(String),
-    /// The same, for a cause that first contact has found.
+    /// The same, for something that the server did to another case. The reason is that symptom.
     Blocked(String),
 }
 
@@ -63,6 +63,12 @@ pub struct StepRecord {
     pub response: Option<String>,
     /// What happened in place of a response, or what a hook did.
     pub remark: Option<String>,
+    /// Whether the case went no further.
+    pub ends_case: bool,
+    /// What the server did here that also stops other cases, in the words that they will have.
+    pub symptom: Option<String>,
+    /// Whether the step did not wait the whole time, because earlier waits were in vain.
+    pub is_unawaited: bool,
     pub elapsed: Duration,
     pub findings: Vec<Finding>,
     /// The requirements that apply here only by our reading, whatever their level is elsewhere.

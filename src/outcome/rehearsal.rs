@@ -87,12 +87,10 @@ impl Rehearsal {
         }
     }
 
-    /// The sentences that every report has.
-    pub fn summary(&self) -> Vec<String> {
-        let answer = Some(self.answer.clone()).filter(|answer| !answer.is_empty());
+    /// What limits the worth of the answer.
+    pub fn caveats(&self) -> Vec<String> {
         let gaps = (self.not_shown.iter()).map(|gap| format!("Not shown in {gap}."));
-        let lines = answer.into_iter().chain(gaps);
-        lines.chain([self.notice.clone()]).collect()
+        [self.notice.clone()].into_iter().chain(gaps).collect()
     }
 }
 

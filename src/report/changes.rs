@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
-use super::console::print;
 use super::summary;
-use super::text::{self, BOLD, line, paint};
+use super::text::{self, BOLD, line, paint, print};
 use crate::outcome::{
-    CaseResult, Outcome, RequirementResult, RequirementStatus, counted, is_runners_own,
+    CaseResult, CaseStatus, Outcome, RequirementResult, RequirementStatus, counted, is_runners_own,
 };
 use crate::rules::RuleId;
 
@@ -16,8 +15,10 @@ const MAX_NAMED_CASES: usize = 5;
 pub struct Changes<'a> {
     old: &'a Outcome,
     new: &'a Outcome,
-    /// Broken now in cases where it was not, or was excused.
+    /// Broken now in cases where it was found right, or was excused.
     pub broke: Vec<Entry<'a>>,
+    /// Broken now only where the old run did not get far enough to tell.
+    pub newly_reached: Vec<Entry<'a>>,
     /// Judged again, and found right, in cases where it was broken.
     pub fixed: Vec<Entry<'a>>,
     pub no_longer_tested: Vec<&'a RequirementResult>,
@@ -49,12 +50,20 @@ impl<'a> Changes<'a> {
                 .get(case)
                 .is_some_and(|case| case.covers.contains(rule))
         };
-        let broke = after.iter().filter(|&(&(rule, case), &now)| {
+        let worse = after.iter().filter(|&(&(rule, case), &now)| {
             let was = match covers(rule, case) {
                 true => before.get(&(rule, case)).copied(),
                 false => worst(&before, rule),
             };
             was.is_none_or(|was| now == RequirementStatus::Fail && was != now)
+        });
+        let (broke, mut newly_reached): (Vec<_>, Vec<_>) = worse.partition(|(key, _)| {
+            let &(rule, case) = *key;
+            let now = cases.get(case);
+            before.contains_key(key) || now.is_some_and(|now| was_reached(old, now, rule))
+        });
+        newly_reached.retain(|&(&(rule, case), _)| {
+            covers(rule, case) || broke.iter().all(|((broken, _), _)| *broken != rule)
         });
         let fixed = before.iter().filter(|&(&(rule, case), _)| {
             let is_judged_again = match cases.get(case) {
@@ -78,7 +87,8 @@ impl<'a> Changes<'a> {
         Self {
             old,
             new,
-            broke: entries(new, broke),
+            broke: entries(new, broke.into_iter()),
+            newly_reached: entries(new, newly_reached.into_iter()),
             fixed: entries(new, fixed),
             no_longer_tested: tested(old)
                 .filter(|was| !tested_now.contains(&was.id))
@@ -101,14 +111,16 @@ impl<'a> Changes<'a> {
         if self.old.run.digest != self.new.run.digest {
             lines.push("The suites or schemas differ, so a change may not be the server's.".into());
         }
-        let broke = self.broke.iter().map(|entry| {
+        let broken = |entry: &Entry| {
             let status = paint(text::style(entry.status), entry.status.label());
             format!(
                 "{}: {status} in {}",
                 name(entry.requirement),
                 named(&entry.cases)
             )
-        });
+        };
+        let broke = self.broke.iter().map(broken);
+        let reached = self.newly_reached.iter().map(broken);
         let fixed = self.fixed.iter().map(|entry| {
             let rest = if entry.requirement.status.is_broken() {
                 "; still broken in others"
@@ -133,18 +145,44 @@ impl<'a> Changes<'a> {
         });
         let cases = self.no_longer_judged.iter().map(|case| line(case));
         lines.extend(group("Broke", broke.collect()));
+        lines.extend(group("Newly reached, and found broken", reached.collect()));
         lines.extend(group("Fixed", fixed.collect()));
         lines.extend(group("No longer tested", untested.collect()));
         lines.extend(group("Cases no longer judged", cases.collect()));
         lines.push(format!(
-            "\n{} broke, {} fixed, {} no longer tested; {} no longer judged",
+            "\n{} broke, {} fixed, {} newly reached, {} no longer tested; {} no longer judged",
             counted(self.broke.len(), "requirement"),
             self.fixed.len(),
+            self.newly_reached.len(),
             self.no_longer_tested.len(),
             counted(self.no_longer_judged.len(), "case"),
         ));
         lines
     }
+}
+
+/// Whether the old run got to the step at which this case now breaks the rule.
+fn was_reached(old: &Outcome, now: &CaseResult, rule: &RuleId) -> bool {
+    let Some(was) = old.cases.iter().find(|case| case.id == now.id) else {
+        // The runner's own cases are in a report only when they find something.
+        return is_runners_own(&now.id) && tested(old).any(|it| it.id == *rule);
+    };
+    if let Some(generation) = &was.generation {
+        let is_whole = generation.left_out.is_empty() && generation.counterexamples.is_empty();
+        return was.unfinished.is_none() && is_whole;
+    }
+    let scripted = |case: &CaseResult, steps| {
+        let steps = case.steps.iter().take(steps);
+        steps.filter(|step| step.scripted).count()
+    };
+    let got_to = scripted(was, usize::MAX);
+    let has_failed = matches!(was.status, CaseStatus::Fail | CaseStatus::Known);
+    let was_stopped = was.unfinished.is_some()
+        || was.findings.iter().any(|found| found.symptom.is_some())
+        || (has_failed && got_to < scripted(now, usize::MAX));
+    let mut findings = now.findings.iter().filter(|found| found.rule == *rule);
+    let went_past = findings.any(|found| scripted(now, found.step.saturating_add(1)) < got_to);
+    !was_stopped || (was.checked.contains(rule) && went_past)
 }
 
 fn tested(outcome: &Outcome) -> impl Iterator<Item = &RequirementResult> {

@@ -45,7 +45,7 @@ fn gap(rows: usize) -> Row {
     }
 }
 
-fn lay_out(frame: &str, location: Option<&Location>) -> Vec<Row> {
+pub(super) fn lay_out(frame: &str, location: Option<&Location>) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
     let mut depth = 0;
     for (line, number) in frame.trim_end().lines().zip(1..) {
@@ -83,7 +83,7 @@ fn lay_out(frame: &str, location: Option<&Location>) -> Vec<Row> {
     rows
 }
 
-fn is_base64(line: &str) -> bool {
+pub(super) fn is_base64(line: &str) -> bool {
     let line = line.trim().trim_end_matches("&#13;");
     line.len() >= 60
         && line

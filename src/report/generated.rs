@@ -1,5 +1,7 @@
 //! What the properties tried and found, for every kind of report.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
 use crate::outcome::{Counterexample, Generation, Outcome, counted};
@@ -52,6 +54,19 @@ pub fn failures(outcome: &Outcome) -> Vec<Failure<'_>> {
         failures.extend(found.map(|each| failure(case, each)));
     }
     failures
+}
+
+/// One for each rule and way to fail, however many properties met it.
+pub fn distinct<'a>(failures: impl IntoIterator<Item = Failure<'a>>) -> Vec<Failure<'a>> {
+    let mut distinct: BTreeMap<_, Failure> = BTreeMap::new();
+    for failure in failures {
+        let count = failure.count;
+        distinct
+            .entry((failure.rule, failure.summary.clone()))
+            .and_modify(|first| first.count = first.count.saturating_add(count))
+            .or_insert(failure);
+    }
+    distinct.into_values().collect()
 }
 
 /// `None` if no property ran.

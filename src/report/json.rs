@@ -57,6 +57,14 @@ impl Saved {
         Ok(Self { outcome, file })
     }
 
+    /// The shortest path that `read` takes for it.
+    pub fn run(&self) -> &Path {
+        match self.file.ends_with(FILE) {
+            true => self.folder(),
+            false => &self.file,
+        }
+    }
+
     pub fn folder(&self) -> &Path {
         let parent = self
             .file

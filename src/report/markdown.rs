@@ -1,8 +1,9 @@
 //! `summary.md`: short enough for a comment on a pull request.
 
+use super::causes::{self, Entry};
 use super::summary::{self, Stopped};
 use super::text::{self, clip, line};
-use crate::outcome::{Obstacle, Outcome, RequirementStatus, Sighting, counted, sightings};
+use crate::outcome::{Outcome, RequirementStatus};
 
 const MAX_LISTED: usize = 15;
 const MAX_VALUE_CHARS: usize = 240;
@@ -11,7 +12,6 @@ const MAX_BYTES: usize = 60_000;
 
 pub fn render(outcome: &Outcome) -> String {
     let stopped = |group: &Stopped| format!("{}: {}", prose(&group.count), prose(group.reason));
-    let findings = sightings(&outcome.cases);
     let known = outcome.gate.known_failures.iter().map(|excuse| {
         let entry = &excuse.entry;
         format!(
@@ -34,31 +34,19 @@ pub fn render(outcome: &Outcome) -> String {
                 prose(&summary::suite_change(change))
             )
         });
-    let reasons = outcome
-        .reasons
-        .iter()
-        .cloned()
-        .chain(summary::caveats(outcome));
     let blocks = [
         format!("## eppspec: {}", summary::headline(outcome)),
-        list(None, reasons.map(|reason| prose(&reason))),
+        summary::answer(outcome).map(sentences).unwrap_or_default(),
+        list(None, outcome.reasons.iter().map(|reason| prose(reason))),
+        causes(outcome),
         facts(outcome),
-        list(
-            Some("Findings"),
-            findings.iter().filter_map(|group| finding(group, outcome)),
-        ),
+        list(None, summary::caveats(outcome).iter().map(|it| prose(it))),
         list(Some("Known failures"), known),
         list(
             Some("Golden snapshots"),
             changes.map(|change| format!("{} {}", change.kind, code(&change.case))),
         ),
         list(Some(summary::SUITE_CHANGES), suite_changes),
-        list(
-            Some("Could not be judged"),
-            summary::stopped(outcome, Obstacle::Error)
-                .iter()
-                .map(stopped),
-        ),
         list(
             Some("Not tested"),
             summary::untested(outcome).iter().map(stopped),
@@ -109,27 +97,47 @@ fn facts(outcome: &Outcome) -> String {
     rows.join("\n")
 }
 
-fn finding(group: &[Sighting], outcome: &Outcome) -> Option<String> {
-    let (case, finding) = group.first()?;
-    let mut lines = vec![
-        format!(
-            "**{}** {} ({}, {}) in {}",
-            RequirementStatus::from(finding.severity).label(),
+fn causes(outcome: &Outcome) -> String {
+    let entries = causes::entries(outcome);
+    if entries.is_empty() {
+        return String::new();
+    }
+    let shown = entries.iter().take(MAX_LISTED);
+    let mut lines = Vec::from_iter(shown.map(|entry| cause(entry, outcome)));
+    let rest = entries.len() - lines.len();
+    lines.extend((rest > 0).then(|| format!("\nAnd {rest} more, in `report.html`.")));
+    format!("### {}\n\n{}", causes::title(outcome), lines.join("\n"))
+}
+
+fn cause(entry: &Entry, outcome: &Outcome) -> String {
+    let cause = entry.cause;
+    let status = cause.severity.map(RequirementStatus::from);
+    let mut lines = vec![format!(
+        "{}. **{}**, {}: {}",
+        cause.number,
+        status.map_or("not judged", RequirementStatus::label),
+        entry.effect(),
+        sentences(&cause.message),
+    )];
+    if let Some(finding) = entry.finding() {
+        lines.push(format!(
+            "{} ({}, {})",
             code(finding.rule.as_str()),
             finding.level.worded(finding.basis),
             prose(&finding.citation),
-            counted(group.len(), "case"),
-        ),
-        prose(&finding.message),
-    ];
-    if let (Some(expected), Some(actual)) = (&finding.expected, &finding.actual) {
-        lines.push(format!("Expected {}, got {}", code(expected), code(actual)));
+        ));
+        if let (Some(expected), Some(actual)) = (&finding.expected, &finding.actual) {
+            lines.push(format!("Expected {}, got {}", code(expected), code(actual)));
+        }
     }
-    lines.push(format!(
-        "Rerun: {}",
-        whole_code(&text::rerun(&outcome.run, &case.id))
-    ));
-    Some(lines.join("\n  - "))
+    lines.extend(
+        entry
+            .reason()
+            .map(|it| format!("It stops cases because {}", sentences(it))),
+    );
+    let rerun = text::rerun(&outcome.run, &entry.example.id);
+    lines.push(format!("Rerun: {}", whole_code(&rerun)));
+    lines.join("\n    - ")
 }
 
 fn list(title: Option<&str>, mut items: impl Iterator<Item = String>) -> String {
@@ -150,7 +158,12 @@ fn list(title: Option<&str>, mut items: impl Iterator<Item = String>) -> String 
 
 /// Text that makes no markup, link, mention or reference to a pull request.
 fn prose(text: &str) -> String {
-    let escaped = escape(clip(&line(text), MAX_VALUE_CHARS).trim());
+    sentences(&clip(text, MAX_VALUE_CHARS))
+}
+
+/// The same for a longer text, whose end may name a setting.
+fn sentences(text: &str) -> String {
+    let escaped = escape(line(text).trim());
     // At the start of a list item, these would begin another list.
     let digits = escaped.bytes().take_while(u8::is_ascii_digit).count();
     match escaped.split_at(digits) {

@@ -1,8 +1,10 @@
 //! The console view and the report files. Each reads only the outcome.
 
+mod causes;
 mod changes;
 mod console;
 mod contents;
+mod essence;
 mod evidence;
 mod files;
 mod frame;
@@ -14,7 +16,6 @@ mod latency;
 pub mod load;
 mod markdown;
 mod progress;
-mod rehearsal;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -22,7 +23,7 @@ mod text;
 mod transcript;
 
 pub use changes::Changes;
-pub use console::console;
+pub use console::{Detail, console, explain};
 pub use evidence::case_text;
 pub use files::{rewrite, write};
 pub use json::Saved;

@@ -9,8 +9,7 @@ use super::contents::tally;
 use crate::golden::ChangeKind::{Drift, Missing, Stale};
 use crate::golden::{Comparison, SuiteChange, SuiteChangeKind};
 use crate::outcome::{
-    CaseStatus, Compliance, Obstacle, Outcome, Rehearsal, RequirementStatus, Sighting, Verdict,
-    counted,
+    CaseStatus, Compliance, Obstacle, Outcome, Rehearsal, RequirementStatus, Verdict, counted,
 };
 
 /// The verdict in words that an auditor cannot mistake.
@@ -86,7 +85,7 @@ fn list<'a>(counts: impl IntoIterator<Item = (usize, &'a str)>) -> String {
 /// What limits the worth of the verdict.
 pub fn caveats(outcome: &Outcome) -> Vec<String> {
     let run = &outcome.run;
-    let mut caveats = Vec::from_iter(outcome.rst.iter().flat_map(Rehearsal::summary));
+    let mut caveats = Vec::from_iter(outcome.rst.iter().flat_map(Rehearsal::caveats));
     if !run.filters.is_empty() {
         caveats.push(format!(
             "Only cases that match {} were run.",
@@ -107,9 +106,21 @@ pub fn caveats(outcome: &Outcome) -> Vec<String> {
     caveats.extend(run.learned.iter().cloned());
     if !run.leftovers.is_empty() {
         let objects = counted(run.leftovers.len(), "object");
-        caveats.push(format!("Clean-up left {objects} on the server."));
+        caveats.push(format!("Clean-up failed to remove {objects}."));
+    }
+    if !run.retained.is_empty() {
+        let objects = counted(run.retained.len(), "object");
+        caveats.push(format!(
+            "As expected, the server keeps {objects} that a hook decided or whose deletion is pending."
+        ));
     }
     caveats
+}
+
+/// In the profile `rst`: whether anything stands between the server and ICANN's test.
+pub fn answer(outcome: &Outcome) -> Option<&str> {
+    let answer = outcome.rst.as_ref().map(|rst| rst.answer.as_str());
+    answer.filter(|answer| !answer.is_empty())
 }
 
 pub fn date(outcome: &Outcome) -> String {
@@ -120,29 +131,20 @@ pub fn date(outcome: &Outcome) -> String {
         .to_string()
 }
 
-pub fn occurrences(group: &[Sighting]) -> usize {
-    group
-        .iter()
-        .map(|(_, finding)| finding.count)
-        .fold(0, usize::saturating_add)
-}
-
-/// Cases or requirements that one thing kept from being judged.
+/// Cases or requirements that one thing kept from being tested.
 #[derive(Serialize)]
 pub struct Stopped<'a> {
     pub reason: &'a str,
     /// Such as "3 cases", or the id of the only one.
     pub count: String,
-    /// The id of one of them.
-    pub example: &'a str,
 }
 
-pub fn stopped(outcome: &Outcome, obstacle: Obstacle) -> Vec<Stopped<'_>> {
+fn skipped(outcome: &Outcome) -> Vec<Stopped<'_>> {
     let reasons = outcome.cases.iter().filter_map(|case| {
         let unfinished = case
             .unfinished
             .as_ref()
-            .filter(|end| end.kind == obstacle)?;
+            .filter(|end| end.kind == Obstacle::NotTested && case.status == CaseStatus::Skip)?;
         Some((unfinished.reason.as_str(), case.id.as_str()))
     });
     by_reason(reasons, "case")
@@ -150,7 +152,7 @@ pub fn stopped(outcome: &Outcome, obstacle: Obstacle) -> Vec<Stopped<'_>> {
 
 /// The cases that lacked a setting, then the requirements that are untested for another reason.
 pub fn untested(outcome: &Outcome) -> Vec<Stopped<'_>> {
-    let cases = stopped(outcome, Obstacle::NotTested);
+    let cases = skipped(outcome);
     let reasons = outcome
         .requirements_with(RequirementStatus::NotTested)
         .filter_map(|entry| {
@@ -183,10 +185,12 @@ fn by_reason<'a>(
                 1 => example.to_owned(),
                 _ => counted(count, noun),
             },
-            example,
         })
         .collect()
 }
+
+/// The heading of the objects that stay with good reason.
+pub const RETAINED: &str = "Still on the server, as expected";
 
 const NOT_IN_BASELINE: &str = "not in this baseline yet";
 const NO_LONGER_RUN: &str = "no longer run";

@@ -1,5 +1,6 @@
 //! Text from servers and users, made fit to show.
 
+use std::io::{self, Write};
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
@@ -44,6 +45,28 @@ pub fn unpainted(lines: &[String]) -> String {
     anstream::adapter::strip_str(&lines.join("\n")).to_string()
 }
 
+/// A reader that goes away, as `head` does, must not change the exit status.
+pub fn print(lines: &[String]) -> io::Result<()> {
+    let lines: Vec<_> = lines.iter().map(|line| line.trim_end()).collect();
+    match writeln!(anstream::stdout().lock(), "{}", lines.join("\n")) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}
+
+/// A title and its first entries, or nothing if there are none.
+pub fn listed(title: &str, entries: impl Iterator<Item = String>, most: usize) -> Vec<String> {
+    let entries = Vec::from_iter(entries);
+    let (title, count) = (paint(BOLD, title), entries.len());
+    let shown = entries.iter().take(most).map(|entry| format!("  {entry}"));
+    let rest = (count > most).then(|| format!("  … and {} more, in the report", count - most));
+    match (count, most) {
+        (0, _) => Vec::new(),
+        (_, 0) => vec![format!("{title}: {count}, in the report")],
+        _ => [title].into_iter().chain(shown).chain(rest).collect(),
+    }
+}
+
 pub fn style(status: RequirementStatus) -> Style {
     match status {
         RequirementStatus::Fail => RED,
@@ -58,19 +81,21 @@ pub fn style(status: RequirementStatus) -> Style {
 
 /// The command that reruns one case, for a POSIX shell.
 pub fn rerun(run: &RunInfo, case: &str) -> String {
-    let quote = |word: &str| {
-        let word = line(word);
-        let is_bare =
-            |character: char| character.is_ascii_alphanumeric() || "/@:._-".contains(character);
-        if !word.is_empty() && word.chars().all(is_bare) {
-            return word;
-        }
-        format!("'{}'", word.replace('\'', r"'\''"))
-    };
     // No filter selects the housekeeping: it is part of every run.
     let filter = Some(case).filter(|case| !is_runners_own(case));
     let words = run.rerun.iter().map(String::as_str).chain(filter);
     words.map(quote).collect::<Vec<_>>().join(" ")
+}
+
+/// One word for a POSIX shell.
+pub fn quote(word: &str) -> String {
+    let word = line(word);
+    let is_bare =
+        |character: char| character.is_ascii_alphanumeric() || "/@:._-".contains(character);
+    if !word.is_empty() && word.chars().all(is_bare) {
+        return word;
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
 }
 
 pub fn duration(duration: Duration) -> String {

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::plan::has_fact;
 use super::planned::Planned;
-use crate::outcome::{CaseRecord, Ending};
+use crate::outcome::{CaseRecord, Ending, Purpose, StepRecord};
 use crate::scenario::{Action, Library, Message, Profile, Step, ZoneValue};
 use crate::script::{Contacted, FirstContacts, Runner, Script, play, zone_in};
 use crate::session::{Log, Stop};
@@ -55,13 +55,26 @@ pub async fn run_script(
         reported,
         reads_back: planned.profile != Profile::Rst,
     };
-    let attempt = play(runner, &script).await;
+    let mut attempt = play(runner, &script).await;
+    if matches!(attempt.result, Err(Stop::Failed | Stop::Error(_)))
+        && runner.context.halted().is_none()
+    {
+        mark_end(&mut attempt.client.log.steps);
+    }
     let ending = attempt
         .result
         .clone()
         .map_or_else(Ending::from, |()| Ending::Judged);
     let log = attempt.clean_up().await.log;
     (runner.context.redactor).case(planned.record(ending, log, started.elapsed()))
+}
+
+/// Before the clean-up, the last step is the one at which the case stopped. Only the logout of a
+/// connection that it gave back may follow.
+fn mark_end(steps: &mut [StepRecord]) {
+    let mut steps = steps.iter_mut();
+    let last = steps.rfind(|step| step.purpose == Purpose::Scripted || step.title != "logout");
+    last.into_iter().for_each(|step| step.ends_case = true);
 }
 
 /// As far as the names of the templates and fixtures tell.

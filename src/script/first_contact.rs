@@ -11,7 +11,7 @@ use super::runner::Runner;
 use super::settings::NOT_OFFERED;
 use super::trial::{Adjustment, Setup, Trial};
 use crate::lock::locked;
-use crate::outcome::{CaseRecord, Ending, FIRST_CONTACT, Purpose, StepRecord};
+use crate::outcome::{CaseRecord, Ending, FIRST_CONTACT, Purpose, StepRecord, symptom};
 use crate::rules::ids;
 use crate::scenario::Scope;
 use crate::session::finding;
@@ -52,7 +52,7 @@ impl Problem {
         matches!(self.kind, ProblemKind::Setting { .. })
     }
 
-    /// Why a case is not judged.
+    /// Why a case is not judged. For a defect it is the symptom, which leads to the finding.
     pub fn reason(&self) -> String {
         self.reason_in(&self.zone)
     }
@@ -62,7 +62,11 @@ impl Problem {
         match &self.kind {
             ProblemKind::Setting { advice } => format!("{refused}. {advice}"),
             ProblemKind::Defect { .. } => {
-                format!("blocked by the finding of {FIRST_CONTACT}: {refused}")
+                let last = self
+                    .steps
+                    .iter()
+                    .rfind(|step| step.purpose == Purpose::Scripted);
+                last.and_then(symptom::refusal).unwrap_or(refused)
             }
         }
     }
@@ -91,10 +95,9 @@ impl FirstContacts {
     pub fn conclude(&self, records: &mut Vec<CaseRecord>, runner: &Runner) {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for problem in locked(&self.problems).drain(..) {
-            groups
-                .entry(problem.reason_in(""))
-                .or_default()
-                .push(problem);
+            let advice = problem.stops_zone().then(|| problem.reason_in(""));
+            let key = (problem.refusal.summary(), advice);
+            groups.entry(key).or_default().push(problem);
         }
         for mut group in groups.into_values() {
             group.sort_by(|left, right| left.zone.cmp(&right.zone));
@@ -248,11 +251,22 @@ async fn explain(
     })
 }
 
+fn mark_in(create: &StepRecord) -> &'static str {
+    match create
+        .command
+        .as_ref()
+        .is_some_and(|text| text.to_lowercase().contains("signedmark"))
+    {
+        true => "a create with a valid signed mark",
+        false => "a create with a valid mark or code",
+    }
+}
+
 fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
     let mut record = CaseRecord {
         id: format!("{FIRST_CONTACT}@{}", problem.zone),
         title: "The plainest check, create, info and delete".into(),
-        ending: Ending::Blocked(reason),
+        ending: Ending::Blocked(reason.clone()),
         duration: problem.steps.iter().map(|step| step.elapsed).sum(),
         steps: problem.steps.clone(),
         ..CaseRecord::default()
@@ -261,16 +275,21 @@ fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
         .steps
         .iter_mut()
         .rfind(|step| step.purpose == Purpose::Scripted);
+    let refused = refused.map(|step| {
+        (step.ends_case, step.symptom) = (true, Some(reason));
+        step
+    });
     if let (ProblemKind::Defect { rule }, Some(step)) = (&problem.kind, refused) {
         let Refusal {
             operation,
             code,
             words,
         } = &problem.refusal;
-        let message = format!(
-            "the server refuses the plainest {} in {zones}",
-            operation.replace(':', " ")
-        );
+        let command = match *rule {
+            ids::SUNRISE_EVIDENCE_ACCEPTED => mark_in(step).to_owned(),
+            _ => format!("the plainest {}", operation.replace(':', " ")),
+        };
+        let message = format!("the server refused {command}, in {zones}");
         step.findings.push(finding(
             rule,
             message,

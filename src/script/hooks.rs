@@ -1,8 +1,9 @@
 //! Asking the operator for what EPP cannot do.
 
 use super::functions::zone_in;
+use crate::outcome::symptom::NO_APPLICATION_ID;
 use crate::scenario::{HookName, Scope};
-use crate::session::{Client, Created, Kind, Stop, hook_result};
+use crate::session::{Client, Created, Kind, Left, Stop, hook_result};
 use crate::target::{HookCall, Role, Zone};
 
 /// What a hook's step leaves for the rest of the case.
@@ -57,6 +58,13 @@ pub async fn run(
             ]);
             request.trim_end().to_owned()
         }
+        HookName::FindApplication if hook.of(&client.context.target).is_err() => {
+            return Err(match client.context.target.rst.is_rehearsed {
+                // ICANN's client has no hook.
+                true => Stop::error("neither the create nor info gives the application id"),
+                false => Stop::Blocked(NO_APPLICATION_ID.to_owned()),
+            });
+        }
         HookName::FindApplication => format!("type the id of the newest application for {name}"),
         HookName::SetPhase => {
             let mut zones = client.context.target.zones.iter();
@@ -68,6 +76,8 @@ pub async fn run(
         }
     };
 
+    // Not in `call`, since a zone must be put back in its phase whatever has gone before.
+    (client.context.circuit_breaker).permit_hook(&hook.to_string())?;
     let said = call(client, hook, &HookCall { request, values }, title).await;
     match hook {
         HookName::SetStatus => {
@@ -84,6 +94,9 @@ pub async fn run(
         let id = id.ok_or_else(|| Stop::error("the `find_application` hook gave no id"))?;
         scope.set("application", id.as_str());
         client.ledger.learn_id(role, &name, Some(id));
+    }
+    if hook == HookName::SetStatus && (status.contains("allocated") || status == "rejected") {
+        client.decided.push((name.clone(), status.clone()));
     }
     // An allocated application becomes a domain, which is then ours to remove.
     let domain = Created {
@@ -112,7 +125,7 @@ pub async fn restore_phase(client: &mut Client, zone: &Zone) {
     };
     if let Err(stop) = call(client, HookName::SetPhase, &restore, "restore the phase").await {
         let leftover = format!("{} is not back in {}: {stop}", zone.name, zone.phase);
-        client.pools.note_leftover(&leftover);
+        client.pools.note_leftover(Left::Failed, &leftover);
     }
 }
 
@@ -129,6 +142,7 @@ async fn call(
     // A person may take minutes, and other cases can use the connection meanwhile.
     client.release().await;
     let outcome = hook.call(call).await;
+    (context.circuit_breaker).note_hook(&name.to_string(), &outcome);
     client
         .log
         .remark(title, format!("{name}: {}", call.request));

@@ -6,6 +6,7 @@ use super::connection::finding;
 use super::context::Context;
 use super::guard::Permitted;
 use super::ledger::{Created, Ledger};
+use super::leftovers::Left;
 use super::log::Log;
 use super::modelling::hold_to_model;
 use super::object_ref::ObjectRef;
@@ -28,6 +29,8 @@ pub struct Client {
     pub context: Arc<Context>,
     pub log: Log,
     pub ledger: Ledger,
+    /// The names that a hook has decided, each with its final status.
+    pub decided: Vec<(String, String)>,
     pub model: Model,
     pub retries: Retries,
     kept: Option<(Lease, ConnectionChoice)>,
@@ -40,6 +43,7 @@ impl Client {
             context: pools.context.clone(),
             log: Log::default(),
             ledger: Ledger::default(),
+            decided: Vec::new(),
             model: Model::default(),
             retries: Retries::default(),
             kept: None,
@@ -238,6 +242,13 @@ impl Client {
             && let Some(object) = ObjectRef::of(request, &self.context.target)
         {
             self.context.own_messages.add_object(&object.name);
+        }
+        if request.is("delete")
+            && reply.code() == Some(1001)
+            && let Some(object) = ObjectRef::of(request, &self.context.target)
+        {
+            let pending = format!("{}: its deletion is pending", object.name);
+            self.pools.note_leftover(Left::Pending, &pending);
         }
         self.ledger.observe(role, request, reply, &self.context);
     }

@@ -274,7 +274,7 @@ impl Connection {
             }
         };
         if let Some(request) = awaited.request {
-            context
+            step.symptom = context
                 .circuit_breaker
                 .note(request, &reply, self.is_aged());
             if request.is("poll") {

@@ -34,7 +34,7 @@ pub struct Context {
     pub internal_errors: InternalErrors,
     pub(super) judge: Judge,
     pub(super) rate_limit: RateLimit,
-    pub(super) circuit_breaker: CircuitBreaker,
+    pub circuit_breaker: CircuitBreaker,
     pub(super) quotes: Quotes,
     pub(super) used_tokens: UsedTokens,
     scope: Scope,

@@ -1,15 +1,15 @@
 //! The pools of both registrars, and the journal of what is created through them.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use super::context::Context;
 use super::guard::NO_OTHER_REGISTRAR;
 use super::journal::Journal;
+use super::leftovers::{Left, Leftovers};
 use super::log::Log;
 use super::pool::Pool;
 use super::stop::Stop;
-use crate::lock::locked;
 use crate::target::Role;
 
 pub struct Pools {
@@ -17,7 +17,7 @@ pub struct Pools {
     pub(super) journal: OnceLock<Journal>,
     /// The main registrar's, and the other's if there is one.
     pools: Vec<Pool>,
-    leftovers: Mutex<Vec<String>>,
+    leftovers: Leftovers,
 }
 
 impl Pools {
@@ -27,7 +27,7 @@ impl Pools {
             pools: roles.filter_map(|role| Pool::new(&context, role)).collect(),
             context,
             journal: OnceLock::new(),
-            leftovers: Mutex::default(),
+            leftovers: Leftovers::default(),
         })
     }
 
@@ -55,12 +55,21 @@ impl Pools {
         Ok(())
     }
 
-    /// Notes something that the run could not remove or put back.
-    pub fn note_leftover(&self, leftover: &str) {
-        locked(&self.leftovers).push(self.context.redactor.text(leftover));
+    /// Notes something that the run has not removed or put back.
+    pub fn note_leftover(&self, why: Left, leftover: &str) {
+        (self.leftovers).add(why, self.context.redactor.text(leftover));
     }
 
+    pub fn has_retained(&self) -> bool {
+        self.leftovers.has_retained()
+    }
+
+    pub fn left(&self, kinds: &[Left]) -> Vec<String> {
+        self.leftovers.listed(kinds)
+    }
+
+    /// What the server would not remove, with or without good reason.
     pub fn leftovers(&self) -> Vec<String> {
-        locked(&self.leftovers).clone()
+        self.left(&[Left::Failed, Left::Lawfully])
     }
 }

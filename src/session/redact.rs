@@ -152,13 +152,18 @@ impl Redactor {
     /// Redacts all that a case says in words. Its frames were redacted as they came.
     pub fn case(&self, mut record: CaseRecord) -> CaseRecord {
         let redact = |text: &mut String| *text = self.text(text);
-        if let Ending::NotApplicable(text) | Ending::NotTested(text) | Ending::Error(text) =
-            &mut record.ending
+        if let Ending::NotApplicable(text)
+        | Ending::NotTested(text)
+        | Ending::Error(text)
+        | Ending::Blocked(text) = &mut record.ending
         {
             redact(text);
         }
         for step in &mut record.steps {
-            step.remark.iter_mut().for_each(redact);
+            step.remark
+                .iter_mut()
+                .chain(&mut step.symptom)
+                .for_each(redact);
             for finding in &mut step.findings {
                 let values = finding.expected.iter_mut().chain(&mut finding.actual);
                 values.chain([&mut finding.message]).for_each(redact);

@@ -16,7 +16,7 @@ pub enum Stop {
     NotTested(String),
     #[error("{0}")]
     Error(String),
-    /// First contact has reported the cause.
+    /// Another case has a finding with this symptom, or the target file lacks a setting.
     #[error("{0}")]
     Blocked(String),
     /// The case starts over with new names. No command is ever sent twice.
@@ -40,7 +40,14 @@ pub fn hook_result(name: &str, outcome: HookOutcome) -> Result<Option<String>, S
         )),
         HookOutcome::Unavailable(cause) => Stop::NotTested(format!("`hooks.{name}`: {cause}")),
         HookOutcome::Failed(cause) => Stop::Error(format!("the `{name}` hook failed: {cause}")),
+        HookOutcome::TimedOut => hook_timed_out(name),
     })
+}
+
+pub(super) fn hook_timed_out(name: &str) -> Stop {
+    Stop::Blocked(format!(
+        "the `{name}` hook did not finish within `hooks.timeout`. After that happens twice in a row, it is not called again"
+    ))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -26,7 +26,9 @@ pub async fn for_name(
         ("registrar", registrar.unwrap_or_default()),
     ]);
     let request = format!("type an allocation token for {name}");
+    context.circuit_breaker.permit_hook("issue_token")?;
     let outcome = hook.call(&HookCall { request, values }).await;
+    context.circuit_breaker.note_hook("issue_token", &outcome);
     log.remark("issue a token", format!("issue_token: {name}"));
     let token = value::collapse(&hook_result("issue_token", outcome)?.unwrap_or_default());
     if token.is_empty() || token.contains(char::is_control) {

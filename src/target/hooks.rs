@@ -89,6 +89,7 @@ pub enum HookOutcome {
     NotAllowed,
     Unavailable(String),
     Failed(String),
+    TimedOut,
 }
 
 impl HookCall {
@@ -154,9 +155,7 @@ async fn run(mut command: Command, program: &Path, timeout: Duration) -> HookOut
     let program = program.display();
     command.stdin(Stdio::null()).kill_on_drop(true);
     let output = match tokio::time::timeout(timeout, command.output()).await {
-        Err(_) => {
-            return HookOutcome::Failed(format!("{program} did not finish within {timeout:?}"));
-        }
+        Err(_) => return HookOutcome::TimedOut,
         Ok(Err(error)) => {
             return HookOutcome::Failed(format!("{program} cannot be started: {error}"));
         }
@@ -358,9 +357,6 @@ mod tests {
             HookOutcome::NotAllowed
         );
         let slow = outcome(&["sleep", "60"], Duration::from_millis(10)).await;
-        assert_eq!(
-            slow,
-            HookOutcome::Failed("sleep did not finish within 10ms".into())
-        );
+        assert_eq!(slow, HookOutcome::TimedOut);
     }
 }

@@ -100,11 +100,11 @@ fn any_other_refusal_is_one_finding_that_blocks_the_cases_which_meet_it() {
         .exits(1);
     assert_eq!(run.rules(), ["sunrise.evidence.accepted"]);
     assert_eq!(run.report()["findings"][0]["count"], 1);
-    let reasons = reasons(&run);
-    assert!(
-        reasons.len() == 1 && reasons[0].starts_with("blocked by"),
-        "{reasons:#?}"
-    );
+    let (causes, statuses) = (run.report()["causes"].clone(), run.statuses());
+    let unjudged = statuses.iter().filter(|(_, status)| *status == "error");
+    let unjudged = Vec::from_iter(unjudged.map(|(id, _)| id));
+    assert!(!unjudged.is_empty() && causes[1].is_null(), "{causes}");
+    assert_eq!(causes[0]["blocks"], serde_json::json!(unjudged));
     assert_eq!(
         run.statuses()["sunrise/accepted/model/code@sunrise.example"],
         "pass"

@@ -11,10 +11,12 @@ use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
 use minijinja::{Environment, UndefinedBehavior, Value, context, escape_formatter};
 
+use super::text::clip;
 use crate::input::printable;
 use crate::outcome::Outcome;
 use crate::rules::{Basis, Level};
 
+const MAX_OVERVIEW_CHARS: usize = 400;
 const STYLE: &str = include_str!("report.css");
 const SCRIPT: &str = include_str!("report.js");
 const TEMPLATES: &[(&str, &str)] = &[
@@ -52,6 +54,7 @@ pub(super) fn fill(template: &str, page: Value) -> Result<String, minijinja::Err
     environment.add_filter("tokens", |row: &str| {
         Value::from(Serde(tokens::tokens(row)))
     });
+    environment.add_filter("truncated", |text: &str| clip(text, MAX_OVERVIEW_CHARS));
     environment.add_filter(
         "worded",
         |level: Serde<Level>, basis: Option<Serde<Basis>>| {

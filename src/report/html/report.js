@@ -17,7 +17,7 @@ function filter() {
   }
   const count = (id) => all(`#${id} [data-status]:not([hidden])`).length;
   matches.textContent = isActive
-    ? `Filtered. Findings: ${count("findings")}. Requirements: ${count("requirements")}. Cases: ${count("cases")}.`
+    ? `Filtered. Causes: ${count("findings")}. Requirements: ${count("requirements")}. Cases: ${count("cases")}.`
     : "";
   if (isActive) document.querySelector("#cases details").open = true;
 }

@@ -8,13 +8,15 @@ use strum::IntoEnumIterator;
 use crate::golden::{self, Comparison, Pair};
 use crate::outcome::{
     CaseFinding, CaseResult, CaseStatus, Compliance, Obstacle, Outcome, Rehearsal,
-    RequirementStatus, RunInfo, Sighting, Unfinished, Verdict, counted, sightings,
+    RequirementStatus, RunInfo, Severity, Unfinished, Verdict,
 };
+use crate::report::causes::{self, Entry};
 use crate::report::contents::{self, Chapter};
+use crate::report::evidence::{self, Shown};
 use crate::report::frame::{Row, excerpt};
 use crate::report::latency::{self, Latency};
 use crate::report::summary::{self, Stopped};
-use crate::report::{evidence, generated, text, transcript};
+use crate::report::{generated, text, transcript};
 
 const FRAME_ROWS: usize = 120;
 const MAX_OTHER_CASES: usize = 20;
@@ -25,6 +27,7 @@ pub struct Page<'a> {
     headline: &'static str,
     /// The status whose colour the verdict takes.
     tone: RequirementStatus,
+    answer: Option<&'a str>,
     reasons: &'a [String],
     caveats: Vec<String>,
     run: &'a RunInfo,
@@ -37,9 +40,10 @@ pub struct Page<'a> {
     legend: Vec<Count>,
     labels: BTreeMap<RequirementStatus, &'static str>,
     untested: Vec<Stopped<'a>>,
-    errors: Vec<Stopped<'a>>,
+    has_errors: bool,
     chapters: Vec<Chapter<'a>>,
-    findings: Vec<Finding<'a>>,
+    causes_title: &'static str,
+    causes: Vec<Cause<'a>>,
     known_failures: Vec<Known<'a>>,
     rst: Option<&'a Rehearsal>,
     golden: Option<&'a Comparison>,
@@ -60,22 +64,34 @@ struct Count {
 }
 
 #[derive(Serialize)]
-struct Finding<'a> {
-    #[serde(flatten)]
-    finding: CaseFinding,
-    status: RequirementStatus,
+struct Cause<'a> {
+    number: usize,
+    message: String,
+    /// Whose colour it takes.
+    status: &'static str,
+    label: &'static str,
+    effect: String,
+    reach: String,
+    reason: Option<String>,
+    finding: Option<CaseFinding>,
     url: &'a str,
-    seen: String,
     case: Case<'a>,
     rerun: String,
-    step_title: Option<String>,
-    command: Option<Vec<Row>>,
-    response: Option<Vec<Row>>,
-    remark: Option<String>,
+    exchanges: Vec<Exchange>,
     reference_case: Option<&'a str>,
     beside: Vec<Pair>,
     others: Vec<(&'a str, String)>,
     more_others: usize,
+    blocks: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Exchange {
+    label: &'static str,
+    title: String,
+    command: Option<Vec<Row>>,
+    response: Option<Vec<Row>>,
+    remark: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -107,7 +123,6 @@ impl<'a> Page<'a> {
                 count: outcome.requirements_with(status).count(),
             })
             .filter(|entry| entry.count > 0 || entry.status >= RequirementStatus::Pass);
-        let groups = sightings(&outcome.cases);
         let known_failures = outcome.gate.known_failures.iter().map(|excuse| Known {
             subject: excuse.entry.to_string(),
             reason: &excuse.entry.reason,
@@ -122,6 +137,7 @@ impl<'a> Page<'a> {
                 (Verdict::Pass, Compliance::Compliant) => RequirementStatus::Pass,
                 _ => RequirementStatus::Warn,
             },
+            answer: summary::answer(outcome),
             reasons: &outcome.reasons,
             caveats: summary::caveats(outcome),
             run,
@@ -143,11 +159,11 @@ impl<'a> Page<'a> {
                 .map(|status| (status, status.label()))
                 .collect(),
             untested: summary::untested(outcome),
-            errors: summary::stopped(outcome, Obstacle::Error),
+            has_errors: outcome.count_cases(CaseStatus::Error) > 0,
             chapters: contents::chapters(outcome),
-            findings: groups
-                .iter()
-                .filter_map(|group| Finding::new(group, outcome))
+            causes_title: causes::title(outcome),
+            causes: (causes::entries(outcome).iter())
+                .map(|entry| Cause::new(entry, outcome))
                 .collect(),
             known_failures: known_failures.collect(),
             rst: outcome.rst.as_ref(),
@@ -167,44 +183,46 @@ impl<'a> Page<'a> {
             cases: outcome.cases.iter().map(Case::new).collect(),
             latency: latency::by_operation(outcome),
             generated: generated::summary(outcome),
-            generated_failures: generated::failures(outcome),
+            generated_failures: generated::distinct(generated::failures(outcome)),
             reach: generated::reach(outcome),
         }
     }
 }
 
-impl<'a> Finding<'a> {
-    fn new(group: &[Sighting<'a>], outcome: &'a Outcome) -> Option<Self> {
-        let (&(case, finding), others) = group.split_first()?;
-        let requirement = outcome
-            .requirements
-            .iter()
-            .find(|entry| entry.id == finding.rule);
-        let step = case.steps.get(finding.step);
+impl<'a> Cause<'a> {
+    fn new(entry: &Entry<'a>, outcome: &'a Outcome) -> Self {
+        let (cause, case) = (entry.cause, entry.example);
+        let finding = entry.finding();
+        let others = entry.sightings.get(1..).unwrap_or_default();
+        let mut requirements = outcome.requirements.iter();
+        let requirement = requirements.find(|each| Some(&each.id) == cause.rule.as_ref());
+        let step = finding.and_then(|finding| case.steps.get(finding.step));
         let answer = step.and_then(|step| step.reference.as_ref());
-        let rows = |frame: Option<&String>, location| Some(excerpt(frame?, location, FRAME_ROWS));
-        let short = |value: &String| text::clip(value, MAX_FIELD_CHARS);
         let listed = others.iter().take(MAX_OTHER_CASES);
-        Some(Self {
-            finding: CaseFinding {
-                message: short(&finding.message),
-                expected: finding.expected.as_ref().map(short),
-                actual: finding.actual.as_ref().map(short),
+        let (status, label) = match cause.severity {
+            Some(Severity::Failure) => ("fail", "failed"),
+            Some(Severity::Known) => ("known", "known to fail"),
+            Some(Severity::Warning) => ("warn", "warned"),
+            Some(Severity::Note) => ("note", "noted"),
+            None => ("error", "not judged"),
+        };
+        Self {
+            number: cause.number,
+            message: short(&cause.message),
+            status,
+            label,
+            effect: entry.effect(),
+            reach: entry.reach(),
+            reason: entry.reason().map(short),
+            finding: finding.map(|finding| CaseFinding {
+                expected: finding.expected.as_deref().map(short),
+                actual: finding.actual.as_deref().map(short),
                 ..finding.clone()
-            },
-            status: finding.severity.into(),
+            }),
             url: requirement.map_or("", |requirement| &requirement.url),
-            seen: format!(
-                "{} in {}",
-                counted(summary::occurrences(group), "time"),
-                counted(group.len(), "case")
-            ),
             case: Case::new(case),
             rerun: text::rerun(&outcome.run, &case.id),
-            step_title: step.map(evidence::step_title),
-            command: step.and_then(|step| rows(step.command.as_ref(), None)),
-            response: step.and_then(|step| rows(step.response.as_ref(), finding.location.as_ref())),
-            remark: step.and_then(|step| step.remark.as_ref()).map(short),
+            exchanges: Vec::from_iter(evidence::shown(case, finding).iter().map(Exchange::new)),
             reference_case: answer.map(|answer| answer.case.as_str()),
             beside: answer
                 .map(golden::ReferenceAnswer::pairs)
@@ -213,8 +231,27 @@ impl<'a> Finding<'a> {
                 .map(|(case, other)| (case.id.as_str(), text::line(&other.message)))
                 .collect(),
             more_others: others.len().saturating_sub(MAX_OTHER_CASES),
-        })
+            blocks: &cause.blocks,
+        }
     }
+}
+
+impl Exchange {
+    fn new(shown: &Shown) -> Self {
+        let step = shown.step;
+        let rows = |frame: Option<&String>, location| Some(excerpt(frame?, location, FRAME_ROWS));
+        Self {
+            label: shown.label,
+            title: evidence::step_title(step),
+            command: rows(step.command.as_ref(), None),
+            response: rows(step.response.as_ref(), shown.location),
+            remark: step.remark.as_deref().map(short),
+        }
+    }
+}
+
+fn short(value: &str) -> String {
+    text::clip(value, MAX_FIELD_CHARS)
 }
 
 impl<'a> Case<'a> {

@@ -6,10 +6,11 @@ use std::path::Path;
 use super::view::{Bar, ClassView, Page};
 use crate::outcome::load::LoadOutcome;
 use crate::outcome::{Severity, Verdict, counted};
-use crate::report::console::{listed, print};
-use crate::report::evidence::{self, field};
-use crate::report::text::{BOLD, GREEN, RED, YELLOW, line, paint};
+use crate::report::evidence::{self, Frames, field};
+use crate::report::summary;
+use crate::report::text::{BOLD, GREEN, RED, YELLOW, line, listed, paint, print};
 
+const MAX_LISTED: usize = 10;
 const BAR_WIDTH: f64 = 40.0;
 
 /// Prints the outcome, and where its files are if they were written.
@@ -18,7 +19,9 @@ pub fn console(outcome: &LoadOutcome, directory: Option<&Path>) -> io::Result<()
     let mut blocks = findings(outcome);
     blocks.extend(page.classes.iter().map(class));
     let leftovers = page.leftovers.iter().map(|name| line(name));
-    blocks.push(listed("Left on the server", leftovers));
+    blocks.push(listed("Left on the server", leftovers, MAX_LISTED));
+    let retained = outcome.run.retained.iter().map(|name| line(name));
+    blocks.push(listed(summary::RETAINED, retained, MAX_LISTED));
 
     let style = match outcome.verdict {
         Verdict::Pass => GREEN,
@@ -50,7 +53,7 @@ fn findings(outcome: &LoadOutcome) -> Vec<Vec<String>> {
         let mut block = evidence::statement(finding);
         block.push(field("seen", &counted(finding.count, "time")));
         if finding.severity != Severity::Note {
-            block.extend(evidence::exchange(case, finding));
+            block.extend(evidence::exchanges(case, Some(finding), Frames::Whole));
         }
         blocks.push(block);
     }

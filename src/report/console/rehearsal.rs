@@ -1,12 +1,28 @@
 //! The console's view of a run in ICANN's order.
 
-use super::text::{BOLD, DIM, GREEN, RED, YELLOW, line, paint};
 use crate::outcome::{Rehearsal, RehearsedCase, RehearsedStatus, counted};
+use crate::report::text::{BOLD, DIM, GREEN, RED, YELLOW, line, listed, paint};
 
 const TITLE_WIDTH: usize = 54;
 const MAX_REASONS: usize = 4;
 
-pub fn console(rehearsal: &Rehearsal) -> Vec<String> {
+/// The cases that fail or were not judged, a line for each.
+pub fn brief(rehearsal: &Rehearsal, most: usize) -> Vec<String> {
+    let cases = rehearsal.cases.iter();
+    let open =
+        cases.filter(|it| matches!(it.status, RehearsedStatus::Fail | RehearsedStatus::Error));
+    let rows = open.map(|case| {
+        let codes = Vec::from_iter(case.errors.iter().map(|error| error.code.as_str()));
+        let codes = match codes.as_slice() {
+            [first, _, ..] => format!("{first} and {} more", codes.len() - 1),
+            _ => codes.concat(),
+        };
+        format!("{} {}", row(case), paint(DIM, line(&codes)))
+    });
+    listed("ICANN's cases that do not pass", rows, most)
+}
+
+pub fn table(rehearsal: &Rehearsal) -> Vec<String> {
     let heading = format!("ICANN RST {}, rehearsed", rehearsal.version);
     let cases = rehearsal.cases.iter().flat_map(case);
     [paint(BOLD, line(&heading))]
@@ -15,7 +31,7 @@ pub fn console(rehearsal: &Rehearsal) -> Vec<String> {
         .collect()
 }
 
-fn case(case: &RehearsedCase) -> Vec<String> {
+fn row(case: &RehearsedCase) -> String {
     let title = line(&format!("{:<14} {} ", case.id, case.title));
     let leader = ".".repeat(TITLE_WIDTH.saturating_sub(title.chars().count()));
     let status = match case.status {
@@ -26,6 +42,10 @@ fn case(case: &RehearsedCase) -> Vec<String> {
         RehearsedStatus::NotTested => paint(YELLOW, "not tested"),
         RehearsedStatus::NotApplicable => paint(DIM, "skipped"),
     };
+    format!("{title}{} {status}", paint(DIM, leader))
+}
+
+fn case(case: &RehearsedCase) -> Vec<String> {
     let errors = case.errors.iter().map(|error| {
         let example = error.cases.first().map_or("", String::as_str);
         let seen = match error.cases.len() {
@@ -41,7 +61,7 @@ fn case(case: &RehearsedCase) -> Vec<String> {
         .then(|| format!("also found, but not judged by ICANN: {}", others.join(", ")));
     let remarks = reasons.cloned().chain(others);
     let details = errors.chain(remarks.map(|remark| paint(DIM, line(&remark))));
-    let mut lines = vec![format!("  {title}{} {status}", paint(DIM, leader))];
+    let mut lines = vec![format!("  {}", row(case))];
     lines.extend(details.map(|detail| format!("      {detail}")));
     lines
 }

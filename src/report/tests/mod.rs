@@ -1,3 +1,5 @@
+mod causes;
+
 use std::fs;
 use std::path::Path;
 
@@ -70,7 +72,9 @@ fn hostile_text_stays_text_in_every_format() {
     write(&outcome, folder.path()).unwrap();
     let [html, markdown, junit] =
         ["report.html", "summary.md", "junit.xml"].map(|name| read(folder.path(), name));
-    let console = console::render(&outcome, None);
+    let console = [Detail::Brief, Detail::Verbose]
+        .map(|detail| console::render(&outcome, None, detail))
+        .concat();
     let passed = sample::outcome([passing("a/a", "t.must")]);
     let changes = text::unpainted(&Changes::between(&passed, &outcome).lines());
     let transcript = transcript::render(&outcome.cases[0]);
@@ -131,9 +135,9 @@ FAIL t.must  must, RFC 8334 §3.1
 
   rerun     eppspec run a/b";
     assert_eq!(case_text(&outcome.cases[0], &outcome.run), expected);
-    let console = text::unpainted(&console::render(&outcome, None));
+    let console = text::unpainted(&console::render(&outcome, None, Detail::Verbose));
     assert!(
-        console.starts_with("RFC 8334  Launch phase mapping\n  3.1      Check ....."),
+        console.contains("RFC 8334  Launch phase mapping\n  3.1      Check ....."),
         "{console}"
     );
     assert!(

@@ -1,0 +1,111 @@
+//! The causes as every report shows them.
+
+use std::collections::BTreeSet;
+
+use super::generated::{self, Failure};
+use crate::outcome::{
+    CaseFinding, CaseResult, Cause, Outcome, Severity, Sighting, counted, sightings,
+};
+
+pub struct Entry<'a> {
+    pub cause: &'a Cause,
+    /// Empty for a cause that is no finding.
+    pub sightings: Vec<Sighting<'a>>,
+    /// The case that shows it best.
+    pub example: &'a CaseResult,
+}
+
+pub fn entries(outcome: &Outcome) -> Vec<Entry<'_>> {
+    let groups = sightings(&outcome.cases);
+    let entry = |cause| Entry::new(cause, &groups, &outcome.cases);
+    outcome.causes.iter().filter_map(entry).collect()
+}
+
+/// The heading of the list.
+pub fn title(outcome: &Outcome) -> &'static str {
+    let is_note = |cause: &Cause| cause.severity == Some(Severity::Note);
+    match outcome.causes.iter().all(is_note) {
+        true => "Notes",
+        false => "Fix these first",
+    }
+}
+
+impl<'a> Entry<'a> {
+    fn new(
+        cause: &'a Cause,
+        groups: &[Vec<Sighting<'a>>],
+        cases: &'a [CaseResult],
+    ) -> Option<Self> {
+        let group = cause.finding.and_then(|index| groups.get(index));
+        let sightings = group.cloned().unwrap_or_default();
+        let stopped = cause.stopped();
+        let stopped = stopped.filter_map(|id| cases.iter().find(|case| case.id == *id));
+        let example = match sightings.first() {
+            Some((case, _)) => case,
+            None => stopped.min_by_key(|case| case.steps.is_empty())?,
+        };
+        Some(Self {
+            cause,
+            example,
+            sightings,
+        })
+    }
+
+    /// In the example.
+    pub fn finding(&self) -> Option<&'a CaseFinding> {
+        self.sightings.first().map(|(_, finding)| *finding)
+    }
+
+    /// "blocks 110 cases", or else "in 3 cases".
+    pub fn effect(&self) -> String {
+        let cause = self.cause;
+        match (cause.blocks.len(), cause.seen_in.len()) {
+            (0, 0) => format!("stops {}", counted(cause.cuts_short.len(), "case")),
+            (0, seen) => format!("in {}", counted(seen, "case")),
+            (blocked, _) => format!("blocks {}", counted(blocked, "case")),
+        }
+    }
+
+    /// Why cases could not go on, unless the message has said it.
+    pub fn reason(&self) -> Option<&'a str> {
+        let reason = self.cause.reason.as_deref();
+        reason.filter(|reason| *reason != self.cause.message)
+    }
+
+    /// "seen 40 times in 12 cases; blocks 110 cases; stops 3 that had already failed"
+    pub fn reach(&self) -> String {
+        let cause = self.cause;
+        let counts = self.sightings.iter().map(|(_, finding)| finding.count);
+        let (times, cases) = (counts.fold(0, usize::saturating_add), cause.seen_in.len());
+        let (blocked, cut) = (cause.blocks.len(), cause.cuts_short.len());
+        let often = match times == cases {
+            true => String::new(),
+            false => format!("{times} times "),
+        };
+        let parts = [
+            (cases > 0).then(|| format!("seen {often}in {}", counted(cases, "case"))),
+            (blocked > 0).then(|| format!("blocks {}", counted(blocked, "case"))),
+            (cut > 0).then(|| format!("stops {} that had already failed", counted(cut, "case"))),
+        ];
+        Vec::from_iter(parts.into_iter().flatten()).join("; ")
+    }
+
+    /// The other ways in which it was seen, each with a case.
+    pub fn other_messages(&self) -> Vec<(&'a str, &'a str)> {
+        let mut said = BTreeSet::from([self.cause.message.as_str()]);
+        let all = self.sightings.iter();
+        all.map(|(case, finding)| (finding.message.as_str(), case.id.as_str()))
+            .filter(|(message, _)| said.insert(message))
+            .collect()
+    }
+
+    /// The generated cases that were shrunk to it.
+    pub fn generated(&self, outcome: &'a Outcome) -> Vec<Failure<'a>> {
+        let is_own = |failure: &Failure| {
+            let mut sightings = self.sightings.iter();
+            sightings
+                .any(|(case, found)| case.id == failure.case && found.rule.as_str() == failure.rule)
+        };
+        generated::distinct(generated::failures(outcome).into_iter().filter(is_own))
+    }
+}

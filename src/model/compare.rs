@@ -27,6 +27,7 @@ pub fn sponsors_view(object: &mut Object, view: &View, findings: &mut Findings) 
     for field in fields_of(object) {
         hold_field(object, field, view, findings);
     }
+    host_names(view.data, findings);
     history::hold(object, view, findings);
     if object.stage == Stage::Existing {
         periods::expiry(object, view.data, observed, findings);
@@ -65,6 +66,22 @@ fn hold_field(object: &mut Object, field: Field, view: &View, findings: &mut Fin
         report(object, field, (&known, &shown), (rule, parent), findings);
     }
     *object.field(field) = Known::shown(shown);
+}
+
+/// The fields are compared without a final dot, so that it is one finding.
+fn host_names(data: &Element, findings: &mut Findings) {
+    let is_host = |it: &&Element| matches!(it.name(), "hostObj" | "hostName" | "host");
+    for child in data.elements() {
+        for name in child.descendants().filter(is_host).map(Element::token) {
+            findings.applied(ids::DATA_NO_FINAL_DOT);
+            if let Some(plain) = name.strip_suffix('.') {
+                let message = "the server wrote a host's name with a final dot".to_owned();
+                let values = Some((plain.to_owned(), name.clone()));
+                let place = (data, child.name());
+                return findings.report(ids::DATA_NO_FINAL_DOT, place, message, values);
+            }
+        }
+    }
 }
 
 /// Policy decides what another registrar is shown, but what it is shown is true. With the password

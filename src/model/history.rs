@@ -126,7 +126,12 @@ impl Info<'_, '_> {
             self.report(ids::DATA_HISTORY, name, what, expected);
         } else if earlier.is_some_and(|earlier| earlier.is_repeated(shown, sent)) {
             let what = format!("gave the {kind}'s last {event} the date of an earlier event");
-            self.report(ids::DATA_HISTORY, name, what, format!("after {shown}"));
+            // Two machines whose clocks differ may well give the same whole second.
+            let rule = match shown.subsec_nanosecond() {
+                0 => ids::DATA_KEPT,
+                _ => ids::DATA_HISTORY,
+            };
+            self.report(rule, name, what, format!("after {shown}"));
         }
     }
 

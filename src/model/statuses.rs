@@ -25,7 +25,12 @@ pub fn hold(object: &Object, view: &View, findings: &mut Findings) {
     };
     let rule = object.stored_rule();
     let has_any = statuses(view.data).next().is_some();
-    require(rule, has_any, "without any status", "a status");
+    require(
+        ids::DATA_HAS_STATUS,
+        has_any,
+        "without any status",
+        "a status",
+    );
     if object.transfer.is_none() && !object.history.may_be_transferred {
         let holds = !view.has_status("pendingTransfer");
         let what = "as pendingTransfer, though it accepted no request";

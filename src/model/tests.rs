@@ -121,7 +121,10 @@ impl Story {
 
 const SECOND_SERVER: (&str, &str) = ("<hostObj>b.example</hostObj>", "");
 const REMOVAL: &str = "<rem><ns><hostObj>B.example</hostObj></ns></rem>";
-const UPDATED: (&str, &str) = ("<exDate>", "<upDate>2026-03-10T12:00:03Z</upDate><exDate>");
+const UPDATED: (&str, &str) = (
+    "<exDate>",
+    "<upDate>2026-03-10T12:00:03.5Z</upDate><exDate>",
+);
 const PENDING: &str = "<trStatus>pending</trStatus><reID>two</reID><acID>one</acID>";
 
 #[test]

@@ -91,6 +91,7 @@ pub fn read(field: Field, parent: &Element, name: &str) -> Values {
             .filter_map(|number| token(number, "x").map(str::to_owned))
             .collect(),
         Field::Disclosure => children.flat_map(preferences).collect(),
+        Field::Subordinates => children.map(server).collect(),
         Field::Roid => children.map(Element::token).collect(),
         _ => children.map(folded).collect(),
     };

@@ -93,6 +93,8 @@ rules! {
     DATA_SUBORDINATE_HOSTS = "data.subordinate-hosts",
     DATA_UNAFFECTED = "data.unaffected",
     DATA_MESSAGE = "data.message",
+    DATA_HAS_STATUS = "data.has-status",
+    DATA_NO_FINAL_DOT = "data.no-final-dot",
     DATA_KEPT = "data.kept",
     DATA_EXACT_DAY = "data.exact-day",
     DATA_INACTIVE = "data.inactive",

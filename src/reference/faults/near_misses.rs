@@ -33,6 +33,10 @@ pub fn spoil(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
             })
         }
         Fault::OnlyFirstStatusShown => root.keep_first(DATA, "status"),
+        Fault::StatusesLeftOut => root.remove(&format!("{DATA}/status")),
+        Fault::NameServersWithFinalDot => root.each(&format!("{DATA}/ns/hostObj"), &mut |host| {
+            host.set_text(format!("{}.", host.token()))
+        }),
         Fault::FaxHidden => root.remove(&format!("{DATA}/fax")),
         Fault::UpdateDateIsCreation => root.each(DATA, &mut |data| copy(data, "crDate", "upDate")),
         Fault::CreationDateIsUpdate => root.each(DATA, &mut |data| copy(data, "upDate", "crDate")),

@@ -284,6 +284,8 @@ faults! {
     ConcurrentCreatesFail: "Of creates that overlap, every third gets 2400",
 
     InactiveStays: "A domain with name servers is still inactive",
+    StatusesLeftOut: "Info shows no status",
+    NameServersWithFinalDot: "Info shows name servers with a final dot",
     OnlyFirstStatusShown: "Info shows the first of an object's statuses alone",
     FaxHidden: "A contact's fax number is taken, and never shown",
     UpdateDateIsCreation: "An object's upDate is its crDate",

@@ -1,5 +1,5 @@
 {# The DS records or keys at the places in `records`, in the `interface` given or the target's.
-   The first three DS records share a key tag, as records of one key or of colliding keys do. #}
+   The first three DS records share a key tag, as records of one key or of colliding keys do. `recases` writes digests in lower case. #}
 {% set ds = [
   [48112, 2, "C663E4B103BDD119EECB741CDFD331A3EEC228503B66FC827EAB0A3CAB25DD36"],
   [48112, 4, "7B1E0C5A93D2486FB0E17A64C8359DF2016B4E8A7C3D95F0A2B6481ED07C39A5F4628B1D0E93A7C65B28F4D1E06A9C37"],
@@ -14,7 +14,7 @@
 ] %}
 {% for place in records %}
   {% if interface | default(target.rst.dnssec) == "ds-data" %}
-          <secDNS:dsData><secDNS:keyTag>{{ ds[place][0] }}</secDNS:keyTag><secDNS:alg>13</secDNS:alg><secDNS:digestType>{{ ds[place][1] }}</secDNS:digestType><secDNS:digest>{{ ds[place][2] }}</secDNS:digest></secDNS:dsData>
+          <secDNS:dsData><secDNS:keyTag>{{ ds[place][0] }}</secDNS:keyTag><secDNS:alg>13</secDNS:alg><secDNS:digestType>{{ ds[place][1] }}</secDNS:digestType><secDNS:digest>{{ ds[place][2] | lower if recases is defined else ds[place][2] }}</secDNS:digest></secDNS:dsData>
   {% else %}
           <secDNS:keyData><secDNS:flags>257</secDNS:flags><secDNS:protocol>3</secDNS:protocol><secDNS:alg>13</secDNS:alg><secDNS:pubKey>{{ keys[place] }}</secDNS:pubKey></secDNS:keyData>
   {% endif %}

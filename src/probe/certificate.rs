@@ -16,8 +16,8 @@ use super::observation::{Observation, Observed};
 use crate::rules::ids;
 use crate::session::{Log, Stop};
 use crate::target::Target;
-use crate::wire::Address;
 use crate::wire::tls::Trust;
+use crate::wire::{Address, CertificateFlaw};
 
 type Chain = Vec<CertificateDer<'static>>;
 
@@ -35,6 +35,7 @@ pub async fn dates_and_name(target: &Target, log: &mut Log) -> Observed {
         seen.push(Observation::of_value(
             ids::RST_TLS_IN_DATE,
             subject,
+            "the server showed a certificate that is not valid today",
             "valid today",
             dates,
             validity.is_valid(),
@@ -44,8 +45,9 @@ pub async fn dates_and_name(target: &Target, log: &mut Log) -> Observed {
         seen.push(Observation::new(
             ids::RST_TLS_NAME,
             subject,
-            "among the subjectAltNames",
-            named,
+            "the server showed a certificate that is not for its host name",
+            "the host name among the subjectAltNames",
+            named.map_err(in_words),
         ));
     }
     Ok(seen)
@@ -99,9 +101,19 @@ async fn verify(
         };
         let subject = format!("the chain at {address}, issued by {}", parsed.issuer());
         let expected = "a whole chain to a trusted root";
-        seen.push(Observation::new(rule, subject, expected, verified).with_rst_code(code));
+        let deed = match (is_cut_short, is_own_root) {
+            (true, _) => "the server showed its certificate without the chain that issued it",
+            (_, true) => "the server showed a certificate that does not lead to `tls.ca`",
+            _ => "the server showed a certificate that does not lead to a public authority",
+        };
+        let verified = verified.map_err(in_words);
+        seen.push(Observation::new(rule, subject, deed, expected, verified).with_rst_code(code));
     }
     Ok(seen)
+}
+
+fn in_words(error: rustls::Error) -> String {
+    format!("a certificate that {}", CertificateFlaw::of(&error).fault)
 }
 
 async fn chains(target: &Target, log: &mut Log) -> Result<Vec<(Address, Chain)>, Stop> {

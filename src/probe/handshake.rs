@@ -15,13 +15,8 @@ pub async fn required_tls(target: &Target, log: &mut Log) -> Observed {
     let mut seen = Vec::new();
     for address in tls_addresses(target, log).await? {
         let accepted = offer(target, &address, Version::Tls12, &suites).await?;
-        let subject = format!("TLS 1.2 at {address}");
-        seen.push(outcome(
-            ids::RST_TLS_REQUIRED_VERSION,
-            subject,
-            accepted,
-            true,
-        ));
+        let rule = ids::RST_TLS_REQUIRED_VERSION;
+        seen.push(outcome(rule, "TLS 1.2", &address, accepted, true));
     }
     Ok(seen)
 }
@@ -32,8 +27,13 @@ pub async fn old_tls(target: &Target, log: &mut Log) -> Observed {
     for address in tls_addresses(target, log).await? {
         for version in [Version::Tls11, Version::Tls10, Version::Ssl30] {
             let accepted = offer(target, &address, version, &suites).await?;
-            let subject = format!("{version} at {address}");
-            seen.push(outcome(ids::RST_TLS_OLD_VERSIONS, subject, accepted, false));
+            seen.push(outcome(
+                ids::RST_TLS_OLD_VERSIONS,
+                &version.to_string(),
+                &address,
+                accepted,
+                false,
+            ));
         }
     }
     Ok(seen)
@@ -46,8 +46,14 @@ pub async fn recommended_ciphers(target: &Target, log: &mut Log) -> Observed {
         // RFC 9325 recommends the suites of TLS 1.3 too.
         let accepted = offer(target, &address, Version::Tls12, RECOMMENDED_SUITES).await?
             || (handshake(target, &address).await).is_ok_and(|made| made.version == latest);
-        let subject = format!("the recommended cipher suites at {address}");
-        seen.push(outcome(ids::RST_TLS_CIPHERS, subject, accepted, true));
+        let offered = "the recommended cipher suites";
+        seen.push(outcome(
+            ids::RST_TLS_CIPHERS,
+            offered,
+            &address,
+            accepted,
+            true,
+        ));
     }
     Ok(seen)
 }
@@ -56,8 +62,14 @@ pub async fn weak_ciphers(target: &Target, log: &mut Log) -> Observed {
     let mut seen = Vec::new();
     for address in tls_addresses(target, log).await? {
         let accepted = offer(target, &address, Version::Tls12, WEAK_SUITES).await?;
-        let subject = format!("null, export, DES, RC4 and anonymous suites at {address}");
-        seen.push(outcome(ids::TLS_NO_WEAK_MODE, subject, accepted, false));
+        let offered = "null, export, DES, RC4 or anonymous cipher suites";
+        seen.push(outcome(
+            ids::TLS_NO_WEAK_MODE,
+            offered,
+            &address,
+            accepted,
+            false,
+        ));
     }
     Ok(seen)
 }
@@ -68,9 +80,9 @@ pub async fn plain_tcp(context: &Context, log: &mut Log) -> Observed {
     let limit = context.target.limits.connect_timeout;
     let mut seen = Vec::new();
     for address in tls_addresses(&context.target, log).await? {
-        let subject = format!("a hello without TLS at {address}");
+        let offered = "a hello without TLS";
         let endpoint = Endpoint {
-            address,
+            address: address.clone(),
             tls: None,
             connect_timeout: limit,
         };
@@ -78,7 +90,13 @@ pub async fn plain_tcp(context: &Context, log: &mut Log) -> Observed {
         socket.write(&permitted, &Pacing::Whole, limit).await?;
         let answer = socket.read(limit).await;
         let accepted = answer.is_ok_and(|bytes| Frame::new(bytes).is_greeting());
-        seen.push(outcome(ids::TLS_REQUIRED, subject, accepted, false));
+        seen.push(outcome(
+            ids::TLS_REQUIRED,
+            offered,
+            &address,
+            accepted,
+            false,
+        ));
     }
     Ok(seen)
 }
@@ -125,11 +143,18 @@ async fn offer(
     accepted.map_err(|error| Stop::Error(format!("{address}: {error}")))
 }
 
-fn outcome(rule: &'static str, subject: String, accepted: bool, wanted: bool) -> Observation {
+fn outcome(
+    rule: &'static str,
+    offered: &str,
+    address: &Address,
+    accepted: bool,
+    wanted: bool,
+) -> Observation {
     let word = |accepted| if accepted { "accepted" } else { "refused" };
     Observation::of_value(
         rule,
-        subject,
+        format!("{offered} at {address}"),
+        &format!("the server {} {offered}", word(accepted)),
         word(wanted),
         word(accepted),
         accepted == wanted,

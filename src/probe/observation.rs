@@ -7,7 +7,10 @@ pub type Observed = Result<Vec<Observation>, Stop>;
 
 pub struct Observation {
     rule: &'static str,
+    /// The title of its step.
     subject: String,
+    /// What the server did, if the requirement does not hold. It names no address.
+    deed: String,
     expected: &'static str,
     actual: String,
     holds: bool,
@@ -20,6 +23,7 @@ impl Observation {
     pub fn new(
         rule: &'static str,
         subject: String,
+        deed: &str,
         expected: &'static str,
         seen: Result<(), impl ToString>,
     ) -> Self {
@@ -30,6 +34,7 @@ impl Observation {
         Self {
             rule,
             subject,
+            deed: deed.to_owned(),
             expected,
             actual,
             holds,
@@ -41,13 +46,14 @@ impl Observation {
     pub fn of_value(
         rule: &'static str,
         subject: String,
+        deed: &str,
         expected: &'static str,
         actual: impl ToString,
         holds: bool,
     ) -> Self {
         Self {
             holds,
-            ..Self::new(rule, subject, expected, Err(actual))
+            ..Self::new(rule, subject, deed, expected, Err(actual))
         }
     }
 
@@ -64,11 +70,10 @@ impl Observation {
         if self.holds {
             return Ok(Some(self.rule.into()));
         }
-        let message = format!("{}: {}", self.subject, self.actual);
         let codes = Vec::from_iter(self.rst_code.map(str::to_owned));
         log.add_rst_finding(
             entry,
-            finding(self.rule, message, self.expected, self.actual),
+            finding(self.rule, self.deed, self.expected, self.actual),
             codes,
         );
         // Without a login, no later step has meaning.

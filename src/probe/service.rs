@@ -23,6 +23,7 @@ pub async fn dns(target: &Target) -> Vec<Observation> {
     let name = Observation::new(
         ids::RST_DNS_RECORDS,
         subject,
+        "the server has no host name that resolves in the DNS",
         "a host name that resolves",
         resolves,
     );
@@ -34,9 +35,9 @@ pub async fn dns(target: &Target) -> Vec<Observation> {
     ] {
         let has_version = |address: &&Address| address.host.contains(':') == is_v6;
         let count = found.iter().filter(has_version).count();
-        seen.push(
-            at_least_one(rule, format!("{version} addresses of {host}"), count).with_rst_code(code),
-        );
+        let subject = format!("{version} addresses of {host}");
+        let deed = format!("the server's host name has no {version} address");
+        seen.push(at_least_one(rule, subject, &deed, count).with_rst_code(code));
     }
     seen
 }
@@ -44,7 +45,18 @@ pub async fn dns(target: &Target) -> Vec<Observation> {
 pub async fn port(target: &Target) -> Observed {
     let observe = |Address { host, port }| {
         let subject = format!("the port at {host}");
-        Observation::of_value(ids::RST_PORT_STANDARD, subject, "700", port, port == 700)
+        let (rule, deed) = (
+            ids::RST_PORT_STANDARD,
+            "the server listens on another port than 700",
+        );
+        Observation::of_value(
+            rule,
+            subject,
+            deed,
+            "port 700",
+            format!("port {port}"),
+            port == 700,
+        )
     };
     Ok(addresses(target).await?.into_iter().map(observe).collect())
 }
@@ -61,6 +73,7 @@ pub async fn reachable(target: &Target) -> Observed {
         seen.push(Observation::new(
             ids::RST_PORT_REACHABLE,
             subject,
+            "the server took no TCP connection at one of its addresses",
             "connected",
             tcp,
         ));
@@ -70,13 +83,20 @@ pub async fn reachable(target: &Target) -> Observed {
             seen.push(Observation::new(
                 ids::RST_TLS_HANDSHAKE,
                 subject,
+                "the server completed no TLS handshake at one of its addresses",
                 "connected",
                 tls,
             ));
         }
     }
     let subject = "addresses that take a connection".into();
-    seen.push(at_least_one(ids::RST_SESSION_REACHABLE, subject, reached));
+    let deed = "the server took no connection at any of its addresses";
+    seen.push(at_least_one(
+        ids::RST_SESSION_REACHABLE,
+        subject,
+        deed,
+        reached,
+    ));
     Ok(seen)
 }
 
@@ -92,6 +112,7 @@ pub fn logins(pools: &Pools) -> Observed {
         seen.push(Observation::new(
             ids::RST_SESSION_LOGIN,
             subject,
+            "the server refused a login with a registrar's own credentials",
             "accepted",
             login,
         ));
@@ -110,6 +131,7 @@ pub async fn greetings(context: &Arc<Context>, log: &mut Log) -> Observed {
             seen.push(Observation::new(
                 ids::CORE_GREETING_ON_CONNECT,
                 subject,
+                "the server sent no greeting at one of its addresses",
                 "a greeting",
                 greeting,
             ));
@@ -160,6 +182,7 @@ pub async fn same_info(client: &mut Client, scope: &Scope) -> Observed {
             seen.push(Observation::new(
                 ids::RST_PORT_CONSISTENT,
                 subject,
+                "the server showed an object differently at one of its addresses",
                 "the same data",
                 same,
             ));
@@ -182,8 +205,8 @@ async fn open_at(
     opened.map_err(|cause| leave_out(address, cause, log)).ok()
 }
 
-fn at_least_one(rule: &'static str, subject: String, count: usize) -> Observation {
-    Observation::of_value(rule, subject, "at least 1", count, count > 0)
+fn at_least_one(rule: &'static str, subject: String, deed: &str, count: usize) -> Observation {
+    Observation::of_value(rule, subject, deed, "at least 1", count, count > 0)
 }
 
 fn unless_unreachable(seen: Vec<Observation>) -> Observed {

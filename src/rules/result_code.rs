@@ -7,8 +7,8 @@ pub fn with_meaning(code: u16) -> String {
 
 /// The same, followed by the server's own words if they say more.
 pub fn as_answered(code: u16, words: &str) -> String {
-    let standard = [meaning(code), "command completed successfully"];
-    match words.is_empty() || standard.iter().any(|it| words.eq_ignore_ascii_case(it)) {
+    let said = words.to_lowercase();
+    match said.is_empty() || said == meaning(code) || said.starts_with("command completed") {
         true => with_meaning(code),
         false => format!("{}: \"{words}\"", with_meaning(code)),
     }

@@ -154,9 +154,18 @@ impl Planner<'_> {
             applicable.truncate(1);
         }
         if applicable.is_empty() {
-            let reason = elsewhere.into_iter().find_map(|planned| planned.skip);
+            let unmet = elsewhere.into_iter().find_map(|planned| planned.skip);
+            let has_others = self.zones.iter().any(|(_, zone)| !has_facts(zone, filter));
+            let reason = match unmet {
+                // A reason such as "no zone has a sub-phase" may be untrue of the other zones.
+                Some(Ending::NotApplicable(reason)) if has_others && reason.starts_with("no ") => {
+                    format!("{reason}, among the zones with {}", facts(filter))
+                }
+                Some(Ending::NotApplicable(reason)) => reason,
+                _ => format!("no zone has {}", facts(filter)),
+            };
             return vec![Planned {
-                skip: reason.or_else(|| Some(Ending::NotApplicable(no_zone(filter)))),
+                skip: Some(Ending::NotApplicable(reason)),
                 ..unzoned
             }];
         }
@@ -232,10 +241,10 @@ pub(super) fn has_fact(zone: &Value, (fact, wanted): &(String, Vec<toml::Value>)
     wanted.any(|wanted| values.contains(&Serde(wanted).into()))
 }
 
-fn no_zone(filter: &[(String, Vec<toml::Value>)]) -> String {
+fn facts(filter: &[(String, Vec<toml::Value>)]) -> String {
     let facts = filter.iter().map(|(fact, wanted)| {
         let wanted: Vec<_> = wanted.iter().map(ToString::to_string).collect();
         format!("{fact} = {}", wanted.join(" or "))
     });
-    format!("no zone has {}", facts.collect::<Vec<_>>().join(" and "))
+    facts.collect::<Vec<_>>().join(" and ")
 }

@@ -229,12 +229,8 @@ impl Assessment<'_> {
     fn report(&mut self, expectation: &Expectation, mismatch: Mismatch) -> Result<(), Stop> {
         let wording = self.wording();
         let message = wording.message(expectation, &mismatch)?;
-        let expected = wording
-            .written(&expectation.expected)
-            .unwrap_or(mismatch.expected);
-        let actual = wording
-            .written(&expectation.actual)
-            .unwrap_or(mismatch.actual);
+        let expected = wording.expected(expectation, &mismatch);
+        let actual = wording.actual(expectation, &mismatch);
         let (beside, location) = (wording.beside(expectation), mismatch.location);
         let step = self.step;
         if self.pending.awaits_server {

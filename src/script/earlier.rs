@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use super::near_miss::NearMiss;
 use crate::outcome::{Purpose, StepRecord};
 use crate::rules::Frame;
 use crate::rules::message::{Request, folded, identifier, is_success};
@@ -20,6 +21,7 @@ pub struct Earlier {
     /// The exchange from which each variable has its value.
     sources: BTreeMap<String, Entry>,
     latest: Option<Entry>,
+    pub near_miss: Option<NearMiss>,
 }
 
 /// A transform, or a call of a hook.

@@ -337,12 +337,11 @@ fn class(code: CodeMatch) -> CodeMatch {
 }
 
 fn alternatives(codes: &[CodeMatch]) -> String {
-    codes
-        .iter()
-        .copied()
-        .map(describe)
-        .collect::<Vec<_>>()
-        .join(" or ")
+    let all = Vec::from_iter(codes.iter().copied().map(describe));
+    match all.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
+        _ => all.concat(),
+    }
 }
 
 fn describe(code: CodeMatch) -> String {

@@ -11,6 +11,7 @@ mod functions;
 mod hooks;
 mod listed_names;
 mod made_once;
+mod near_miss;
 mod read_back;
 mod refusal;
 mod runner;

@@ -14,6 +14,7 @@ use super::expect::Examiner;
 use super::functions::{INPUTS, Inputs, zone_in};
 use super::hooks;
 use super::made_once::Made;
+use super::near_miss::NearMiss;
 use super::read_back::read_back;
 use super::refusal::Refusal;
 use super::runner::Runner;
@@ -331,6 +332,13 @@ impl<'a> Attempt<'a> {
             .find(&mut self.client, role, wanted, timeout)
             .await?;
         self.pending.awaits_server &= answer.reply.frame().is_none();
+        if answer.reply.frame().is_none()
+            && !allows(context, &self.scope, step, CodeMatch::Nothing)?
+        {
+            let (queues, log) = (&self.runner.poll_queues, &mut self.client.log);
+            self.pending.earlier.near_miss =
+                NearMiss::find(queues, role, (query, answer.entry), &self.scope, log).await;
+        }
         self.assessment(step, Some(&answer)).run()
     }
 

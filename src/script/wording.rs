@@ -2,6 +2,7 @@
 
 use super::earlier::{Earlier, earlier_twin, is_transform};
 use super::expect::Mismatch;
+use super::near_miss::NearMiss;
 use super::sentence::{Deed, Occasion};
 use crate::scenario::{
     Action, Check, Command, Expectation, Message, Scope, Step, Templated, Templates, Title,
@@ -48,6 +49,10 @@ impl Wording<'_> {
         let (title, is_precondition) = (&self.step.title, expectation.rule.is_none());
         // The author wrote of a success in place of a refusal, or the reverse.
         let is_other_failure = matches!(mismatch.deed, Deed::WrongCode(_));
+        if self.near_miss().is_some_and(|it| it.has_unknown_id) {
+            let deed = Deed::Content("named an unknown application id".into());
+            return Ok(deed.sentence(&Occasion::PollMessage, None));
+        }
         match &expectation.message {
             Some(message) if is_precondition => return Ok(message.clone()),
             Some(message) if !stands_alone(message) => return Ok(format!("{title}: {message}")),
@@ -79,13 +84,37 @@ impl Wording<'_> {
                 && self.operation().ends_with("info"))
     }
 
+    fn near_miss(&self) -> Option<&NearMiss> {
+        (self.earlier.near_miss.as_ref()).filter(|it| Some(it.wait) == self.entry)
+    }
+
+    pub fn expected(&self, expectation: &Expectation, mismatch: &Mismatch) -> String {
+        let derived = || match (&self.step.action, &mismatch.deed) {
+            (Action::Poll(_), Deed::Silent) => "a poll message about it".into(),
+            _ => mismatch.expected.clone(),
+        };
+        self.written(&expectation.expected).unwrap_or_else(derived)
+    }
+
+    pub fn actual(&self, expectation: &Expectation, mismatch: &Mismatch) -> String {
+        let derived = || match (self.near_miss(), &self.step.action, &mismatch.deed) {
+            (Some(other), ..) => format!("only a message with {}", other.content),
+            (_, Action::Poll(_), Deed::Silent) => "no such message in the queue".into(),
+            _ => mismatch.actual.clone(),
+        };
+        self.written(&expectation.actual).unwrap_or_else(derived)
+    }
+
     /// A mistake in these words must not cost the finding, so the derived ones then stand.
-    pub fn written(&self, words: &Option<Templated>) -> Option<String> {
+    fn written(&self, words: &Option<Templated>) -> Option<String> {
         let value = self.templates.value(words.as_ref()?, self.scope);
         value.ok().map(|value| value.to_string())
     }
 
     pub fn beside(&self, expectation: &Expectation) -> Option<Entry> {
+        if let Some(other) = self.near_miss() {
+            return Some(other.message);
+        }
         let entry = self.entry?;
         let change = self.earlier.change(self.log, entry).map(|it| it.entry);
         let twin = earlier_twin(self.log, entry);

@@ -91,6 +91,22 @@ impl PollQueues {
             sleep(PAUSE).await;
         }
     }
+
+    /// The last message that holds this name and that no case has asked for, with its exchange.
+    pub async fn latest_about(&self, role: Role, name: &str) -> Option<(Reply, StepRecord)> {
+        let queue = match role {
+            Role::Main => &self.main,
+            Role::Other => &self.other,
+        };
+        let is_about = |it: &&PollMessage| {
+            it.reply
+                .document()
+                .is_some_and(|it| it.text().contains(name))
+        };
+        let taken = queue.lock().await;
+        let message = taken.iter().rfind(is_about)?;
+        Some((message.reply.clone(), message.step.clone()))
+    }
 }
 
 /// Keeps one connection meanwhile, since other cases wait for the queue.

@@ -1,5 +1,6 @@
 //! RFC 5734: data units over one TCP or TLS connection.
 
+mod certificate_flaw;
 mod codec;
 mod endpoint;
 mod error;
@@ -9,6 +10,7 @@ mod keys_encrypted;
 pub mod tls;
 mod trust;
 
+pub use certificate_flaw::CertificateFlaw;
 pub use codec::{FrameCodec, FrameError, data_unit};
 pub use endpoint::{Address, Endpoint, Pacing, Security};
 pub use error::{ConnectError, ReadError};

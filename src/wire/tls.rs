@@ -9,6 +9,7 @@ use rustls::sign::{CertifiedKey, SingleCertAndKey};
 use rustls::{AlertDescription, CertificateError, ClientConfig, Error, OtherError};
 use rustls_pki_types::{CertificateDer, PrivateKeyDer};
 
+use super::CertificateFlaw;
 pub use super::trust::{Fingerprint, Trust};
 use super::trust::{Rejected, Verifier, public_key};
 
@@ -101,7 +102,9 @@ pub(super) fn explain(error: &io::Error) -> String {
     }
     let remedy = match error {
         Error::InvalidCertificate(_) => {
-            "the server did not prove that it holds its certificate's key; give it an RSA key of 2048 bits or more, or an ECDSA key"
+            return "the server did not prove that it holds its certificate's key; \
+                give it an RSA key of 2048 bits or more, or an ECDSA key"
+                .to_owned();
         }
         Error::InvalidMessage(_) => "if the server speaks plain TCP, set tls.enabled = false",
         Error::AlertReceived(AlertDescription::CertificateRequired) => {
@@ -127,10 +130,6 @@ pub(super) fn explain(error: &io::Error) -> String {
 }
 
 fn explain_rejection(rejected: &Rejected) -> String {
-    use CertificateError as Flaw;
-
-    const SET_CA: &str = "set tls.ca to the certificate of the authority that signed the server's";
-    const REISSUE: &str = "issue it as version 3 with a subjectAltName";
     let Rejected {
         cause,
         fingerprint,
@@ -142,36 +141,7 @@ fn explain_rejection(rejected: &Rejected) -> String {
              if it was replaced, update tls.fingerprint"
         );
     }
-    let flaw = match cause {
-        Error::InvalidCertificate(flaw) => flaw,
-        other => return other.to_string(),
-    };
-    let detail = match flaw {
-        Flaw::Other(OtherError(other)) => other.downcast_ref::<webpki::Error>(),
-        _ => None,
-    };
-    let (fault, remedy) = match (flaw, detail) {
-        (Flaw::UnknownIssuer | Flaw::BadSignature, _) => {
-            ("is not from a trusted authority".into(), SET_CA)
-        }
-        (_, Some(webpki::Error::CaUsedAsEndEntity)) => (
-            "is self-signed or marked as an authority".into(),
-            "set tls.ca to a copy of it",
-        ),
-        (_, Some(webpki::Error::UnsupportedCertVersion)) => ("is X.509 version 1".into(), REISSUE),
-        (Flaw::NotValidForNameContext { presented, .. }, _) if presented.is_empty() => {
-            ("names no host".into(), REISSUE)
-        }
-        (Flaw::NotValidForName | Flaw::NotValidForNameContext { .. }, _) => (
-            format!("is for another name ({flaw})"),
-            "set tls.server_name to a name in the server's certificate",
-        ),
-        (Flaw::Expired | Flaw::ExpiredContext { .. }, _) => ("has expired".into(), "renew it"),
-        (Flaw::NotValidYet | Flaw::NotValidYetContext { .. }, _) => {
-            ("is not valid yet".into(), "check this machine's clock")
-        }
-        _ => (format!("cannot be verified ({flaw})"), "replace it"),
-    };
+    let CertificateFlaw { fault, remedy } = CertificateFlaw::of(cause);
     format!(
         "the server's certificate {fault}; {remedy}, or, if you know it to be the server's, \
          set tls.fingerprint = \"{fingerprint}\""

@@ -23,6 +23,7 @@ mod init;
 mod interrupted;
 mod lint;
 mod load;
+mod messages;
 mod relay;
 mod rst;
 mod run;

@@ -4,6 +4,7 @@
 mod bench;
 mod generated;
 mod levels;
+mod messages;
 mod rst;
 mod rst_client;
 mod table;
@@ -93,6 +94,14 @@ async fn miss(bench: &Bench, row: Row) -> Option<String> {
         Ok(records) => records,
         Err(cause) => return Some(format!("{fault}: {cause}")),
     };
+    let steps = records.iter().flat_map(|record| &record.steps);
+    let vague = steps.flat_map(|step| &step.findings).filter_map(|it| {
+        let context = format!("{fault} {}", it.rule);
+        messages::vagueness(&context, &it.message, &it.expected, &it.actual)
+    });
+    if let Some(vague) = Vec::from_iter(vague).pop() {
+        return Some(vague);
+    }
     let found = findings(&records);
     let missed: Vec<_> = row
         .rules

@@ -8,6 +8,7 @@ use wildmatch::WildMatch;
 
 use super::ROWS_AT_ONCE;
 use super::bench::Bench;
+use super::messages::vagueness;
 use crate::outcome::{Outcome, RehearsedCase, RehearsedStatus, Specification, Verdict};
 use crate::reference::{Fault, Variant};
 
@@ -117,6 +118,14 @@ async fn miss(bench: &Bench, row: Row) -> Option<String> {
         Ok(outcome) => outcome,
         Err(cause) => return Some(format!("{fault}: {cause}")),
     };
+    let findings = outcome.cases.iter().flat_map(|case| &case.findings);
+    let vague = findings.filter_map(|it| {
+        let context = format!("{fault} {}", it.rule);
+        vagueness(&context, &it.message, &it.expected, &it.actual)
+    });
+    if let Some(vague) = Vec::from_iter(vague).pop() {
+        return Some(vague);
+    }
     let rules = outcome.findings.iter().map(|defect| defect.rule.as_str());
     let view = outcome.rst.iter().flat_map(|rehearsal| &rehearsal.cases);
     let codes = view

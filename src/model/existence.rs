@@ -59,7 +59,7 @@ pub fn denied(
     }
     if object.is_live() && !object.is_in_transfer() {
         let place = (exchange.reply.response, "result");
-        lost(object, place, "2303", findings);
+        lost(object, place, "2303 (object does not exist)", findings);
     }
     match (object.stage, exchange.request.verb) {
         (Stage::Deleted, Verb::Info) => objects.remove(&subject.key),

@@ -8,6 +8,7 @@ use super::objects::Objects;
 use super::values::read;
 use crate::rules::ids;
 use crate::rules::message::{Verb, identifier, own_child, token};
+use crate::rules::result_code::with_meaning;
 
 pub fn hold_cause(
     objects: &Objects,
@@ -60,7 +61,7 @@ pub fn hold_cause(
     };
     let command = exchange.command_name();
     let message = format!("the server refused a {command} with {code}, though {fact}");
-    let values = Some((format!("not {code}"), code.to_string()));
+    let values = Some((format!("anything but {code}"), with_meaning(code)));
     let place = (exchange.reply.response, "result");
     findings.report(ids::DATA_TRUE_CAUSE, place, message, values);
     Some(())

@@ -65,6 +65,9 @@ impl<'a> Title<'a> {
             _ if words.iter().any(|word| PRONOUNS.contains(word)) => Self::Other,
             // "info after the update" says no more than the update itself does.
             "info" if is_among(1, &["after"]) => Self::Other,
+            "info" if is_among(1, &["of"]) => Self::Reading(rest.trim_start_matches("of ")),
+            // "delete of a host in use" names its object itself.
+            "delete" | "update" if is_among(1, &["of"]) => Self::Noun(title),
             "read" if is_among(1, &["the", "a", "an"]) => {
                 Self::Reading(rest.trim_end_matches(" again"))
             }

@@ -298,7 +298,11 @@ fn expected(
     let (label, attribute) = match subject {
         Some(subject) => (subject.label(), subject.attribute.as_deref()),
         None if predicate.operand().is_none() => (format!("match for the XPath {query}"), None),
-        None => (query.elements().pop().unwrap_or("value".into()), None),
+        None => match (predicate, query.elements().as_slice()) {
+            (Predicate::Count(_), _) => ("such".into(), None),
+            (_, [only]) => (only.clone(), None),
+            _ => ("the values".into(), None),
+        },
     };
     let valued = match attribute {
         Some(name) => format!("{label} with {name}={list}"),
@@ -307,7 +311,7 @@ fn expected(
     let label = attribute.map_or(label.clone(), |name| format!("{label} with `{name}`"));
     match predicate {
         Predicate::Exists(true) => format!("at least one {label}"),
-        Predicate::Count(_) => format!("{} of {label}", values.join(", ")),
+        Predicate::Count(_) => format!("{} {label} element(s)", values.join(", ")),
         _ if values.is_empty() => format!("no {label}"),
         Predicate::Excludes(_) => format!("no {valued}"),
         Predicate::Includes(_) => format!("at least {valued}"),

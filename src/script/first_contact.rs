@@ -13,6 +13,7 @@ use super::trial::{Adjustment, Setup, Trial};
 use crate::lock::locked;
 use crate::outcome::{CaseRecord, Ending, FIRST_CONTACT, Purpose, StepRecord, symptom};
 use crate::rules::ids;
+use crate::rules::result_code::as_answered;
 use crate::scenario::Scope;
 use crate::session::finding;
 use crate::target::{Creates, Operation, Setting, Zone};
@@ -293,8 +294,8 @@ fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
         step.findings.push(finding(
             rule,
             message,
-            "success",
-            format!("{code} ({words})"),
+            "a success (1000 to 1999)",
+            as_answered(*code, words),
         ));
         record.checked.insert((*rule).into());
         record.ending = Ending::Judged;

@@ -51,12 +51,10 @@ pub enum Occasion {
 impl Deed {
     /// `values` are those that the scenario spells out, which are the same in every run.
     pub fn left_out(subject: &Subject, values: &[String]) -> Self {
-        let adjective = if values.is_empty() && subject.condition.is_none() {
-            "the expected "
-        } else {
-            ""
-        };
-        Self::Content(format!("left out {adjective}{}", noun(subject, values)))
+        Self::Content(match values.is_empty() && subject.condition.is_none() {
+            true => format!("did not show the expected {}", noun(subject, values)),
+            false => format!("left out {}", noun(subject, values)),
+        })
     }
 
     pub fn showed(subject: &Subject, values: &[String]) -> Self {
@@ -99,6 +97,7 @@ impl Deed {
             (Self::Silent, Occasion::Waiting) => "kept the connection open and silent".into(),
             (Self::HungUp, Occasion::Greeting) => "closed a new connection without greeting".into(),
             (Self::HungUp, Occasion::Waiting) => "closed the connection".into(),
+            (Self::Accepted, _) if earlier.is_some() => format!("still answered {command}"),
             (Self::Accepted, _) => format!("accepted {command}"),
             (Self::Refused, _) => format!("refused {command}"),
             (Self::WrongCode(code @ ..2000), _) => {

@@ -42,7 +42,10 @@ impl Wording<'_> {
         let record = self.entry.and_then(|entry| self.log.get(entry));
         let operation = record.and_then(|record| record.operation.as_deref());
         let name = template.filter(is_launch).or(operation).or(template);
-        name.unwrap_or("command").replace([':', '/'], " ")
+        match name.unwrap_or("command").replace([':', '/'], " ") {
+            name if name == "poll" => "poll command".into(),
+            name => name.replace("renew", "renewal"),
+        }
     }
 
     pub fn message(&self, expectation: &Expectation, mismatch: &Mismatch) -> Result<String, Stop> {
@@ -90,7 +93,7 @@ impl Wording<'_> {
 
     pub fn expected(&self, expectation: &Expectation, mismatch: &Mismatch) -> String {
         let derived = || match (&self.step.action, &mismatch.deed) {
-            (Action::Poll(_), Deed::Silent) => "a poll message about it".into(),
+            (Action::Poll(_), Deed::Silent) => "a matching poll message".into(),
             _ => mismatch.expected.clone(),
         };
         self.written(&expectation.expected).unwrap_or_else(derived)

@@ -151,12 +151,13 @@ impl Connection {
             let (index, awaited) = waiting.remove(place);
             let answer = self.record(awaited, read, waiting.is_empty(), log).await;
             if place > 0 {
-                let message = "a pipelined command is answered before one that was sent earlier";
+                let message =
+                    "the server answered a pipelined command before one that was sent earlier";
                 let wrong = finding(
                     ids::TCP_PIPELINING,
                     message,
-                    "the order of the commands",
-                    "another",
+                    "responses in the order of the commands",
+                    "a response with a later command's clTRID",
                 );
                 log.add_finding(answer.entry, wrong);
             }
@@ -195,8 +196,8 @@ impl Connection {
                 finding(
                     ids::CORE_GREETING_ON_CONNECT,
                     message,
-                    "a greeting",
-                    "nothing",
+                    "a greeting as soon as the client connects",
+                    "silence until the client sent a hello",
                 ),
             );
         }
@@ -332,7 +333,8 @@ impl Connection {
                 let rule = ids::CORE_RESULT_CLOSES_CONNECTION;
                 judgement.checked.insert(rule.into());
                 if self.stays_silent().await {
-                    let message = format!("the connection stays open after result {code}");
+                    let message =
+                        format!("the server kept the connection open after result {code}");
                     let open = finding(rule, message, "a closed connection", "an open one");
                     judgement.findings.push(open);
                 }

@@ -106,7 +106,9 @@ pub(super) fn explain(error: &io::Error) -> String {
                 give it an RSA key of 2048 bits or more, or an ECDSA key"
                 .to_owned();
         }
-        Error::InvalidMessage(_) => "if the server speaks plain TCP, set tls.enabled = false",
+        Error::InvalidMessage(_) => {
+            return "what the server sent is not TLS; if it speaks plain TCP, set tls.enabled = false".to_owned();
+        }
         Error::AlertReceived(AlertDescription::CertificateRequired) => {
             "the server wants a client certificate: set tls.certificate and tls.key"
         }

@@ -5,6 +5,7 @@ use crate::rules::ids;
 use crate::rules::message::{
     Reply, Request, Verb, is_closing, is_success, own_child, own_children, result_code,
 };
+use crate::rules::result_code::with_meaning;
 use crate::rules::review::{Review, fault};
 use crate::xml::{Element, ns};
 
@@ -93,29 +94,25 @@ fn code_fits_command(review: &mut Review, request: Request, reply: &Reply) {
     let (Some(result), Some(code @ ..2000)) = (reply.result, reply.code) else {
         return;
     };
-    let (rule, holds, expected) = match (request.verb, code) {
-        (Verb::Logout, _) => (ids::RESULT_LOGOUT, code == 1500, "1500"),
-        (Verb::PollRequest, _) => (
-            ids::RESULT_POLL,
-            matches!(code, 1300 | 1301),
-            "1300 or 1301",
-        ),
+    let (rule, holds, expected): (_, _, &[u16]) = match (request.verb, code) {
+        (Verb::Logout, _) => (ids::RESULT_LOGOUT, code == 1500, &[1500]),
+        (Verb::PollRequest, _) => (ids::RESULT_POLL, matches!(code, 1300 | 1301), &[1300, 1301]),
         // Nothing forbids saying that the acknowledged message was the last.
         (Verb::PollAck, 1300) => return,
-        (_, 1300 | 1301) => (ids::RESULT_POLL, false, "1000"),
-        (_, 1500) => (ids::RESULT_LOGOUT, false, "1000"),
+        (_, 1300 | 1301) => (ids::RESULT_POLL, false, &[1000]),
+        (_, 1500) => (ids::RESULT_LOGOUT, false, &[1000]),
         (Verb::Login | Verb::Check | Verb::Info | Verb::PollAck, _) => {
-            (ids::RESULT_PENDING, code != 1001, "1000")
+            (ids::RESULT_PENDING, code != 1001, &[1000])
         }
         _ => return,
     };
     review.check(rule, result, holds, || {
         fault(format!(
-            "the result code does not fit a successful {}",
+            "the server used the wrong code for a successful {}",
             request.action.tag()
         ))
-        .expected(expected)
-        .actual(code)
+        .expected(Vec::from_iter(expected.iter().copied().map(with_meaning)).join(" or "))
+        .actual(with_meaning(code))
     });
 }
 

@@ -6,6 +6,7 @@ use super::Context;
 use super::response_data::is_improper;
 use crate::rules::ids;
 use crate::rules::message::{Reply, Verb, flag, folded, own_child, own_children, token};
+use crate::rules::result_code::with_meaning;
 use crate::rules::review::{Review, fault};
 use crate::xml::{Element, ns};
 
@@ -106,9 +107,9 @@ fn answerable(review: &mut Review, wanted: &Element, reply: &Reply) -> bool {
         _ => return true,
     };
     review.check(rule, reply.result.unwrap_or(reply.response), false, || {
-        fault(format!("a fee check with {what} succeeds"))
-            .expected(code)
-            .actual(reply.code.unwrap_or_default())
+        fault(format!("the server accepted a fee check with {what}"))
+            .expected(with_meaning(code))
+            .actual(with_meaning(reply.code.unwrap_or_default()))
     });
     false
 }

@@ -237,9 +237,11 @@ fn poll_message(review: &mut Review, reply: &Reply, data: &Element) {
     };
     let holds = flag(name, "paResult") == Some(expected);
     review.check(ids::LAUNCH_POLL_RESULT_AGREES, name, holds, || {
-        fault(format!("paResult contradicts the launch status {status}"))
-            .expected(expected)
-            .actual(!expected)
+        fault(format!(
+            "the server sent a paResult that contradicts the launch status {status}"
+        ))
+        .expected(format!("paResult=\"{}\"", u8::from(expected)))
+        .actual(format!("paResult=\"{}\"", u8::from(!expected)))
     });
 }
 

@@ -30,7 +30,7 @@ pub fn vagueness(
     println!("{whole}");
     let has_path = |text: &str| text.starts_with("//") || text.contains(" //");
     let is_bare = |value: &&String| {
-        ["", "true", "false", "nothing"].contains(&value.trim_matches('"'))
+        ["", "true", "false", "nothing", "success"].contains(&value.trim_matches('"'))
             || value
                 .trim_matches('"')
                 .parse()
@@ -94,9 +94,9 @@ async fn the_findings_that_misled_say_what_the_server_did() {
         ],
         [
             "refused-update-removes core/domain-history/half-valid-replacement/registration core.atomic",
-            "the server refused an update, but changed the name servers",
-            "domain:hostObj \"ns3.",
-            "no domain:hostObj",
+            "the server changed the domain's name servers after a <domain:update> that it refused",
+            "ns3.",
+            "none",
             "replace a name server with a host that does not exist",
         ],
         [
@@ -166,12 +166,12 @@ async fn a_users_scenario_gets_the_best_words_that_can_be_derived() {
     };
     let wanted = [
         (
-            derived("left out the expected name server (domain:hostObj)"),
+            derived("did not show the expected name server (domain:hostObj)"),
             "no domain:hostObj",
         ),
         (
             derived("left out domain:status \"clientHold\""),
-            "domain:status with s=\"inactive\"",
+            "domain:status with s=\"pendingCreate\"",
         ),
         (derived("gave the wrong domain:pw"), "domain:pw ********"),
         (

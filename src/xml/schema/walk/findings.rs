@@ -49,7 +49,10 @@ impl Walk<'_, '_> {
         };
         for error in std::mem::take(&mut self.runtime.sink.0) {
             let described = describe(self.set, &error, subject);
-            let actual = described.blames_value.then_some(text.as_str());
+            let actual = described.blames_value.then_some(match value::trim(&text) {
+                "" => "no value",
+                _ => &text,
+            });
             self.record(element, described.message, described.expected, actual);
         }
     }

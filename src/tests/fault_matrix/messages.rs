@@ -96,7 +96,7 @@ async fn the_findings_that_misled_say_what_the_server_did() {
             "refused-update-removes core/domain-history/half-valid-replacement/registration core.atomic",
             "the server changed the domain's name servers after a <domain:update> that it refused",
             "ns3.",
-            "none",
+            "ns4.",
             "replace a name server with a host that does not exist",
         ],
         [

@@ -7,7 +7,7 @@ use crate::support::{Server, eppspec};
 use crate::usage::Usage;
 
 /// Cases for each property, and the fewest messages that they must come to.
-const SIZES: [(u32, u64); 2] = [(130, 10_000), (1300, 100_000)];
+const SIZES: [(u32, u64); 2] = [(55, 10_000), (600, 100_000)];
 
 /// A run remembers a few bytes of each response, to notice an id that comes twice.
 const MOST_BYTES_PER_MESSAGE: u64 = 100;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::generate::{PROPERTIES, Property};
+use crate::generate::Property;
 use crate::rules::{Citation, Requirement, Source, ids};
 use crate::scenario::Library;
 use crate::xml::Edition;
@@ -104,9 +104,8 @@ pub fn is_for_every_exchange(requirement: &Requirement) -> bool {
 
 /// The ids of the cases that are written to test a requirement.
 pub fn cases(requirement: &Requirement, library: &Library) -> impl Iterator<Item = String> {
-    let properties = PROPERTIES
-        .into_iter()
-        .filter(|property| property.covers().contains(&requirement.id.as_str()));
+    let properties =
+        Property::all().filter(|property| property.covers().contains(&requirement.id.as_str()));
     let covering = library
         .cases
         .iter()

@@ -14,6 +14,9 @@ use crate::xml::ns;
 /// The alternative taken at each choice point. Where none is named the first is taken, which is the plainest.
 pub type Choices = BTreeMap<String, usize>;
 
+/// The name of a scenario's variable, and the expression that sets it.
+pub type Variable = (&'static str, String);
+
 /// The grammars that one kind of command is made of.
 pub struct Grammars {
     envelope: Arc<ElementRule>,
@@ -22,11 +25,11 @@ pub struct Grammars {
 }
 
 impl Grammars {
-    pub fn new(verb: &str, target: &Target) -> Option<Self> {
-        let schemas = &target.schemas;
+    pub fn new(form: &Form, target: &Target) -> Option<Self> {
+        let (schemas, verb) = (&target.schemas, &form.verb().to_string());
         Some(Self {
             envelope: schemas.grammar(ns::EPP, "epp")?,
-            object: schemas.grammar(ns::DOMAIN, verb)?,
+            object: schemas.grammar(form.namespace(), verb)?,
             extension: schemas.grammar(target.edition.launch_namespace(), verb),
         })
     }
@@ -35,7 +38,7 @@ impl Grammars {
 pub struct BuiltCommand {
     pub root: Node,
     /// The variables that its values read, in the order in which they must be set.
-    pub variables: Vec<(&'static str, String)>,
+    pub variables: Vec<Variable>,
     pub choice_points: Vec<ChoicePoint>,
 }
 
@@ -77,7 +80,7 @@ struct Builder<'a> {
     grammars: &'a Grammars,
     vocabulary: Vocabulary<'a>,
     choices: &'a Choices,
-    variables: Vec<(&'static str, String)>,
+    variables: Vec<Variable>,
     choice_points: Vec<ChoicePoint>,
 }
 

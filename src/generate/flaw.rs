@@ -6,6 +6,9 @@ use super::tree::{Body, Node, NodePath, Text};
 use crate::xml::grammar::{Content, ValueRule};
 use crate::xml::{ValueKind, ns};
 
+/// As in `/epp/command/info/host:info/host:name`.
+const IDENTIFIER_DEPTH: usize = 5;
+
 #[derive(Clone, Debug)]
 pub enum Flaw {
     Structure(NodePath, StructureFlaw),
@@ -60,6 +63,10 @@ impl Flaw {
         let own = NodePath::new(&node.path, None);
         let ways = StructureFlaw::iter().filter(|way| way.suits(node));
         let mut flaws: Vec<_> = ways.map(|way| Self::Structure(own.clone(), way)).collect();
+        if let Some(date) = node.text().filter(|_| node.name == "curExpDate") {
+            let with_time = Text::Computed(format!("{} ~ 'T00:00:00Z'", date.operand()));
+            flaws.push(Self::Value(own.clone(), with_time, "has a time"));
+        }
         for (place, text, rule) in node.values() {
             let bad = bad_values(text, rule).into_iter();
             flaws.extend(bad.map(|(text, wrong)| Self::Value(place.clone(), text, wrong)));
@@ -68,7 +75,8 @@ impl Flaw {
         let places = required.map(|rule| NodePath::new(&node.path, Some(&rule.name)));
         flaws.extend(places.map(Self::AttributeDropped));
         // A parser trips the same way wherever the place, so one is enough.
-        if node.path.ends_with("/domain:name") {
+        let is_identifier = matches!(node.name.as_str(), "name" | "id");
+        if is_identifier && node.path.matches('/').count() == IDENTIFIER_DEPTH {
             flaws.extend(SyntaxFlaw::iter().map(|way| Self::IllFormed(own.clone(), way)));
         }
         flaws

@@ -7,19 +7,20 @@ mod build;
 mod case_steps;
 mod flaw;
 mod form;
-mod model;
 mod mutation;
 mod property;
 mod read_back;
 mod scenario_text;
+mod sequence;
+mod set_up;
 mod space;
 mod spelling;
 mod tree;
 mod vocabulary;
 mod write;
 
-pub use property::{PROPERTIES, Property};
-pub use scenario_text::SUBJECT;
+pub use property::Property;
+pub use scenario_text::{CONTROL, SUBJECT};
 pub use space::{Sample, Samples, Shrinker, Space, Unfit};
 pub use spelling::is_spelling_rule;
 

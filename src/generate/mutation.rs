@@ -5,7 +5,7 @@ use std::collections::{HashSet, VecDeque};
 
 use super::build::{BuiltCommand, Choices};
 use super::flaw::Flaw;
-use super::model::SequenceCommand;
+use super::sequence::SequenceCommand;
 use super::spelling::Spelling;
 use super::tree::{Node, NodePath};
 use super::write::Style;
@@ -19,8 +19,11 @@ pub struct Mutation {
     pub description: String,
     /// The choices that build a command to which the change can be applied.
     pub choices: Choices,
-    /// Whether it could hide the effect of other mutations in the same command.
-    pub needs_own_case: bool,
+    /// The valid mutation that brings the element which this one is made on, by its place among
+    /// those that [`explore`] finds.
+    pub base: Option<usize>,
+    /// The valid mutation, this one or a base, that could hide the effect of unrelated ones.
+    pub own_case: Option<usize>,
     pub change: Change,
 }
 
@@ -40,23 +43,29 @@ impl Mutation {
             description: place.map_or_else(|| kind.clone(), |at| format!("{} {kind}", at.shown())),
             kind,
             choices: Choices::new(),
-            needs_own_case: false,
+            base: None,
+            own_case: None,
             change,
         }
     }
 
-    /// Whether one command can test both.
-    pub fn combines_with(&self, other: &Self) -> bool {
-        let goes_alone =
-            |mutation: &Self| mutation.needs_own_case || matches!(mutation.change, Change::Flaw(_));
-        let share_slot = match (&self.change, &other.change) {
-            (Change::Spelling(ours), Change::Spelling(theirs)) => ours.slot() == theirs.slot(),
-            _ => false,
-        };
-        let agree = |(choice_point, taken): (&String, &usize)| {
-            (other.choices.get(choice_point)).is_none_or(|theirs| theirs == taken)
-        };
-        !goes_alone(self) && !goes_alone(other) && !share_slot && self.choices.iter().all(agree)
+    /// Two mutations with the same slot cannot stand in one case.
+    pub fn slot(&self) -> Option<String> {
+        match &self.change {
+            Change::Spelling(spelling) => Some(spelling.slot()),
+            // The session is checked only after the last command.
+            Change::Flaw(flaw) if flaw.is_ill_formed() => Some("ill-formed".to_owned()),
+            _ => None,
+        }
+    }
+
+    pub fn is_flaw(&self) -> bool {
+        matches!(self.change, Change::Flaw(_))
+    }
+
+    /// Where the change is made, whatever it is.
+    pub fn place(&self) -> &str {
+        self.key.split(' ').next().unwrap_or_default()
     }
 }
 
@@ -79,9 +88,8 @@ pub fn explore(build: impl Fn(&Choices) -> BuiltCommand) -> Vec<ValidCommand> {
             choice_points,
             ..
         } = build(&choices);
-        let base_needs_own_case = mutation
-            .as_ref()
-            .is_some_and(|mutation| mutation.needs_own_case);
+        let base = commands.len().checked_sub(1);
+        let bases_own_case = mutation.as_ref().and_then(|mutation| mutation.own_case);
         for choice_point in choice_points {
             if seen.contains(&choice_point.key) {
                 continue;
@@ -91,10 +99,12 @@ pub fn explore(build: impl Fn(&Choices) -> BuiltCommand) -> Vec<ValidCommand> {
             for (index, (description, needs_own_case)) in others {
                 let mut choices = choices.clone();
                 choices.insert(choice_point.key.clone(), index);
+                let own_place = commands.len() + waiting.len();
                 waiting.push_back(Some(Mutation {
                     key: format!("{} {description}", choice_point.key),
                     choices,
-                    needs_own_case: needs_own_case || base_needs_own_case,
+                    base,
+                    own_case: needs_own_case.then_some(own_place).or(bases_own_case),
                     ..Mutation::new(description, None, Change::Valid)
                 }));
             }
@@ -115,8 +125,12 @@ pub fn spellings(commands: &[ValidCommand]) -> Vec<Mutation> {
             .map(mutation)
             .collect()
     });
+    let fits = |each: &Mutation| {
+        (commands.first()).is_some_and(|plainest| can_apply(&plainest.root, &each.change))
+    };
     Spelling::of_whole()
         .map(mutation)
+        .filter(fits)
         .chain(of_values)
         .collect()
 }
@@ -139,11 +153,8 @@ fn in_every_place(
     let mut visited = HashSet::new();
     let mut keys = HashSet::new();
     let mut found = Vec::new();
-    for ValidCommand {
-        mutation: base,
-        root,
-    } in commands
-    {
+    for (index, command) in commands.iter().enumerate() {
+        let (base, root) = (&command.mutation, &command.root);
         let mut previous = "";
         for node in root.all() {
             // An element's mutations depend only on these facts, so each combination is visited once.
@@ -160,7 +171,7 @@ fn in_every_place(
                 }
                 if let Some(base) = base {
                     mutation.choices = base.choices.clone();
-                    mutation.needs_own_case = base.needs_own_case;
+                    (mutation.base, mutation.own_case) = (index.checked_sub(1), base.own_case);
                 }
                 keys.insert(mutation.key.clone());
                 found.push(mutation);

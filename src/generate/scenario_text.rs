@@ -2,10 +2,13 @@
 
 use toml::Value;
 
-use crate::target::Setting;
+use crate::target::Role;
 
 /// The title of the step that sends the generated command.
 pub const SUBJECT: &str = "generated command";
+
+/// The title of the step that sends it without its spellings or flaws.
+pub const CONTROL: &str = "control: the command as usual";
 
 #[derive(Default)]
 pub struct ScenarioText {
@@ -21,6 +24,11 @@ impl ScenarioText {
         self.steps.extend(steps);
     }
 
+    /// Adds steps that run only if a condition holds.
+    pub fn extend_when(&mut self, condition: &str, steps: impl IntoIterator<Item = StepText>) {
+        self.extend(steps.into_iter().map(|step| step.when(condition)));
+    }
+
     pub fn text(&self, title: &str, zone: &str) -> String {
         let [title, zone] = [title, zone].map(Value::from);
         let mut text = format!(
@@ -28,6 +36,9 @@ impl ScenarioText {
         );
         for step in &self.steps {
             text.push_str("\n[[case.step]]\n");
+            if let Some(condition) = &step.condition {
+                text.push_str(&format!("when = {}\n", Value::from(condition.as_str())));
+            }
             text.push_str(&step.keys);
             if !step.expectations.is_empty() {
                 text.push_str(&format!("expect = [\n{}]\n", step.expectations));
@@ -37,8 +48,9 @@ impl ScenarioText {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct StepText {
+    condition: Option<String>,
     keys: String,
     expectations: String,
 }
@@ -57,8 +69,26 @@ impl StepText {
         self
     }
 
-    pub fn when(self, condition: &str) -> Self {
-        self.key("when", condition)
+    /// A further condition is tested before the earlier ones.
+    pub fn when(mut self, condition: &str) -> Self {
+        self.condition = Some(match self.condition {
+            Some(earlier) => format!("({condition}) and ({earlier})"),
+            None => condition.to_owned(),
+        });
+        self
+    }
+
+    pub fn by(self, role: Role) -> Self {
+        match role {
+            Role::Main => self,
+            Role::Other => self.key("as", role.to_string()),
+        }
+    }
+
+    /// Keeps the application id that a create gives, or empty text.
+    pub fn capture_id(self, variable: &str) -> Self {
+        let id = "string(//launch:creData/launch:applicationID)";
+        self.key(&format!("capture.{variable}"), id)
     }
 
     /// Sets a variable for the rest of the case.
@@ -119,8 +149,9 @@ impl Expect {
         self.key("rule", rule)
     }
 
-    pub fn setting(self, setting: Setting) -> Self {
-        self.key("setting", setting.to_string())
+    /// What a finding shows as expected, where an XPath would say too little.
+    pub fn expected(self, words: &str) -> Self {
+        self.key("expected", words)
     }
 
     pub fn message(self, message: &str) -> Self {

@@ -1,35 +1,29 @@
 //! Every case that one property has for one target, and how to draw and shrink them.
 
+mod form_mutations;
+mod packing;
 mod sampling;
+mod shrinker;
 
 use std::collections::BTreeSet;
 
-pub use sampling::{Samples, Shrinker};
+use form_mutations::FormMutations;
+pub use sampling::Samples;
+pub use shrinker::Shrinker;
 
-use super::build::{Choices, Grammars, build};
-use super::case_steps::CaseSteps;
-use super::form::Form;
-use super::model::{SequenceCommand, sequence};
-use super::mutation::{self, Change, Mutation};
+use super::form::{Commands, Form};
+use super::mutation::{Change, Mutation};
 use super::property::Property;
-use super::scenario_text::ScenarioText;
-use super::write::Style;
+use super::sequence::makes_contacts;
 use crate::target::{Environment, Target, Zone};
+
+/// A title names no more mutations than this.
+const MOST_IN_TITLE: usize = 4;
 
 pub struct Space<'t> {
     property: Property,
     target: &'t Target,
-    grammars: Grammars,
     forms: Vec<FormMutations>,
-}
-
-/// The mutations of one form of a command in one zone.
-struct FormMutations {
-    form: Form,
-    /// First the mutations that the property tests, then valid ones to combine them with.
-    mutations: Vec<Mutation>,
-    /// How many of them the property tests.
-    tested: usize,
 }
 
 /// One case: a form and some of its mutations, each given by its index.
@@ -59,19 +53,26 @@ impl Property {
 
     fn forms(self, target: &Target, zones: &[Zone]) -> Result<Vec<Form>, Unfit> {
         let not_tested = |reason: &str| Err(Unfit::NotTested(reason.to_owned()));
-        let mut forms = Form::all(self.verb(), target, zones);
+        let mut forms = Form::all(self.commands(), target, zones);
         if let Self::Sequence(creates) = self {
             forms.retain(|form| form.zone.creates == creates);
         }
         if forms.is_empty() {
-            let reason = "no zone offers these commands on what it creates";
+            let reason = match self.commands() {
+                Commands::Contact => "the registry has no contacts",
+                Commands::Host => "name servers are attributes of the domain",
+                Commands::Domain(_) => "no zone offers these commands on what it creates",
+            };
             return Err(Unfit::NotApplicable(reason.into()));
         }
         if self.may_write() && target.environment != Environment::Test {
             return not_tested(Environment::HELD_BACK);
         }
-        if matches!(self, Self::Sequence(_)) && target.other.is_none() {
+        if self.needs_other_registrar() && target.other.is_none() {
             return not_tested("it needs a second `[[registrar]]`");
+        }
+        if self.commands() == Commands::Contact && !makes_contacts(target) {
+            return not_tested("it creates contacts, and so needs `objects.contact_id_pattern`");
         }
         forms.retain(|form| target.clearinghouse.is_some() || !form.needs_clearinghouse());
         if forms.is_empty() {
@@ -84,15 +85,13 @@ impl Property {
 impl<'t> Space<'t> {
     /// `zones`: the target's, with what the run has learned of them.
     pub fn new(property: Property, target: &'t Target, zones: &[Zone]) -> Result<Self, Unfit> {
-        let forms = property.forms(target, zones)?;
-        let grammars = Grammars::new(&property.verb().to_string(), target)
-            .ok_or_else(|| Unfit::NotTested("the schemas cannot be read".into()))?;
-        let group = |form| FormMutations::new(property, form, &grammars, target);
+        let forms = property.forms(target, zones)?.into_iter();
+        let forms = forms.map(|form| FormMutations::new(property, form, target));
+        let forms: Option<Vec<_>> = forms.collect();
         Ok(Self {
-            forms: forms.into_iter().map(group).collect(),
+            forms: forms.ok_or_else(|| Unfit::NotTested("the schemas cannot be read".into()))?,
             property,
             target,
-            grammars,
         })
     }
 
@@ -129,34 +128,64 @@ impl<'t> Space<'t> {
             .collect()
     }
 
-    /// The sample without mutations of these kinds. `None` if it had none, or has nothing left to test.
+    /// The kinds of its mutations, and of those that bring the elements which they are made on.
+    pub fn implied_kinds(&self, sample: &Sample) -> BTreeSet<&str> {
+        let group = self.forms.get(sample.region).into_iter();
+        let implied = group.flat_map(|group| {
+            let indices = sample.mutations.iter();
+            indices.flat_map(|index| group.with_bases(*index))
+        });
+        implied.map(|mutation| &*mutation.kind).collect()
+    }
+
+    /// The kinds of mutation that ask the operator for a decision.
+    pub fn decisions(&self) -> BTreeSet<&str> {
+        let mutations = self.forms.iter().flat_map(FormMutations::tested_mutations);
+        let decisions = mutations.filter(|mutation| {
+            matches!(mutation.change, Change::SequenceCommand(each) if each.is_decision())
+        });
+        decisions.map(|mutation| &*mutation.kind).collect()
+    }
+
+    /// Whether it has a mutation of the sort that the property tests.
+    pub fn has_tested(&self, sample: &Sample) -> bool {
+        let tested = self.forms.get(sample.region).map_or(0, |it| it.tested);
+        sample.mutations.iter().any(|index| *index < tested)
+    }
+
+    /// The sample without whatever implies these kinds. `None` if it had no such mutation.
     pub fn without(&self, sample: &Sample, kinds: &BTreeSet<&str>) -> Option<Sample> {
         let group = self.forms.get(sample.region)?;
         let mut rest = sample.clone();
         let is_kept = |mutation: &Mutation| !kinds.contains(mutation.kind.as_str());
         rest.mutations
-            .retain(|index| group.mutations.get(*index).is_some_and(is_kept));
-        let has_tested = rest.mutations.iter().any(|index| *index < group.tested);
-        (has_tested && rest != *sample).then_some(rest)
+            .retain(|index| group.with_bases(*index).all(is_kept));
+        (rest != *sample).then_some(rest)
+    }
+
+    /// The sample with the mutation at this position replaced by its base, if it has one.
+    pub fn with_base(&self, sample: &Sample, position: usize) -> Option<Sample> {
+        let mut simpler = sample.clone();
+        let index = simpler.mutations.get_mut(position)?;
+        *index = self.forms.get(sample.region)?.base_of(*index)?;
+        Some(simpler)
     }
 
     pub fn scenario(&self, sample: &Sample) -> Option<GeneratedScenario> {
         let group = self.forms.get(sample.region)?;
         let (script, mutations) = match self.property {
-            Property::Sequence(_) => (self.sequence(group, sample), sample.mutations.clone()),
-            _ => self.command(group, sample),
+            Property::Sequence(_) => group.sequence(self.target, &sample.mutations),
+            _ => group.command(self.property, self.target, &sample.mutations),
         };
         let sample = Sample {
             region: sample.region,
             mutations,
         };
-        let title = match self.describe(&sample).as_slice() {
-            [] => self.property.title(),
-            mutations => format!(
-                "{}, when {}",
-                self.property.title(),
-                mutations.join(" and ")
-            ),
+        let (title, mutations) = (self.property.title(), self.describe(&sample));
+        let title = match mutations.len() {
+            0 => title,
+            1..=MOST_IN_TITLE => format!("{title}, when {}", mutations.join(" and ")),
+            count => format!("{title}, with {count} mutations"),
         };
         let text = script.text(&title, &group.form.zone.id);
         Some(GeneratedScenario { text, sample })
@@ -169,109 +198,5 @@ impl<'t> Space<'t> {
         let group = self.forms.get(sample.region);
         let indices = sample.mutations.iter();
         indices.filter_map(move |index| group?.mutations.get(*index))
-    }
-
-    fn sequence(&self, group: &FormMutations, sample: &Sample) -> ScenarioText {
-        let commands = self
-            .mutations(sample)
-            .filter_map(|mutation| match mutation.change {
-                Change::SequenceCommand(each) => Some(each),
-                _ => None,
-            });
-        sequence(&group.form, &commands.collect::<Vec<_>>())
-    }
-
-    /// Where mutations disagree about a choice, the earlier one wins.
-    fn command(&self, group: &FormMutations, sample: &Sample) -> (ScenarioText, Vec<usize>) {
-        let mut choices = Choices::new();
-        for (choice_point, taken) in self
-            .mutations(sample)
-            .flat_map(|mutation| &mutation.choices)
-        {
-            choices.entry(choice_point.clone()).or_insert(*taken);
-        }
-        let form = &group.form;
-        let message = build(&self.grammars, form, self.target, &choices);
-        let is_taken = |(key, wanted): (&String, &usize)| {
-            let mut choice_points = message.choice_points.iter();
-            choice_points
-                .any(|choice_point| choice_point.key == *key && choice_point.taken == *wanted)
-        };
-
-        let (mut root, mut style) = (message.root.clone(), Style::default());
-        let (mut spellings, mut flaw, mut applied) = (Vec::new(), None, Vec::new());
-        for (index, mutation) in sample.mutations.iter().zip(self.mutations(sample)) {
-            let is_applied = match &mutation.change {
-                _ if applied.contains(index) => false,
-                Change::Spelling(each) if each.apply(&mut root, &mut style).is_some() => {
-                    spellings.push(each);
-                    true
-                }
-                Change::Flaw(each) if flaw.is_none() && each.apply(&mut root).is_some() => {
-                    flaw = Some(each);
-                    true
-                }
-                Change::Valid => mutation.choices.iter().all(is_taken),
-                _ => false,
-            };
-            applied.extend(is_applied.then_some(*index));
-        }
-        // Build again without the mutations that could not be applied. Otherwise their choices would
-        // stay in the command, and the report of a shrunk case would not name them.
-        if applied.len() < sample.mutations.len() {
-            let rest = Sample {
-                region: sample.region,
-                mutations: applied,
-            };
-            return self.command(group, &rest);
-        }
-
-        let steps = CaseSteps {
-            form,
-            message: &message,
-        };
-        let script = match flaw {
-            Some(flaw) => steps.flawed(&root, flaw),
-            None if spellings.is_empty() => steps.valid(),
-            None => steps.respelt(&root, &style, &spellings),
-        };
-        (script, applied)
-    }
-}
-
-impl FormMutations {
-    fn new(property: Property, form: Form, grammars: &Grammars, target: &Target) -> Self {
-        let commands = match property {
-            Property::Sequence(_) => Vec::new(),
-            _ => mutation::explore(|choices| build(grammars, &form, target, choices)),
-        };
-        let valid = commands
-            .iter()
-            .filter_map(|command| command.mutation.clone());
-        let of_command = |each: SequenceCommand| {
-            Mutation::new(each.describe(), None, Change::SequenceCommand(each))
-        };
-        let mut mutations = match property {
-            Property::Valid(_) => valid.clone().collect(),
-            Property::Spelling(_) => mutation::spellings(&commands),
-            Property::Invalid(_) => mutation::flaws(&commands),
-            Property::Sequence(_) => SequenceCommand::all(&form)
-                .into_iter()
-                .map(of_command)
-                .collect(),
-        };
-        let tested = mutations.len();
-        if !matches!(property, Property::Valid(_)) {
-            mutations.extend(valid.filter(|mutation| !mutation.needs_own_case));
-        }
-        Self {
-            form,
-            mutations,
-            tested,
-        }
-    }
-
-    fn tested_mutations(&self) -> impl Iterator<Item = &Mutation> {
-        self.mutations.iter().take(self.tested)
     }
 }

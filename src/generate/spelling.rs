@@ -126,6 +126,9 @@ impl Spelling {
     pub fn slot(&self) -> String {
         match self {
             Self::Prefixes(_) => "prefixes".into(),
+            Self::Formatting(Formatting::DeclaredAtRoot | Formatting::DeclaredEverywhere) => {
+                "declarations".into()
+            }
             Self::Formatting(formatting) => formatting.to_string(),
             Self::Value(place, _) | Self::DefaultWritten(place, _) => place.key(),
         }
@@ -154,6 +157,7 @@ impl Spelling {
     pub fn apply(&self, root: &mut Node, style: &mut Style) -> Option<()> {
         match self {
             Self::Prefixes(_) if style.prefixes.is_some() => return None,
+            Self::Prefixes(Prefixes::Swapped) if !root.uses(ns::DOMAIN) => return None,
             Self::Prefixes(prefixes) => style.prefixes = Some(*prefixes),
             Self::Formatting(formatting) => style.formattings.push(*formatting),
             Self::Value(place, way) => {

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use super::form::DomainCommand;
+use super::form::{Commands, Verb};
 use super::*;
 use crate::input::Source;
 use crate::target::{Environment, Target};
@@ -33,10 +33,10 @@ fn scenarios(property: Property, target: &Target, seed: u64, count: usize) -> Ve
 #[test]
 fn a_seed_decides_the_cases() {
     let target = target();
-    for property in PROPERTIES {
-        let cases = scenarios(property, &target, 1, 12);
-        assert_eq!(cases, scenarios(property, &target, 1, 12));
-        assert_ne!(cases, scenarios(property, &target, 2, 12), "{property:?}");
+    for property in Property::all() {
+        let cases = scenarios(property, &target, 1, 5);
+        assert_eq!(cases, scenarios(property, &target, 1, 5));
+        assert_ne!(cases, scenarios(property, &target, 2, 5), "{property:?}");
     }
 }
 
@@ -44,10 +44,11 @@ fn a_seed_decides_the_cases() {
 fn every_mutation_is_tried_before_any_is_repeated_at_random() {
     let target = target();
     let of_one_command = |property: &Property| !matches!(property, Property::Sequence(_));
-    for property in PROPERTIES.into_iter().filter(of_one_command) {
+    for property in Property::all().filter(of_one_command) {
         let space = Space::new(property, &target, &target.zones).unwrap();
         let mut left = space.extent();
-        for sample in Samples::new(&space, 3).take(left.len()) {
+        let mut samples = Samples::new(&space, 3).take(left.len());
+        while let Some(sample) = samples.next().filter(|_| !left.is_empty()) {
             for key in space.keys(&space.scenario(&sample).unwrap().sample) {
                 left.remove(key);
             }
@@ -60,8 +61,8 @@ fn every_mutation_is_tried_before_any_is_repeated_at_random() {
 fn a_case_is_a_scenario_that_holds_no_secret_and_sets_no_obstacle_to_clean_up() {
     let target = target();
     let library = crate::setup::library(&[]).unwrap();
-    for property in PROPERTIES {
-        for text in scenarios(property, &target, 4, 15) {
+    for property in Property::all() {
+        for text in scenarios(property, &target, 4, 8) {
             library
                 .lone_case(&Source::new("case", &text).into())
                 .unwrap();
@@ -76,26 +77,38 @@ fn a_case_is_a_scenario_that_holds_no_secret_and_sets_no_obstacle_to_clean_up() 
 fn a_production_system_gets_only_valid_checks() {
     let mut target = target();
     target.environment = Environment::Production;
-    let mut fitting = PROPERTIES.to_vec();
+    let mut fitting = Vec::from_iter(Property::all());
     fitting.retain(|property| property.fits(&target).is_ok());
-    let checks = [Property::Valid, Property::Spelling].map(|family| family(DomainCommand::Check));
+    let checks =
+        [Property::Valid, Property::Spelling].map(|family| family(Commands::Domain(Verb::Check)));
     assert_eq!(fitting, checks);
 }
 
-#[test]
-fn shrinking_keeps_only_what_the_failure_needs() {
-    let whole = Sample {
+/// Gives the smallest case that has all of `needed`, and the number of tries.
+fn shrink(mutations: Vec<usize>, needed: &[usize]) -> (Vec<usize>, usize) {
+    let mut smallest = mutations.clone();
+    let mut shrinker = Shrinker::new(Sample {
         region: 0,
-        mutations: vec![5, 1, 9, 4, 7],
-    };
-    let mut smallest = whole.clone();
-    let mut shrinker = Shrinker::new(whole).unwrap();
+        mutations,
+    });
+    let mut tries = 0;
     while let Some(smaller) = shrinker.smaller() {
-        if smaller.mutations.contains(&1) && smaller.mutations.contains(&4) {
-            smallest = smaller;
-        } else {
-            shrinker.put_back();
+        tries += 1;
+        match needed.iter().all(|each| smaller.mutations.contains(each)) {
+            true => smallest = smaller.mutations,
+            false => shrinker.put_back(),
         }
     }
-    assert_eq!(smallest.mutations, [1, 4]);
+    (smallest, tries)
+}
+
+#[test]
+fn shrinking_keeps_only_what_the_failure_needs_and_takes_few_tries() {
+    assert_eq!(shrink(vec![5, 1, 9, 4, 7], &[1, 4]).0, [1, 4]);
+    assert_eq!(shrink((0..80).collect(), &[]), (vec![], 1));
+    for needed in 0..80 {
+        let (smallest, tries) = shrink((0..80).collect(), &[needed]);
+        assert_eq!(smallest, [needed]);
+        assert!(tries <= 16, "{tries} tries for {needed}");
+    }
 }

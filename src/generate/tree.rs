@@ -157,6 +157,10 @@ impl Node {
         std::iter::once(self).chain(below).collect()
     }
 
+    pub fn uses(&self, namespace: &str) -> bool {
+        self.namespace == namespace || self.children().iter().any(|child| child.uses(namespace))
+    }
+
     /// The elements whose path ends like this.
     pub fn ending<'a>(&'a self, tail: &'a str) -> impl Iterator<Item = &'a Node> {
         let all = self.all().into_iter();

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::rules::RuleId;
 
+/// A sentence names no more mutations than this.
+const MOST_NAMED: usize = 6;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Generation {
     pub seed: u64,
@@ -55,13 +58,25 @@ impl Counterexample {
         format!("failures/{name}.toml")
     }
 
+    /// Ends the message of its finding.
+    pub fn remark(&self) -> String {
+        match self.repetition {
+            Repetition::Repeats if self.is_minimal => format!(", {}", self.conditions()),
+            _ => format!("; it {}", self.summary()),
+        }
+    }
+
+    fn conditions(&self) -> String {
+        match self.matters.len() {
+            0 => "with the plainest command".to_owned(),
+            1..=MOST_NAMED => format!("when {}", self.matters.join(" and ")),
+            count => format!("with {count} mutations together"),
+        }
+    }
+
     /// Ends a sentence that starts with "it".
     pub fn summary(&self) -> String {
-        let conditions = self.matters.join(" and ");
-        let when = match conditions.as_str() {
-            "" => "with the plainest command".to_owned(),
-            _ => format!("when {conditions}"),
-        };
+        let when = self.conditions();
         match self.repetition {
             Repetition::Repeats if self.matters.is_empty() => format!("fails even {when}"),
             Repetition::Repeats if self.is_minimal => format!("fails {when}"),

@@ -115,7 +115,7 @@ impl Walk<'_> {
     /// Fails where the guard is sure to end the case.
     fn case(&mut self, planned: &Planned) -> Result<(), Stop> {
         if let Some(job) = planned.job {
-            let change = "properties, whose generated commands act on new domains";
+            let change = "properties, whose generated commands act on new objects";
             let change = job.property.may_write().then(|| change.to_owned());
             return self.note("generated commands".into(), change, true);
         }

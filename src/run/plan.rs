@@ -6,7 +6,7 @@ use minijinja::Value;
 use minijinja::value::{Serde, ValueKind};
 
 use super::planned::{Budget, Job, Planned};
-use crate::generate::{PROPERTIES, Property, Unfit};
+use crate::generate::{Property, Unfit};
 use crate::outcome::Ending;
 use crate::scenario::{
     Action, Case, Condition, Library, Profile, Row, Scope, Step, ZoneValue, target_scope,
@@ -45,9 +45,7 @@ pub fn plan(library: &Library, target: &Target, profile: Profile) -> Vec<Planned
             each.skip = Some(Ending::NotApplicable(reason.into()));
         }
     }
-    let properties = PROPERTIES
-        .into_iter()
-        .filter(|_| profile == Profile::Launch);
+    let properties = Property::all().filter(|_| profile == Profile::Launch);
     planned.extend(properties.map(|property| as_case(property, target)));
     planned
 }

@@ -22,6 +22,10 @@ use crate::session::journal::Outstanding;
 use crate::session::{Client, Context, Ledger, Log, PollQueues, Pools, Stop};
 use crate::target::Target;
 use crate::tmch::Clearinghouse;
+use crate::xml::{Document, ns};
+
+/// An end to a queue that a broken server refills as fast as it is read.
+const MOST_MESSAGES_AT_ONCE: usize = 1000;
 
 pub struct Runner {
     pub context: Arc<Context>,
@@ -132,6 +136,31 @@ impl Runner {
         locked(&self.housekeeping)
             .1
             .merge(Ledger { objects, journaled });
+    }
+
+    /// Takes the poll messages about some objects, by their names. Other messages of the run wait
+    /// for their own cases.
+    pub async fn take_messages(&self, is_about: impl Fn(&str) -> bool) -> Log {
+        let wanted = |message: &Document| {
+            let data = message.root().find(ns::EPP, "resData");
+            let name = data.and_then(|data| data.elements().next()?.elements().next());
+            name.is_some_and(|name| is_about(&name.token()))
+        };
+        let mut client = Client::new(&self.pools);
+        let is_ours_to_empty = !self.leaves_poll_queues.load(Ordering::Relaxed);
+        for pool in self.pools.iter().filter(|_| is_ours_to_empty) {
+            // A queue that cannot be read is for the poll cases to report.
+            for _ in 0..MOST_MESSAGES_AT_ONCE {
+                let found = (self.poll_queues).find(&mut client, pool.role, wanted, Duration::ZERO);
+                if !found
+                    .await
+                    .is_ok_and(|answer| answer.reply.frame().is_some())
+                {
+                    break;
+                }
+            }
+        }
+        client.log
     }
 
     /// Removes the shared objects and our poll messages, and logs out.

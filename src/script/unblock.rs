@@ -49,8 +49,8 @@ fn remedies(data: &Element, name: &str) -> Vec<Remedy> {
         .map(value::trim)
         .collect();
     let mut remedies = Vec::new();
-    if statuses.contains(&"pendingTransfer") && data.namespace() == ns::DOMAIN {
-        remedies.push(("domain/transfer", vec![("op", "reject".into())]));
+    if statuses.contains(&"pendingTransfer") {
+        remedies.push(("object/transfer", vec![("op", "reject".into())]));
     }
     // While updates are prohibited, a server may take no other change beside lifting that.
     for status in [UPDATE_PROHIBITED, "clientDeleteProhibited"] {

@@ -1,7 +1,7 @@
 //! Properties: budgets, seeds, saved failures and `replay`.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -25,7 +25,7 @@ fn replay(file: &Path, server: &Server) -> Finished {
 /// `EPPSPEC_SEEDS=100` tries more.
 #[test]
 fn the_default_budget_is_small_and_finds_nothing_in_the_correct_registry() {
-    let seeds = std::env::var("EPPSPEC_SEEDS").map_or(2, |count| count.parse().unwrap());
+    let seeds = std::env::var("EPPSPEC_SEEDS").map_or(1, |count| count.parse().unwrap());
     let server = Server::start(&["--plain"]);
     for seed in 1..=seeds {
         let run = server.run(&["generated/", "--seed", &seed.to_string()]);
@@ -33,9 +33,15 @@ fn the_default_budget_is_small_and_finds_nothing_in_the_correct_registry() {
         assert_eq!(run.rules(), [""; 0], "seed {seed}");
         assert!(run.statuses().values().all(|status| status == "pass"));
         assert_eq!(run.report()["run"]["leftovers"], serde_json::json!([]));
-        let exchanges = generations(&run, "exchanges");
-        let exchanges: u64 = exchanges.iter().filter_map(Value::as_u64).sum();
-        assert!((300..=600).contains(&exchanges), "{exchanges}");
+        let total = |key| -> u64 {
+            generations(&run, key)
+                .iter()
+                .filter_map(Value::as_u64)
+                .sum()
+        };
+        let [exchanges, reached, extent] = ["exchanges", "reached", "extent"].map(total);
+        assert!((1000..=1300).contains(&exchanges), "{exchanges}");
+        assert!(reached * 100 >= extent * 45, "{reached} of {extent}");
     }
 }
 
@@ -77,6 +83,24 @@ fn a_failure_is_shrunk_saved_and_replayed() {
         assert!(replay(&file, &faulty).exits(1).stdout.contains("1 failed"));
         assert!(replay(&file, &correct).exits(0).stdout.contains("1 passed"));
     }
+}
+
+#[test]
+fn a_long_run_takes_the_messages_of_its_transfers_as_it_goes() {
+    static MOST_WAITING: AtomicUsize = AtomicUsize::new(0);
+    let server = Server::start(&["--plain"]);
+    let address = relay(&server.address, |response| {
+        let queue = response.split_once("<msgQ").map(|(_, rest)| rest);
+        let count = queue.and_then(|rest| rest.split_once("count=\"")?.1.split('"').next());
+        MOST_WAITING.fetch_max(count.map_or(0, |it| it.parse().unwrap()), Ordering::Relaxed);
+        response.to_owned()
+    });
+    let arguments = ["generated/valid/transfer", "--cases", "75", "--seed", "1"];
+    server
+        .run(&[&arguments[..], &["--address", &address]].concat())
+        .exits(0);
+    let most = MOST_WAITING.load(Ordering::Relaxed);
+    assert!((1..=40).contains(&most), "{most}");
 }
 
 #[test]

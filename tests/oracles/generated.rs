@@ -14,9 +14,9 @@ use crate::support::Server;
 
 /// Commands, and the cases for each of their properties in a sample and with `EPPSPEC_FULL` set.
 const ROUNDS: [(&[&str], u32, u32); 3] = [
-    (&["check"], 55, 2100),
-    (&["create"], 20, 850),
-    (&["info", "update", "delete"], 6, 140),
+    (&["check", "create", "contact"], 6, 500),
+    (&["info", "update", "delete"], 2, 100),
+    (&["host", "renew", "transfer"], 2, 100),
 ];
 const FAMILIES: [&str; 3] = ["valid", "spelling", "invalid"];
 
@@ -52,23 +52,24 @@ fn same_labels() {
             .exits(0)
             .report();
         for case in report["cases"].as_array().unwrap() {
-            let count = case["generation"]["cases"].as_u64().unwrap();
-            generated += count;
-            flawed += count * u64::from(case["id"].as_str().unwrap().contains("/invalid/"));
+            let count = |key: &str| case["generation"][key].as_u64().unwrap();
+            generated += count("cases");
+            flawed +=
+                count("reached") * u64::from(case["id"].as_str().unwrap().contains("/invalid/"));
         }
     }
 
-    // The runs passed, so no message that is labelled valid was refused as invalid. A random case
-    // whose flaw finds no place, such as a dropped name among two, is sent as a valid one.
+    // The runs passed, so no message that is labelled valid was refused as invalid. Each flaw
+    // that was reached has been in at least one command.
     let commands = commands.lock().unwrap();
     let refused = commands.iter().filter(|(_, is_invalid)| *is_invalid);
     let refused = refused.count() as u64;
     let excused: usize = commands.chunks(2000).map(compare).sum();
     println!(
-        "{generated} generated messages, {refused} of them invalid, among {} commands; {excused} excused",
+        "{generated} generated cases in {} commands, {refused} of them invalid; {excused} excused",
         commands.len()
     );
-    assert!((flawed * 98 / 100..=flawed).contains(&refused), "{flawed}");
+    assert!((1..=refused).contains(&flawed), "{flawed}");
     assert!(excused < commands.len() / 50);
 }
 

@@ -1,21 +1,21 @@
 //! The order in which cases are tried: everything once, then at random.
 
 use std::cmp::Reverse;
-use std::collections::{HashSet, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
-use proptest::bool::{BoolValueTree, weighted};
-use proptest::collection::{VecValueTree, vec};
+use proptest::collection::vec;
 use proptest::strategy::{Just, Strategy, ValueTree};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
+use super::packing::pack;
 use super::{FormMutations, Sample, Space};
-use crate::generate::model::SequenceCommand;
-use crate::generate::mutation::Change;
+use crate::generate::form::{Shape, TransferOp};
+use crate::generate::mutation::{Change, Mutation};
 use crate::generate::property::Property;
+use crate::generate::sequence::SequenceCommand;
+use crate::generate::spelling::{Respelling, Spelling};
 
-/// Mutations share a command to save exchanges; shrinking tells them apart again.
-const MOST_PER_COMMAND: usize = 10;
-const LONGEST_SEQUENCE: usize = 12;
+const LONGEST_SEQUENCE: usize = 10;
 
 /// An endless series of cases, the same for the same seed and target file.
 pub struct Samples<'a> {
@@ -34,7 +34,10 @@ impl<'a> Samples<'a> {
             systematic: VecDeque::new(),
             runner: TestRunner::new_with_rng(Config::default(), random),
         };
-        samples.systematic = samples.systematic_samples().into();
+        samples.systematic = match space.property {
+            Property::Sequence(_) => samples.fixed_sequences().into(),
+            _ => samples.everything_once().into(),
+        };
         samples
     }
 
@@ -46,61 +49,98 @@ impl<'a> Samples<'a> {
         self.draw(Just(items).prop_shuffle()).unwrap_or_default()
     }
 
-    /// Tries every mutation in one of the zones that have it, and every form at least once. Commands
-    /// with several mutations come first, so that a small budget tests as many as it can.
-    fn systematic_samples(&mut self) -> Vec<Sample> {
-        let space = self.space;
-        let mut order = self.shuffled((0..space.forms.len()).collect());
-        // A server may refuse every mark that we made up. Forms with such marks come last, and get
-        // only the mutations that no other form has.
-        let form_at = |index: &usize| space.forms.get(*index);
-        order.sort_by_key(|index| form_at(index).map(|group| !group.form.must_be_accepted()));
+    /// The forms in an order that the seed decides, but those first in which a case tells most.
+    fn regions(&mut self) -> Vec<(usize, &'a FormMutations)> {
+        let forms = &self.space.forms;
+        let order = self.shuffled((0..forms.len()).collect()).into_iter();
+        let mut regions = Vec::from_iter(order.filter_map(|at| Some((at, forms.get(at)?))));
+        regions.sort_by_key(|(_, group)| drawbacks(group));
+        regions
+    }
 
-        let mut seen = HashSet::new();
-        let (mut early, mut late) = (Vec::new(), Vec::new());
-        for (index, group) in order.iter().filter_map(|at| Some((*at, form_at(at)?))) {
-            let sample = |mutations| Sample {
-                region: index,
-                mutations,
-            };
-            if let Property::Sequence(_) = space.property {
-                early.extend(
-                    SequenceCommand::fixed_sequences()
-                        .map(|commands| sample(group.indices_of(&commands))),
-                );
-                continue;
-            }
+    fn fixed_sequences(&mut self) -> Vec<Sample> {
+        let mut regions = self.regions();
+        regions.sort_by_key(|(_, group)| (drawbacks(group), Reverse(group.tested)));
+        let sample = |(commands, (region, group)): (Vec<_>, &(usize, &FormMutations))| Sample {
+            region: *region,
+            mutations: Vec::from_iter(commands.iter().filter_map(|each| index_of(group, *each))),
+        };
+        let sequences = SequenceCommand::fixed_sequences().into_iter();
+        sequences.zip(regions.iter().cycle()).map(sample).collect()
+    }
+
+    /// Tries every mutation in one of the forms that have it, and every form at least once. The cases
+    /// that test most come first, so that a small budget reaches as much as it can.
+    fn everything_once(&mut self) -> Vec<Sample> {
+        let (regions, mut seen, mut tally) = (self.regions(), HashSet::new(), Tally::default());
+        let mut samples = Vec::new();
+        for (region, group) in regions.iter().copied() {
             let mutations = group.tested_mutations().enumerate();
             let unseen = mutations.filter(|(_, mutation)| seen.insert(&mutation.key));
-            let unseen = self.shuffled(unseen.map(|(index, _)| index).collect());
-            if unseen.is_empty() {
-                late.extend(self.random_in(index));
+            let unseen = self.shuffled(unseen.collect());
+            let ranks: HashMap<_, _> = unseen
+                .iter()
+                .map(|(at, it)| (*at, tally.rank(it)))
+                .collect();
+            let mut indices = Vec::from_iter(unseen.iter().map(|(index, _)| *index));
+            indices.sort_by_key(|index| ranks.get(index));
+            for mutations in pack(group, &indices) {
+                let novel = mutations
+                    .iter()
+                    .filter(|index| ranks.get(index) == Some(&0));
+                let worth = mutations.len() + novel.count();
+                samples.push((worth, Sample { region, mutations }));
             }
-            early.extend(group.pack(unseen).into_iter().map(sample));
         }
-        if !matches!(space.property, Property::Sequence(_)) {
-            early = self.shuffled(early);
-            early.sort_by_key(|sample| Reverse(sample.mutations.len().min(2)));
+        let mut samples = self.shuffled(samples);
+        samples.sort_by_key(|(worth, _)| Reverse(*worth));
+        let mut samples = Vec::from_iter(samples.into_iter().map(|(_, sample)| sample));
+
+        let mut unused = regions.clone();
+        unused.retain(|(region, _)| samples.iter().all(|sample| sample.region != *region));
+        for sample in &mut samples {
+            self.move_to_unused(sample, &mut unused);
         }
-        early.extend(late);
-        early
+        samples.extend(unused.iter().filter_map(|(at, _)| self.random_in(*at)));
+        samples
+    }
+
+    /// A mutation that has a case to itself can as well be tried in a form that has had no case.
+    fn move_to_unused(&self, sample: &mut Sample, unused: &mut Vec<(usize, &FormMutations)>) {
+        let [key] = self.space.keys(sample)[..] else {
+            return;
+        };
+        let place_in = |(at, (region, group)): (usize, &(usize, &FormMutations))| {
+            let index = group.tested_mutations().position(|each| each.key == key)?;
+            (drawbacks(group) == [false; 3]).then_some((at, *region, index))
+        };
+        if let Some((at, region, index)) = unused.iter().enumerate().find_map(place_in) {
+            unused.remove(at);
+            (sample.region, sample.mutations) = (region, vec![index]);
+        }
     }
 
     fn random_in(&mut self, index: usize) -> Option<Sample> {
         let group = self.space.forms.get(index)?;
+        let most_flaws = if group.form.spends_tokens() { 1 } else { 4 };
         let (tested_count, other_count) = match self.space.property {
             Property::Valid(_) => (1..=5, 0),
             Property::Spelling(_) => (1..=6, 2),
-            Property::Invalid(_) => (1..=1, 2),
+            Property::Invalid(_) if group.form.must_be_accepted() => (1..=most_flaws, 2),
+            // Only a refusal of the plainest control shows that policy leaves nothing to judge.
+            Property::Invalid(_) => (1..=most_flaws, 0),
             Property::Sequence(_) => (3..=LONGEST_SEQUENCE, 0),
         };
         let (tested, other) = (0..group.tested, group.tested..group.mutations.len());
+        let hides_nothing =
+            |index: &usize| (group.mutations.get(*index)).is_some_and(|it| it.own_case.is_none());
         let mut mutations = Vec::new();
         if !tested.is_empty() {
             mutations.extend(self.draw(vec(tested, tested_count))?);
         }
         if !other.is_empty() {
-            mutations.extend(self.draw(vec(other, 0..=other_count))?);
+            let others = self.draw(vec(other, 0..=other_count))?;
+            mutations.extend(others.into_iter().filter(hides_nothing));
         }
         Some(Sample {
             region: index,
@@ -120,65 +160,39 @@ impl Iterator for Samples<'_> {
     }
 }
 
-impl FormMutations {
-    fn pack(&self, mutations: Vec<usize>) -> Vec<Vec<usize>> {
-        let go_together = |one: usize, other: usize| {
-            let pair = self.mutations.get(one).zip(self.mutations.get(other));
-            pair.is_some_and(|(one, other)| one.combines_with(other))
-        };
-        let mut packs: Vec<Vec<usize>> = Vec::new();
-        for mutation in mutations {
-            let has_room = |pack: &&mut Vec<usize>| {
-                pack.len() < MOST_PER_COMMAND
-                    && pack.iter().all(|other| go_together(mutation, *other))
-            };
-            match packs.iter_mut().find(has_room) {
-                Some(pack) => pack.push(mutation),
-                None => packs.push(vec![mutation]),
-            }
-        }
-        packs
-    }
-
-    fn indices_of(&self, commands: &[SequenceCommand]) -> Vec<usize> {
-        let index_of = |wanted: &SequenceCommand| {
-            let mut changes = self.mutations.iter().map(|mutation| &mutation.change);
-            changes.position(
-                |change| matches!(change, Change::SequenceCommand(each) if each == wanted),
-            )
-        };
-        commands.iter().filter_map(index_of).collect()
-    }
+/// Why other forms should get the mutations that they share with this one, the weightiest first:
+/// it needs a pending transfer, the server may refuse it anyway, or it costs fees or tokens.
+fn drawbacks(FormMutations { form, .. }: &FormMutations) -> [bool; 3] {
+    let needs_transfer = matches!(form.shape, Shape::Transfer(op) if op != TransferOp::Request);
+    [
+        needs_transfer,
+        !form.must_be_accepted(),
+        form.zone.has_terms(),
+    ]
 }
 
-/// Leaves out one mutation after another, and puts back those without which the failure goes away.
-pub struct Shrinker {
-    whole: Sample,
-    kept: VecValueTree<BoolValueTree>,
+fn index_of(group: &FormMutations, wanted: SequenceCommand) -> Option<usize> {
+    let mut changes = group.mutations.iter().map(|mutation| &mutation.change);
+    changes.position(|change| matches!(change, Change::SequenceCommand(each) if *each == wanted))
 }
 
-impl Shrinker {
-    pub fn new(whole: Sample) -> Option<Self> {
-        let all_kept = vec![weighted(1.0); whole.mutations.len()];
-        let kept = all_kept.new_tree(&mut TestRunner::deterministic()).ok()?;
-        Some(Self { whole, kept })
-    }
+/// How often each kind of mutation, and each place, has come up.
+#[derive(Default)]
+struct Tally<'a>(HashMap<&'a str, usize>);
 
-    /// The next smaller case to try.
-    pub fn smaller(&mut self) -> Option<Sample> {
-        if !self.kept.simplify() {
-            return None;
+impl<'a> Tally<'a> {
+    /// 0 for the first of its kind or in its place. Padding is the spelling that most clients use,
+    /// so it comes before all. A flaw in a command that policy may refuse anyway comes last.
+    fn rank(&mut self, mutation: &'a Mutation) -> usize {
+        let mut earlier = |key| {
+            let count = self.0.entry(key).or_default();
+            std::mem::replace(count, *count + 1)
+        };
+        match mutation.change {
+            Change::Spelling(Spelling::Value(_, Respelling::Padded)) => 0,
+            Change::Spelling(Spelling::Value(..)) => 1 + earlier(&mutation.kind),
+            Change::Flaw(_) if mutation.own_case.is_some() => usize::MAX,
+            _ => earlier(&mutation.kind).min(earlier(mutation.place())),
         }
-        let mutations = self.whole.mutations.iter().zip(self.kept.current());
-        let mutations = mutations.filter_map(|(mutation, is_kept)| is_kept.then_some(*mutation));
-        Some(Sample {
-            region: self.whole.region,
-            mutations: mutations.collect(),
-        })
-    }
-
-    /// The last case from [`Self::smaller`] did not fail.
-    pub fn put_back(&mut self) {
-        self.kept.complicate();
     }
 }

@@ -11,13 +11,13 @@ use crate::xml::grammar::{Particle, Term};
 const MOST_NAMES: u16 = 50;
 
 /// The counts that should work, the plainest first, and those that are tried alone.
-struct Counts(Vec<u32>, Vec<u32>);
+pub(super) struct Counts(pub Vec<u32>, pub Vec<u32>);
 
-fn exactly(count: impl Into<u32>) -> Counts {
+pub(super) fn exactly(count: impl Into<u32>) -> Counts {
     Counts(vec![count.into()], Vec::new())
 }
 
-fn optional_if(is_possible: bool) -> Counts {
+pub(super) fn optional_if(is_possible: bool) -> Counts {
     Counts(vec![0, is_possible.into()], Vec::new())
 }
 
@@ -26,6 +26,8 @@ impl Vocabulary<'_> {
         let place = parent_and_name(path);
         let Counts(usual, alone) = self
             .envelope_counts(place)
+            .or_else(|| self.contact_counts(place))
+            .or_else(|| self.host_counts(place))
             .or_else(|| self.domain_counts(place))
             .or_else(|| self.launch_counts(place))
             .unwrap_or_else(|| by_schema(particle));
@@ -71,6 +73,12 @@ impl Vocabulary<'_> {
         })
     }
 
+    /// For a check of contacts or hosts.
+    pub(super) fn one_or_two_names(&self) -> Counts {
+        let most = self.target.limits.names_per_check.get();
+        Counts(vec![1, most.min(2).into()], Vec::new())
+    }
+
     fn domain_counts(&self, place: (&str, &str)) -> Option<Counts> {
         let objects = &self.target.objects;
         let has_contacts = !objects.contacts.is_empty();
@@ -86,6 +94,8 @@ impl Vocabulary<'_> {
             ("domain:create", "domain:period") if self.form.zone.minimum_years.is_some() => {
                 Counts(vec![1], vec![0])
             }
+            ("domain:renew", "domain:period") => Counts(vec![1], vec![0]),
+            ("domain:transfer", "domain:authInfo") => exactly(true),
             ("domain:create", "domain:ns") if objects.name_servers > 0 => Counts(vec![1], vec![0]),
             ("domain:create", "domain:registrant") if self.has_registrant() => {
                 Counts(vec![1], vec![0])

@@ -3,11 +3,14 @@
 //! Wherever nothing is said here, the schema decides. Nothing here breaks the prose of a
 //! specification, names an object that the run did not make, or sets a status that stops clean-up.
 
+mod contacts;
 mod counts;
+mod hosts;
 mod values;
 
 use std::borrow::Cow;
 
+use super::build::Variable;
 use super::form::{Form, Shape};
 use super::tree::Text;
 use crate::target::{MarkModel, Target};
@@ -44,8 +47,8 @@ impl<T> Alternative<T> {
 
 pub struct FieldValue {
     pub text: Text,
-    /// A variable that the text reads, and the expression that sets it.
-    pub variable: Option<(&'static str, String)>,
+    /// A variable that the text reads.
+    pub variable: Option<Variable>,
 }
 
 impl Vocabulary<'_> {

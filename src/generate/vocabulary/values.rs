@@ -3,17 +3,18 @@
 use std::borrow::Cow;
 
 use super::{Alternative, FieldValue, Vocabulary, parent_and_name};
-use crate::generate::form::{DomainCommand, Shape};
+use crate::generate::build::Variable;
+use crate::generate::form::{Shape, Verb};
 use crate::generate::tree::Text;
 use crate::target::CheckForm;
 use crate::xml::ValueKind;
 use crate::xml::grammar::{AttributeRule, ValueRule};
 
 /// `None` leaves an attribute out.
-type FieldValues = Vec<Alternative<Option<FieldValue>>>;
+pub(super) type FieldValues = Vec<Alternative<Option<FieldValue>>>;
 
 const DEFAULT_VALIDATOR: &str = "tmch";
-const AWKWARD_TEXT: &str = "Société & Fils <\"例\">";
+pub(super) const AWKWARD_TEXT: &str = "Société & Fils <\"例\">";
 
 /// The statuses that a client may set and that do not stand in the way of a delete.
 const HARMLESS_STATUSES: [&str; 3] = [
@@ -22,17 +23,17 @@ const HARMLESS_STATUSES: [&str; 3] = [
     "clientHold",
 ];
 
-fn field_value(text: Text, variable: Option<(&'static str, String)>) -> Option<FieldValue> {
+fn field_value(text: Text, variable: Option<Variable>) -> Option<FieldValue> {
     Some(FieldValue { text, variable })
 }
 
-fn fixed(text: impl ToString) -> Alternative<Option<FieldValue>> {
+pub(super) fn fixed(text: impl ToString) -> Alternative<Option<FieldValue>> {
     let text = text.to_string();
     let meaning = format!("is \"{text}\"");
     Alternative::new(field_value(Text::Fixed(text), None), meaning)
 }
 
-fn computed(
+pub(super) fn computed(
     expression: impl Into<String>,
     meaning: impl Into<Cow<'static, str>>,
 ) -> Alternative<Option<FieldValue>> {
@@ -43,7 +44,7 @@ fn computed(
 }
 
 /// A value that later steps need again, and so comes from a variable.
-fn kept(
+pub(super) fn kept(
     name: &'static str,
     expression: &str,
     meaning: &'static str,
@@ -59,11 +60,11 @@ fn part_of(name: &'static str, expression: &str, part: &str) -> FieldValues {
     vec![Alternative::new(field_value(text, variable), "")]
 }
 
-fn absent() -> Alternative<Option<FieldValue>> {
+pub(super) fn absent() -> Alternative<Option<FieldValue>> {
     Alternative::new(None, "is left out")
 }
 
-fn only(expression: impl Into<String>) -> FieldValues {
+pub(super) fn only(expression: impl Into<String>) -> FieldValues {
     vec![computed(expression, "")]
 }
 
@@ -72,6 +73,11 @@ impl Vocabulary<'_> {
     pub fn text(&self, path: &str, rule: &ValueRule, index: usize) -> FieldValues {
         match parent_and_name(path) {
             (_, "clTRID") => transaction_ids(rule),
+            (_, "domain:pw" | "contact:pw") => self.passwords(),
+            (_, "domain:status" | "contact:status") => vec![fixed(""), fixed(AWKWARD_TEXT)],
+            (_, name) if name.starts_with("contact:") => self.contact_text(path, rule, index),
+            (_, name) if name.starts_with("host:") => self.host_text(path, index),
+            (_, "domain:curExpDate") => only("expiry[:10]"),
             (_, "domain:name") if index > 0 => vec![Alternative::new(
                 field_value(
                     Text::Computed(format!("others[{}]", index - 1)),
@@ -89,8 +95,6 @@ impl Vocabulary<'_> {
             (_, "domain:registrant" | "domain:contact" | "launch:claimIssuer") => {
                 only("contacts.main")
             }
-            (_, "domain:pw") => self.passwords(),
-            (_, "domain:status") => vec![fixed(""), fixed(AWKWARD_TEXT)],
             (_, "launch:phase") => self.phases(rule),
             (_, "launch:applicationID") => only("application"),
             (_, "launch:code") => part_of("code", "mark(name, model='code')", "code"),
@@ -111,6 +115,14 @@ impl Vocabulary<'_> {
     pub fn attribute(&self, path: &str, rule: &AttributeRule, index: usize) -> FieldValues {
         let zone = &self.form.zone;
         match (parent_and_name(path).1, rule.name.as_str()) {
+            ("transfer", "op") => match self.form.shape {
+                Shape::Transfer(op) => vec![fixed(op)],
+                _ => Vec::new(),
+            },
+            ("contact:status", "s") => vec![fixed("clientTransferProhibited")],
+            (name, "type") if name.starts_with("contact:") => self.postal_type(index),
+            ("host:addr", "ip") if index > 0 => vec![fixed("v6")],
+            ("host:addr", "ip") => vec![absent(), fixed("v4")],
             ("domain:period", "unit") => vec![fixed("y"), fixed("m").in_own_case()],
             ("domain:contact", "type") => self.roles(index),
             ("domain:status", "s") => {
@@ -119,8 +131,8 @@ impl Vocabulary<'_> {
                 let own = from_own.step_by(2).map(fixed);
                 own.collect()
             }
-            ("domain:status", "lang") => vec![absent(), fixed("fr-CA").in_own_case()],
-            ("domain:pw", _) | ("domain:hostAddr", _) | (_, "encoding") => vec![absent()],
+            (_, "lang") => vec![absent(), fixed("fr-CA").in_own_case()],
+            ("domain:pw" | "contact:pw" | "domain:hostAddr", _) | (_, "encoding") => vec![absent()],
             ("launch:phase", "name") if self.claims_check_phase().is_some() => vec![absent()],
             ("launch:phase", "name") if zone.sub_phase.is_some() => only("zone.sub_phase"),
             ("launch:phase", "name") => vec![absent()],
@@ -156,7 +168,7 @@ impl Vocabulary<'_> {
         let zone = &self.form.zone;
         let name = |expression: &str, meaning| kept("name", expression, meaning);
         let in_zone = |label: &str, meaning| name(&format!("{label} ~ '.' ~ zone.name"), meaning);
-        let is_check = self.form.verb() == DomainCommand::Check;
+        let is_check = self.form.verb() == Verb::Check;
         match (self.has_notice(), zone.needs_mark && !is_check) {
             (true, true) => return vec![name("listed('mixed')", "")],
             (true, false) => return vec![name("listed('claims')", "")],
@@ -164,10 +176,7 @@ impl Vocabulary<'_> {
             (false, false) => {}
         }
         let mut names = vec![name("domain()", "")];
-        if !matches!(
-            self.form.verb(),
-            DomainCommand::Check | DomainCommand::Create
-        ) {
+        if !matches!(self.form.verb(), Verb::Check | Verb::Create) {
             return names;
         }
         names.extend([
@@ -186,11 +195,11 @@ impl Vocabulary<'_> {
 
     fn passwords(&self) -> FieldValues {
         let variable = match self.form.verb() {
-            DomainCommand::Create if !self.target.objects.create_password => {
+            Verb::Create if !self.target.objects.create_password => {
                 return vec![fixed("")];
             }
-            DomainCommand::Create => "auth_info",
-            DomainCommand::Update => "new_auth_info",
+            Verb::Create => "auth_info",
+            Verb::Update => "new_auth_info",
             _ => return vec![kept("auth_info", "secret()", "")],
         };
         let password = |expression, meaning| kept(variable, expression, meaning);
@@ -212,7 +221,7 @@ impl Vocabulary<'_> {
         };
         let is_other = |phase: &&String| ![own, "custom"].contains(&phase.as_str());
         let others = rule.enumeration.iter().filter(is_other);
-        let others = others.filter(|_| self.form.verb() == DomainCommand::Check);
+        let others = others.filter(|_| self.form.verb() == Verb::Check);
         let mut phases = only(fact);
         phases.extend(others.map(|phase| fixed(phase).in_own_case()));
         phases
@@ -231,7 +240,7 @@ impl Vocabulary<'_> {
             .filter(|role| !roles.contains(role))
             .collect();
         roles.extend(rest);
-        if self.form.verb() == DomainCommand::Create {
+        if self.form.verb() == Verb::Create {
             let own = roles.get(index).map(fixed);
             return own.into_iter().chain([absent().in_own_case()]).collect();
         }

@@ -21,7 +21,7 @@ pub fn trips_over(fault: Fault, document: &Document) -> bool {
         Fault::CommentInValueRefused => any(&|element| {
             element.elements().next().is_none() && document.source(element).contains("<!--")
         }),
-        Fault::SpacedEqualsRefused => any(&|element| start_tag(element).contains(" = ")),
+        Fault::SpacedEqualsRefused => start_tag(root).contains(" = "),
         Fault::AttributeReferenceRefused => any(&|element| start_tag(element).contains("&#")),
         Fault::PaddedAttributeRefused => any(&|element| {
             let mut values = element.attributes().iter().map(|each| &each.value);
@@ -46,6 +46,16 @@ pub fn trips_over(fault: Fault, document: &Document) -> bool {
             name.token().split('.').any(|label| label.len() == 63)
         }),
         Fault::StatusTextIsSyntaxError => domain("status", &|status| !status.token().is_empty()),
+        Fault::PaddedCountryRefused => {
+            any(&|it| it.is(ns::CONTACT, "cc") && it.text() != it.token())
+        }
+        Fault::ThirdStreetIsSyntaxError => {
+            any(&|it| it.children(ns::CONTACT, "street").count() > 2)
+        }
+        Fault::AddressInCdataRefused => {
+            any(&|it| it.is(ns::HOST, "addr") && document.source(it).contains("<![CDATA["))
+        }
+        Fault::PaddedExpiryRefused => domain("curExpDate", &|date| date.text() != date.token()),
         _ => false,
     }
 }
@@ -68,6 +78,18 @@ pub fn overlooks(faults: &Faults, path: &str, document: &Document) -> bool {
         Fault::ShortClientIdAccepted => {
             let id = root.find(ns::EPP, "clTRID");
             path.ends_with("/clTRID") && id.is_some_and(|id| id.token().len() == 2)
+        }
+        Fault::EmailAttributeIgnored => {
+            let email = root.find(ns::CONTACT, "email");
+            path.ends_with("/contact:email") && email.is_some_and(|it| !it.attributes().is_empty())
+        }
+        Fault::AddressVersionInCapitals => {
+            let address = root.find(ns::HOST, "addr");
+            address.is_some_and(|address| address.attribute("ip") == Some("V4"))
+        }
+        Fault::TransferOrderIgnored => {
+            let parts = root.find(ns::DOMAIN, "transfer").into_iter();
+            (parts.flat_map(Element::elements).map(Element::name)).eq(["authInfo", "name"])
         }
         _ => false,
     })

@@ -137,6 +137,10 @@ pub fn decide(
         let mut registration = object.clone();
         registration.record.roid = store.next_roid('D');
         registration.launch.application = None;
+        let is_held = object.record.statuses.contains_key("clientHold");
+        if is_held && faults.has(Fault::HeldApplicationLosesServers) {
+            registration.details.remove_servers();
+        }
         store
             .domains
             .insert(registration.name.clone(), registration);

@@ -110,6 +110,10 @@ impl Details {
         self.servers.contains_key(name)
     }
 
+    pub fn remove_servers(&mut self) {
+        self.servers.clear();
+    }
+
     pub fn rename_server(&mut self, old: &Name, new: &Name) {
         if let Some(addresses) = self.servers.remove(old) {
             self.servers.insert(new.clone(), addresses);

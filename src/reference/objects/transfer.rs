@@ -53,8 +53,16 @@ pub fn domain(store: &mut Store, request: &Request<'_>) -> Outcome {
             transfer.expires = domain.expires;
         }
     }
-    let subject = Subject::Domain(domain.name.clone());
-    Ok(conclude(store, request, &subject, &transfer))
+    let (name, is_held) = (
+        domain.name.clone(),
+        domain.record.statuses.contains_key("clientHold"),
+    );
+    let reply = conclude(store, request, &Subject::Domain(name.clone()), &transfer);
+    let stays = is_held && request.faulty(Fault::HeldDomainKeepsSponsor);
+    if let Some(domain) = store.domains.get_mut(&name).filter(|_| stays) {
+        domain.record.sponsor = transfer.losing;
+    }
+    Ok(reply)
 }
 
 pub fn contact(store: &mut Store, request: &Request<'_>) -> Outcome {

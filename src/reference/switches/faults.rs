@@ -532,6 +532,15 @@ faults! {
     LaunchOrderIgnored: "An info may give the application id before the phase",
     ShortClientIdAccepted: "A clTRID of two characters is accepted",
     DeleteAfterUpdateForgotten: "An application that has been updated outlives its delete",
+    PaddedCountryRefused: "White space around a contact's country code is refused",
+    ThirdStreetIsSyntaxError: "A contact with three lines of street gets 2001",
+    EmailAttributeIgnored: "A contact's e-mail address may have any attribute",
+    AddressInCdataRefused: "A host's address in a CDATA section is refused",
+    AddressVersionInCapitals: "V4 is accepted as the version of a host's address",
+    PaddedExpiryRefused: "White space around the date in a renew is refused",
+    TransferOrderIgnored: "A transfer may give the password before the name",
+    HeldApplicationLosesServers: "An application on hold is allocated without its name servers",
+    HeldDomainKeepsSponsor: "A domain on hold stays with its sponsor when a transfer is approved",
 
     // Fee checks
     FeeCheckIgnored: "A fee check is answered without fee data",

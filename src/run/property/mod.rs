@@ -1,5 +1,6 @@
 //! Properties: generated cases, run against the target like any other scenario.
 
+mod causes;
 mod search;
 mod shrink;
 

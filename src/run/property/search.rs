@@ -5,26 +5,29 @@ use std::time::Instant;
 
 use futures_util::future::join_all;
 
-use super::shrink::{Shrunk, Symptom, Trial, TrialRunner};
-use crate::generate::{SUBJECT, Sample, Samples, Space, Unfit};
-use crate::outcome::{CaseRecord, Counterexample, Ending, Generation, StepRecord};
-use crate::rules::{Finding, Level};
+use super::causes::Causes;
+use super::shrink::{Symptom, Trial, TrialRunner};
+use crate::generate::{Sample, Samples, Space, Unfit};
+use crate::outcome::{CaseRecord, Ending, Generation, StepRecord};
+use crate::rules::{Level, RuleId};
 use crate::run::planned::{Job, Planned};
 use crate::run::schedule::Scheduler;
 use crate::session::Log;
 
-/// A server that fails in more ways than this has enough to mend before the next run.
-const MOST_FAILURES: usize = 10;
 const MOST_ERRORS: usize = 3;
 
 /// Not tied to the number of sessions, so that a seed gives the same cases with any.
 const SIDE_BY_SIDE: usize = 3;
 
+/// After this many new objects their poll messages are taken, so that no queue grows without end.
+/// A short run leaves that to its clean-up.
+const CREATES_PER_POLL: usize = 30;
+
 pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseRecord {
     let started = Instant::now();
     let target = &scheduler.runner.context.target;
     let mut zones = target.zones.clone();
-    for zone in zones.iter_mut().filter(|_| job.property.creates_domains()) {
+    for zone in zones.iter_mut().filter(|_| job.property.creates_objects()) {
         *zone = (scheduler
             .first_contacts
             .of(&scheduler.runner, zone, true)
@@ -54,10 +57,11 @@ pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseR
             seed: job.budget.seed,
             ..Generation::default()
         },
-        log: Log::default(),
+        checked: BTreeSet::new(),
         reached: BTreeSet::new(),
-        causes: Vec::new(),
-        noted: Vec::new(),
+        causes: Causes::default(),
+        avoided: BTreeSet::new(),
+        created: Vec::new(),
         errors: Vec::new(),
         blocked: None,
         exhausted: BTreeSet::new(),
@@ -68,21 +72,30 @@ pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseR
     let extent = space.extent();
     search.generation.extent = extent.len();
     search.generation.reached = extent.intersection(&search.reached).count();
+    search.generation.exchanges += search.causes.exchanges;
+    search.generation.counterexamples = search.causes.counterexamples();
     let ending = search.ending();
+    let log = Log {
+        steps: search.causes.steps,
+        checked: search.checked,
+        ..Log::default()
+    };
     CaseRecord {
         generation: Some(search.generation),
-        ..planned.record(ending, search.log, started.elapsed())
+        ..planned.record(ending, log, started.elapsed())
     }
 }
 
 struct Search<'a> {
     trials: TrialRunner<'a>,
     generation: Generation,
-    log: Log,
+    checked: BTreeSet<RuleId>,
     reached: BTreeSet<&'a str>,
-    /// For each counterexample, its symptom and the kinds of mutation that bring it on.
-    causes: Vec<(Symptom, BTreeSet<&'a str>)>,
-    noted: Vec<Symptom>,
+    causes: Causes<'a>,
+    /// The kinds of mutation that the operator's policy has ruled out.
+    avoided: BTreeSet<&'a str>,
+    /// The responses to the creates since the poll queues were last read.
+    created: Vec<String>,
     errors: Vec<String>,
     /// Why first contact kept some cases from being judged.
     blocked: Option<String>,
@@ -96,7 +109,7 @@ impl<'a> Search<'a> {
         let mut samples = Samples::new(space, job.budget.seed);
         let mut digest = crc32fast::Hasher::new();
         while self.generation.cases < job.cases()
-            && self.causes.len() < MOST_FAILURES
+            && !self.causes.are_enough()
             && self.errors.len() < MOST_ERRORS
             && self.exhausted.len() < space.regions()
         {
@@ -112,6 +125,7 @@ impl<'a> Search<'a> {
             let round = samples
                 .by_ref()
                 .filter(in_use)
+                .map(|sample| space.without(&sample, &self.avoided).unwrap_or(sample))
                 .take(wanted.min(SIDE_BY_SIDE));
             let round: Vec<_> = round.collect();
             if round.is_empty() {
@@ -122,16 +136,35 @@ impl<'a> Search<'a> {
                 digest.update(trial.scenario.as_bytes());
                 self.generation.digest = format!("{:08x}", digest.clone().finalize());
                 self.generation.cases += usize::from(trial.record.ending == Ending::Judged);
+                if job.property.causes_messages() {
+                    let steps = trial.record.steps.iter().filter(is_create);
+                    self.created
+                        .extend(steps.filter_map(|step| step.response.clone()));
+                }
                 self.follow_up(trial).await?;
+            }
+            if self.created.len() >= CREATES_PER_POLL {
+                self.take_messages().await;
             }
         }
         Ok(())
     }
 
+    async fn take_messages(&mut self) {
+        let created = std::mem::take(&mut self.created);
+        let is_ours = |name: &str| created.iter().any(|response| response.contains(name));
+        let log = self.trials.scheduler.runner.take_messages(is_ours).await;
+        self.checked.extend(log.checked);
+        for step in &log.steps {
+            self.generation.exchanges += usize::from(step.command.is_some());
+            (step.findings.iter()).for_each(|finding| self.causes.note(step, finding));
+        }
+    }
+
     /// One defect may hide another, so what came with a cause is tried again without it.
     async fn follow_up(&mut self, trial: Trial) -> Result<(), String> {
         let mut rest = self.take_in(trial).await?;
-        while let Some(sample) = rest.filter(|_| self.causes.len() < MOST_FAILURES) {
+        while let Some(sample) = rest.filter(|_| !self.causes.are_enough()) {
             let trial = self.trials.run(&sample).await?;
             rest = self.take_in(trial).await?;
         }
@@ -142,25 +175,33 @@ impl<'a> Search<'a> {
     async fn take_in(&mut self, trial: Trial) -> Result<Option<Sample>, String> {
         let space = self.trials.space;
         self.generation.exchanges += trial.exchanges();
-        self.log
-            .checked
-            .extend(trial.record.checked.iter().cloned());
+        self.checked.extend(trial.record.checked.iter().cloned());
         let mut causes = BTreeSet::new();
         let mut symptoms = Vec::new();
-        for finding in trial.findings() {
-            let symptom = Symptom::of(finding);
-            match self.trials.level(finding) {
-                None => {}
-                Some(Level::Note) => self.note(&trial, symptom),
-                Some(_) if symptoms.contains(&symptom) => {}
-                Some(_) => {
-                    causes.extend(self.explain(&trial, &symptom).await?);
-                    symptoms.push(symptom);
+        for step in &trial.record.steps {
+            for finding in &step.findings {
+                let symptom = Symptom::of(finding);
+                match self.trials.level(finding) {
+                    None => {}
+                    Some(Level::Note) => self.causes.note(step, finding),
+                    Some(_) if symptoms.contains(&symptom) => {}
+                    Some(_) => {
+                        causes.extend(self.causes.explain(&self.trials, &trial, &symptom).await?);
+                        symptoms.push(symptom);
+                    }
                 }
             }
         }
+        let decisions = space.decisions();
         match &trial.record.ending {
             Ending::Judged => self.reached.extend(space.keys(&trial.sample)),
+            // The hook has declined, and the other commands of a sequence are still worth sending.
+            Ending::NotApplicable(reason)
+                if !decisions.is_disjoint(&space.kinds(&trial.sample)) =>
+            {
+                self.generation.left_out.insert(reason.clone());
+                self.avoided = decisions;
+            }
             Ending::NotApplicable(reason) | Ending::NotTested(reason) => {
                 self.exhausted.insert(trial.sample.region);
                 self.generation.left_out.insert(reason.clone());
@@ -172,107 +213,13 @@ impl<'a> Search<'a> {
             }
             Ending::Error(cause) => {
                 if self.errors.is_empty() {
-                    self.keep(&trial, None);
+                    self.causes.keep(&trial, |_| None);
                 }
                 self.errors.push(cause.clone());
             }
         }
-        Ok(space.without(&trial.sample, &causes))
-    }
-
-    /// The kinds of mutation that bring a symptom on: those known already, or those left by shrinking.
-    async fn explain(
-        &mut self,
-        trial: &Trial,
-        symptom: &Symptom,
-    ) -> Result<BTreeSet<&'a str>, String> {
-        let space = self.trials.space;
-        if let Some(kinds) = self.count_known(symptom, &space.kinds(&trial.sample)) {
-            return Ok(kinds);
-        }
-        let shrunk = self.trials.shrink(&trial.sample, symptom).await?;
-        self.generation.exchanges += shrunk.exchanges;
-        let smallest = shrunk.trial.as_ref().unwrap_or(trial);
-        let kinds = space.kinds(&smallest.sample);
-        if let Some(counterexample) = self.counterexample(smallest, &shrunk, symptom) {
-            self.generation.counterexamples.push(counterexample);
-            self.causes.push((symptom.clone(), kinds.clone()));
-        }
-        Ok(kinds)
-    }
-
-    fn count_known(
-        &mut self,
-        symptom: &Symptom,
-        kinds: &BTreeSet<&str>,
-    ) -> Option<BTreeSet<&'a str>> {
-        let mut known = self.causes.iter().zip(&mut self.generation.counterexamples);
-        let ((_, cause), counterexample) =
-            known.find(|((seen, cause), _)| seen == symptom && cause.is_subset(kinds))?;
-        counterexample.count += 1;
-        Some(cause.clone())
-    }
-
-    fn counterexample(
-        &mut self,
-        trial: &Trial,
-        shrunk: &Shrunk,
-        symptom: &Symptom,
-    ) -> Option<Counterexample> {
-        let finding = trial
-            .findings()
-            .find(|each| Symptom::of(each) == *symptom)?;
-        let steps = &trial.record.steps;
-        let subject = steps.iter().rfind(|step| step.title == SUBJECT);
-        let shown = subject.or_else(|| steps.iter().find(|step| step.findings.contains(finding)));
-        let name = self.trials.id.trim_start_matches("generated/");
-        let number = self.causes.len() + 1;
-        let counterexample = Counterexample {
-            rule: finding.rule.clone(),
-            matters: self.trials.space.describe(&trial.sample),
-            repetition: shrunk.repetition,
-            is_minimal: shrunk.is_minimal,
-            count: 1,
-            message: shown.and_then(|step| step.command.clone()),
-            name: format!("{}-{number}", name.replace('/', "-")),
-            scenario: trial.scenario.clone(),
-        };
-        self.keep(trial, Some((symptom, &counterexample.summary())));
-        Some(counterexample)
-    }
-
-    /// Keeps a transcript, with the findings of one symptom and a remark on each.
-    fn keep(&mut self, trial: &Trial, failure: Option<(&Symptom, &str)>) {
-        let remarked = |finding: &Finding| {
-            let (_, remark) = failure.filter(|(symptom, _)| Symptom::of(finding) == **symptom)?;
-            Some(Finding {
-                message: format!("{}; it {remark}", finding.message),
-                ..finding.clone()
-            })
-        };
-        let steps = trial.record.steps.iter().map(|step| StepRecord {
-            findings: step.findings.iter().filter_map(remarked).collect(),
-            ..step.clone()
-        });
-        self.log.steps.extend(steps);
-    }
-
-    /// A note is no failure. Its first exchange is kept, and nothing is shrunk.
-    fn note(&mut self, trial: &Trial, symptom: Symptom) {
-        if self.noted.contains(&symptom) || self.noted.len() >= MOST_FAILURES {
-            return;
-        }
-        let with_note = |step: &StepRecord| {
-            let mut findings = step.findings.iter();
-            let note = findings.find(|each| Symptom::of(each) == symptom)?;
-            Some(StepRecord {
-                findings: vec![note.clone()],
-                ..step.clone()
-            })
-        };
-        let steps = &trial.record.steps;
-        self.log.steps.extend(steps.iter().find_map(with_note));
-        self.noted.push(symptom);
+        let rest = space.without(&trial.sample, &causes);
+        Ok(rest.filter(|rest| space.has_tested(rest)))
     }
 
     fn ending(&self) -> Ending {
@@ -284,4 +231,8 @@ impl<'a> Search<'a> {
             _ => Ending::Judged,
         }
     }
+}
+
+fn is_create(step: &&StepRecord) -> bool {
+    (step.operation.as_ref()).is_some_and(|operation| operation.ends_with(":create"))
 }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::generate::{Sample, Shrinker, Space, is_spelling_rule};
+use crate::generate::{CONTROL, SUBJECT, Sample, Shrinker, Space, is_spelling_rule};
 use crate::input::Source;
-use crate::outcome::{CaseRecord, Ending, Repetition};
+use crate::outcome::{CaseRecord, Ending, Repetition, StepRecord};
 use crate::rules::{Finding, Level};
 use crate::run::planned::Planned;
 use crate::run::schedule::Scheduler;
 use crate::scenario::ZoneValue;
 
 /// What may be spent on shrinking one failure.
-const MOST_EXCHANGES: usize = 300;
+const MOST_EXCHANGES: usize = 500;
 const MOST_TIME: Duration = Duration::from_secs(60);
 
 /// How often a failure is given the chance to repeat.
@@ -33,6 +33,10 @@ impl Symptom {
             place: finding.location.as_ref().map(|at| at.path.clone()),
         }
     }
+
+    pub fn is_of_spelling(&self) -> bool {
+        self.rule.is_empty()
+    }
 }
 
 /// A case as it was run, with new names.
@@ -51,6 +55,10 @@ impl Trial {
         self.findings().any(|each| Symptom::of(each) == *symptom)
     }
 
+    pub fn step(&self, title: &str) -> Option<&StepRecord> {
+        self.record.steps.iter().rfind(|step| step.title == title)
+    }
+
     pub fn exchanges(&self) -> usize {
         let steps = self.record.steps.iter();
         steps.filter(|step| step.command.is_some()).count()
@@ -60,6 +68,8 @@ impl Trial {
 pub struct Shrunk {
     /// `None`: the case as it first failed.
     pub trial: Option<Trial>,
+    /// The command without its mutation, from a case that passed.
+    pub control: Option<StepRecord>,
     pub repetition: Repetition,
     pub is_minimal: bool,
     pub exchanges: usize,
@@ -102,32 +112,68 @@ impl TrialRunner<'_> {
     pub async fn shrink(&self, failed: &Sample, symptom: &Symptom) -> Result<Shrunk, String> {
         let started = Instant::now();
         let mut shrunk = self.repeat(failed, symptom).await?;
-        let shrinker = Shrinker::new(failed.clone());
-        let Some(mut shrinker) = shrinker.filter(|_| shrunk.repetition == Repetition::Repeats)
-        else {
+        if shrunk.repetition != Repetition::Repeats {
             return Ok(shrunk);
-        };
+        }
         shrunk.is_minimal = true;
+        let (mut shrinker, mut smallest) = (Shrinker::new(failed.clone()), failed.clone());
         while let Some(smaller) = shrinker.smaller() {
-            if shrunk.exchanges >= MOST_EXCHANGES || started.elapsed() >= MOST_TIME {
-                shrunk.is_minimal = false;
-                break;
+            match self
+                .still_fails(&smaller, symptom, &mut shrunk, started)
+                .await?
+            {
+                Some(true) => smallest = smaller,
+                Some(false) => shrinker.put_back(),
+                None => return Ok(shrunk),
             }
-            let trial = self.run(&smaller).await?;
-            shrunk.exchanges += trial.exchanges();
-            if trial.shows(symptom) {
-                shrunk.trial = Some(trial);
-                continue;
+        }
+        // A mutation brings the element that it is made on, and that alone may be the cause.
+        for position in 0..smallest.mutations.len() {
+            while let Some(simpler) = self.space.with_base(&smallest, position)
+                && self
+                    .still_fails(&simpler, symptom, &mut shrunk, started)
+                    .await?
+                    == Some(true)
+            {
+                smallest = simpler;
             }
-            shrunk.is_minimal &= trial.record.ending == Ending::Judged;
-            shrinker.put_back();
         }
         Ok(shrunk)
+    }
+
+    /// Tries a simpler case, and keeps it if it fails. `None` if the budget has run out.
+    async fn still_fails(
+        &self,
+        simpler: &Sample,
+        symptom: &Symptom,
+        shrunk: &mut Shrunk,
+        started: Instant,
+    ) -> Result<Option<bool>, String> {
+        if shrunk.exchanges >= MOST_EXCHANGES || started.elapsed() >= MOST_TIME {
+            shrunk.is_minimal = false;
+            return Ok(None);
+        }
+        let trial = self.run(simpler).await?;
+        shrunk.exchanges += trial.exchanges();
+        let fails = trial.shows(symptom);
+        shrunk.is_minimal &= fails || trial.record.ending == Ending::Judged;
+        if fails {
+            shrunk.trial = Some(trial);
+        } else if !self.space.has_tested(simpler) {
+            let control = trial.step(CONTROL).or(trial.step(SUBJECT));
+            shrunk.control = control.map(|step| StepRecord {
+                title: CONTROL.to_owned(),
+                findings: Vec::new(),
+                ..step.clone()
+            });
+        }
+        Ok(Some(fails))
     }
 
     async fn repeat(&self, failed: &Sample, symptom: &Symptom) -> Result<Shrunk, String> {
         let mut shrunk = Shrunk {
             trial: None,
+            control: None,
             repetition: Repetition::Untried,
             is_minimal: false,
             exchanges: 0,

@@ -1,5 +1,6 @@
 //! From what the user asked for to a target and a plan. The command line and the harness share it.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -110,7 +111,16 @@ fn outcome(result: Result<String, OperatorError>) -> HookOutcome {
 }
 
 pub fn library(suites: &[PathBuf]) -> Result<Arc<Library>, InputError> {
-    Library::load(suites, add_functions).map(Arc::new)
+    let library = Library::load(suites, add_functions)?;
+    for cause in &library.passed_over {
+        // Not `eprintln`, which panics when nobody reads.
+        let _ = writeln!(
+            std::io::stderr(),
+            "warning: {}",
+            crate::input::printable(cause)
+        );
+    }
+    Ok(Arc::new(library))
 }
 
 /// What is known of a run before it starts.

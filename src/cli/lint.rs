@@ -1,4 +1,4 @@
-//! `eppspec lint`: judges saved frames and transcripts.
+//! `eppspec lint`: judges the frames in saved files.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -15,7 +15,7 @@ use crate::xml::{Edition, Location, Schemas};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Commands, responses or greetings, or transcripts with C: and S: lines
+    /// Commands, responses or greetings, or logs, mail and other text that holds them
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// How to print the findings
@@ -24,7 +24,7 @@ pub struct Args {
     /// The edition of the launch mapping to judge by
     #[arg(long, value_enum, default_value_t)]
     edition: Edition,
-    /// A schema for one of the server's own extensions; may be repeated
+    /// A schema for the server's own extensions, or a folder of schemas; may be repeated
     #[arg(long = "schema", value_name = "XSD")]
     schemas: Vec<PathBuf>,
 }
@@ -66,7 +66,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let catalogue = Catalogue::embedded()?;
     let mut out = stdout();
     let mut counts = BTreeMap::new();
-    let mut unreadable = 0;
+    let (mut unreadable, mut frames) = (0, 0);
     for path in &args.files {
         let mut report = FileReport {
             format: 1,
@@ -75,7 +75,8 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
             error: None,
         };
         match judge(path, args.edition, &schemas) {
-            Ok(findings) => {
+            Ok((count, findings)) => {
+                frames += count;
                 let cite = |finding| Cited::new(finding, &catalogue, args.edition);
                 report.findings = findings.into_iter().filter_map(cite).collect();
             }
@@ -94,7 +95,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         }
     }
     if args.format == Format::Text {
-        write_summary(&mut out, args.files.len() - unreadable, &counts)?;
+        write_summary(&mut out, args.files.len() - unreadable, frames, &counts)?;
     }
     let is_broken = counts.keys().any(|(level, _)| *level == Level::Must);
     Ok(match (unreadable, is_broken) {
@@ -104,9 +105,15 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     })
 }
 
-fn judge(path: &Path, edition: Edition, schemas: &Schemas) -> Result<Vec<Finding>, InputError> {
+fn judge(
+    path: &Path,
+    edition: Edition,
+    schemas: &Schemas,
+) -> Result<(usize, Vec<Finding>), InputError> {
     rules::lint(&read_bytes(path)?, edition, schemas).map_err(|cause| {
-        InputError::new(path.display(), cause).remedy("save the frame's XML alone in the file")
+        let remedy = "save each frame as text, from <epp> to </epp>; \
+                      compressed files, base64 and hex dumps are not read";
+        InputError::new(path.display(), cause).remedy(remedy)
     })
 }
 
@@ -186,6 +193,7 @@ fn style(level: Level) -> Style {
 fn write_summary(
     out: &mut impl Write,
     files: usize,
+    frames: usize,
     counts: &BTreeMap<(Level, String), usize>,
 ) -> io::Result<()> {
     let counts: Vec<String> = counts
@@ -193,6 +201,10 @@ fn write_summary(
         .map(|((_, word), count)| format!("{count} {word}"))
         .collect();
     let noun = if files == 1 { "file" } else { "files" };
+    let noun = match frames == files {
+        true => noun.to_owned(),
+        false => format!("{noun}, {frames} frames"),
+    };
     match (files, counts.as_slice()) {
         (0, _) => Ok(()),
         (_, []) => writeln!(out, "{files} {noun}: no findings"),

@@ -6,6 +6,7 @@ use super::InitError;
 use crate::scenario::{Library, Scope};
 use crate::session::{Connection, Context, Greeting, Log, Pools, Reply};
 use crate::target::{Role, Target};
+use crate::wire::NO_HTTPS;
 use crate::xml::{Element, ns};
 
 pub struct Session {
@@ -35,13 +36,17 @@ impl Session {
         let opened = Connection::open(&context, Role::Main, &endpoint, &mut log).await;
         let (connection, first) = opened.map_err(|cause| failed(cause.to_string()))?;
         if let Some(cause) = first.trouble {
+            let web = match first.reply {
+                Reply::Nothing => format!("; a web server waits like this, and {NO_HTTPS}"),
+                _ => String::new(),
+            };
             let hint = match (first.reply, &endpoint.tls) {
                 (_, None) => "; if the server speaks TLS, leave out --plain",
                 _ if cause.starts_with("TLS") => "",
                 (Reply::Closed, _) => "; it may not know this client certificate or address",
                 _ => "; check that this is the EPP port",
             };
-            return Err(failed(format!("no greeting: {cause}{hint}")));
+            return Err(failed(format!("no greeting: {cause}{hint}{web}")));
         }
         if !first.reply.frame().is_some_and(|frame| frame.is_greeting()) {
             let said = match first.reply.code() {

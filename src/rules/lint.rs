@@ -1,33 +1,39 @@
 //! Judges a file of saved frames.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use super::saved::{SavedFrame, Speaker, split};
 use super::{Exchange, Finding, Frame, Judge};
 use crate::xml::{Edition, Element, Schemas, ns};
 
-/// The findings of one file with their places in it, or why it holds no frames that can be read.
-pub fn lint(bytes: &[u8], edition: Edition, schemas: &Schemas) -> Result<Vec<Finding>, String> {
+/// How many frames a file holds and their findings, with places in the file, or why it holds none.
+pub fn lint(
+    bytes: &[u8],
+    edition: Edition,
+    schemas: &Schemas,
+) -> Result<(usize, Vec<Finding>), String> {
     let frames = split(bytes)?;
     if frames.is_empty() {
-        return Err("has `C:` or `S:` lines but no frame in them".to_owned());
+        return Err("holds no EPP frame".to_owned());
     }
     let judge = Judge::new(edition, schemas.clone());
-    let mut unanswered: Vec<&Frame> = Vec::new();
+    let mut unanswered = Unanswered::default();
     let mut judged = HashSet::new();
     let mut findings = Vec::new();
     for saved in &frames {
         if saved.starts_afresh {
-            unanswered.clear();
+            unanswered = Unanswered::default();
         }
         let judgement = if is_from_client(saved) {
-            unanswered.push(&saved.frame);
+            unanswered.add(&saved.frame);
             judge.frame(&saved.frame)
         } else {
-            let command = take_command(&mut unanswered, &saved.frame);
-            // The same bytes both ways, clTRID included, are one exchange written down twice.
-            let identified = command.filter(|sent| sent_transaction(sent).is_some());
-            if identified.is_some_and(|sent| !judged.insert((sent.bytes(), saved.frame.bytes()))) {
+            // In a log, a greeting may as well start a new connection as answer a command.
+            let is_unasked = saved.frame.is_greeting() && saved.speaker.is_none();
+            let command = unanswered.take(&saved.frame).filter(|_| !is_unasked);
+            // The same text both ways, clTRID included, is one exchange written down twice.
+            let id = command.map_or_else(|| echoed_transaction(&saved.frame), sent_transaction);
+            if id.is_some() && !judged.insert((command.map(unspaced), unspaced(&saved.frame))) {
                 continue;
             }
             judge.exchange(&Exchange {
@@ -43,32 +49,74 @@ pub fn lint(bytes: &[u8], edition: Edition, schemas: &Schemas) -> Result<Vec<Fin
             findings.push(finding);
         }
     }
-    Ok(findings)
+    Ok((frames.len(), findings))
 }
 
+/// The text decides where the file does not, since an ill-formed command has no elements.
 fn is_from_client(saved: &SavedFrame) -> bool {
-    match saved.speaker {
-        Some(speaker) => speaker == Speaker::Client,
-        None => ["command", "hello"]
-            .iter()
-            .any(|name| saved.frame.body(name).is_some()),
+    let is_clients = |name: &str| ["command", "hello"].contains(&name);
+    match (saved.speaker, saved.frame.document()) {
+        (Some(speaker), _) => speaker == Speaker::Client,
+        (None, Some(document)) => (document.root().elements()).any(|body| is_clients(body.name())),
+        (None, None) => {
+            let text = String::from_utf8_lossy(saved.frame.bytes());
+            let mut names = text.split(['<', '>', ':', '/', ' ']);
+            let body = names.find(|it| is_clients(it) || ["response", "greeting"].contains(it));
+            body.is_some_and(is_clients)
+        }
     }
 }
 
-/// The command with the response's clTRID, as commands may be pipelined, or else the latest.
-fn take_command<'a>(unanswered: &mut Vec<&'a Frame>, response: &Frame) -> Option<&'a Frame> {
-    let echoed = response
-        .body("response")
-        .and_then(|body| body.child(ns::EPP, "trID"));
-    let echoed = echoed.and_then(client_transaction);
-    let is_answered = |sent: &&Frame| echoed.is_some() && sent_transaction(sent) == echoed;
-    let latest = unanswered.len().checked_sub(1)?;
-    let index = unanswered.iter().position(is_answered).unwrap_or(latest);
-    unanswered.drain(..=index).next_back()
+/// A copy in a mail may be indented and wrapped in another way.
+fn unspaced(frame: &Frame) -> Vec<u8> {
+    let bytes = frame.bytes().iter().copied();
+    bytes.filter(|byte| !byte.is_ascii_whitespace()).collect()
+}
+
+/// The commands that wait for a response. They may be pipelined, or from several connections.
+#[derive(Default)]
+struct Unanswered<'a> {
+    commands: Vec<Option<&'a Frame>>,
+    by_transaction: HashMap<String, VecDeque<usize>>,
+    /// A later command than these has been answered, so only their clTRID can still claim them.
+    overtaken: usize,
+}
+
+impl<'a> Unanswered<'a> {
+    fn add(&mut self, command: &'a Frame) {
+        if let Some(id) = sent_transaction(command) {
+            let same = self.by_transaction.entry(id).or_default();
+            same.push_back(self.commands.len());
+        }
+        self.commands.push(Some(command));
+    }
+
+    /// The command with the response's clTRID, or else the latest.
+    fn take(&mut self, response: &Frame) -> Option<&'a Frame> {
+        let latest = self.commands.len().checked_sub(1);
+        let index = self.named_by(response).or(latest)?;
+        self.overtaken = self.overtaken.max(index + 1);
+        self.commands.get_mut(index)?.take()
+    }
+
+    fn named_by(&mut self, response: &Frame) -> Option<usize> {
+        let same = (self.by_transaction).get_mut(&echoed_transaction(response)?)?;
+        while let Some(index) = same.pop_front() {
+            let waits = self.commands.get(index).is_some_and(Option::is_some);
+            if waits && (index >= self.overtaken || same.is_empty()) {
+                return Some(index);
+            }
+        }
+        None
+    }
 }
 
 fn sent_transaction(command: &Frame) -> Option<String> {
     client_transaction(command.body("command")?)
+}
+
+fn echoed_transaction(response: &Frame) -> Option<String> {
+    client_transaction(response.body("response")?.child(ns::EPP, "trID")?)
 }
 
 fn client_transaction(parent: &Element) -> Option<String> {

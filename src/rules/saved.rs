@@ -1,9 +1,25 @@
-//! Frames as people save them: alone, with their length headers, or in a `C:` and `S:` transcript.
+//! Frames as people save them: alone, with their length headers, or anywhere in a log or a mail.
+
+mod escape;
+mod excerpt;
+mod margin;
+mod scan;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
 
 use super::Frame;
-use crate::xml::{Location, decode_saved};
+use crate::xml::{Location, decode_lossy, decode_saved};
+use excerpt::{Excerpt, Positions};
+pub use scan::Speaker;
+use search::Found;
 
 const HEADER_BYTES: usize = 4;
+
+/// While frames are looked for, a byte that is not UTF-8 is the private character this far above it.
+const STRAY_BYTES: u32 = 0x10_ff00;
 
 pub struct SavedFrame {
     pub frame: Frame,
@@ -11,35 +27,36 @@ pub struct SavedFrame {
     pub speaker: Option<Speaker>,
     /// Whether a `#` comment came before it, which ends any exchange that was under way.
     pub starts_afresh: bool,
-    lines_before: usize,
-    /// How many characters were taken from the start of each of its lines.
-    margins: Vec<usize>,
+    place: Place,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Speaker {
-    Client,
-    Server,
+enum Place {
+    AfterLines(usize),
+    InText(Excerpt, Rc<Positions>),
 }
 
 impl SavedFrame {
-    fn whole(frame: Frame) -> Self {
+    fn new(frame: Frame, place: Place) -> Self {
         Self {
             frame,
             speaker: None,
             starts_afresh: false,
-            lines_before: 0,
-            margins: Vec::new(),
+            place,
         }
     }
 
     /// Turns a place in the frame into the same place in its file.
     pub fn relocate(&self, location: &mut Location) {
-        let narrow = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
-        let index = location.line.saturating_sub(1) as usize;
-        let margin = self.margins.get(index).copied().unwrap_or_default();
-        location.column = location.column.saturating_add(narrow(margin));
-        location.line = location.line.saturating_add(narrow(self.lines_before));
+        match &self.place {
+            Place::AfterLines(count) => {
+                let count = u32::try_from(*count).unwrap_or(u32::MAX);
+                location.line = location.line.saturating_add(count);
+            }
+            Place::InText(excerpt, file) => {
+                let offset = excerpt.offset(location.line, location.column);
+                (location.line, location.column) = file.at(excerpt.file_offset(offset));
+            }
+        }
     }
 }
 
@@ -48,18 +65,96 @@ pub fn split(bytes: &[u8]) -> Result<Vec<SavedFrame>, String> {
     if has_header(bytes) {
         return split_at_headers(bytes);
     }
-    // Bytes that cannot be decoded are the frame's fault, and a finding.
-    let Ok(text) = decode_saved(bytes) else {
-        return Ok(vec![SavedFrame::whole(Frame::new(bytes.to_vec()))]);
+    let decoded = decode_saved(bytes);
+    let is_decoded = decoded.is_ok();
+    let text = decoded.unwrap_or_else(|_| keep_stray_bytes(bytes));
+    let file = Excerpt::of_file(text.replace("\r\n", "\n").replace('\r', "\n"));
+
+    // Blank space before a frame is dropped, since XML allows none before its declaration.
+    let blank = file.text.len() - file.text.trim_ascii_start().len();
+    let mut whole = Excerpt::default();
+    whole.copy(&file, blank..file.text.trim_ascii_end().len());
+    let frame = Frame::from_text(whole.text.clone());
+    let is_epp = (frame.document()).is_some_and(|document| document.root().name() == "epp");
+    let found = (!is_epp).then(|| search::frames(&file));
+    let found = found.filter(|found| !is_one_document(&file.text, found));
+    let positions = Rc::new(Positions::new(file.text));
+
+    let Some(found) = found else {
+        return Ok(vec![match is_decoded {
+            true => SavedFrame::new(frame, Place::InText(whole, positions)),
+            // Bytes that cannot be decoded are the frame's fault, and a finding.
+            false => SavedFrame::new(Frame::new(bytes.to_vec()), Place::AfterLines(0)),
+        }]);
     };
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let is_xml = text.trim_start().starts_with('<');
-    if !is_xml && text.lines().any(|line| spoken(line).is_some()) {
-        return Ok(split_transcript(&text));
+    let saved = found.into_iter().map(|Found { excerpt, span, .. }| {
+        let frame = match is_decoded || !excerpt.text.chars().any(|c| stray_byte(c).is_some()) {
+            true => Frame::from_text(excerpt.text.clone()),
+            false => Frame::new(restore_stray_bytes(&excerpt.text)),
+        };
+        SavedFrame {
+            speaker: span.speaker,
+            starts_afresh: span.starts_afresh,
+            ..SavedFrame::new(frame, Place::InText(excerpt, positions.clone()))
+        }
+    });
+    Ok(saved.collect())
+}
+
+/// Whether the file is meant as one XML document, so that whatever is wrong with it is a finding.
+fn is_one_document(text: &str, found: &[Found]) -> bool {
+    let [found] = found else {
+        let start = text.trim_start().strip_prefix('<').unwrap_or_default();
+        let start = start.chars().take(16).collect::<String>().to_lowercase();
+        let is_page = start.starts_with("html") || start.starts_with("!doctype html");
+        let is_xml = start.starts_with(|c: char| c.is_alphabetic() || matches!(c, '?' | '!'));
+        return found.is_empty() && is_xml && !is_page;
+    };
+    let before = text.get(..found.in_file.start).unwrap_or_default().trim();
+    let after = text.get(found.in_file.end..).unwrap_or_default();
+    let is_prolog = before.starts_with('<') && (before.ends_with("-->") || before.ends_with("?>"));
+    let is_remark = after.trim_start_matches([' ', '\t']).starts_with('\n')
+        && after.trim_start().starts_with(|c| c != '<');
+    let is_as_written = text.get(found.in_file.clone()) == Some(&found.excerpt.text);
+    is_as_written && (matches!(before, "" | "\u{feff}") || is_prolog) && !is_remark
+}
+
+/// A log may mix encodings, and only the bytes inside a frame are the frame's concern.
+fn keep_stray_bytes(bytes: &[u8]) -> String {
+    if matches!(
+        bytes,
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, _, 0, ..] | [_, 0, _, 0, ..]
+    ) {
+        return decode_lossy(bytes);
     }
-    let mut draft = Draft::new(None, 0, false);
-    text.lines().for_each(|line| draft.push(line, 0));
-    Ok(vec![draft.finish()])
+    let mut text = String::new();
+    for chunk in (bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)).utf8_chunks() {
+        text.push_str(chunk.valid());
+        let codes = chunk
+            .invalid()
+            .iter()
+            .map(|byte| STRAY_BYTES + u32::from(*byte));
+        text.extend(codes.filter_map(char::from_u32));
+    }
+    text
+}
+
+fn stray_byte(character: char) -> Option<u8> {
+    u32::from(character)
+        .checked_sub(STRAY_BYTES)?
+        .try_into()
+        .ok()
+}
+
+fn restore_stray_bytes(text: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for character in text.chars() {
+        match stray_byte(character) {
+            Some(byte) => bytes.push(byte),
+            None => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+        }
+    }
+    bytes
 }
 
 /// A length below the limit starts with a zero byte. So does UTF-16, but with text in the next.
@@ -85,109 +180,10 @@ fn split_at_headers(bytes: &[u8]) -> Result<Vec<SavedFrame>, String> {
                 rest.len()
             ));
         };
-        frames.push(SavedFrame {
-            lines_before,
-            ..SavedFrame::whole(Frame::new(body.to_vec()))
-        });
+        let place = Place::AfterLines(lines_before);
+        frames.push(SavedFrame::new(Frame::new(body.to_vec()), place));
         lines_before += body.iter().filter(|byte| **byte == b'\n').count();
         rest = after;
     }
     Ok(frames)
-}
-
-fn spoken(line: &str) -> Option<(Speaker, &str)> {
-    match line.trim_start().split_at_checked(2)? {
-        ("C:", words) => Some((Speaker::Client, words)),
-        ("S:", words) => Some((Speaker::Server, words)),
-        _ => None,
-    }
-}
-
-fn split_transcript(text: &str) -> Vec<SavedFrame> {
-    let mut frames = Vec::new();
-    let mut open: Option<Draft> = None;
-    let mut after_comment = false;
-    for (number, line) in text.lines().enumerate() {
-        let said = spoken(line);
-        let is_comment = line.starts_with('#');
-        let is_over = |draft: &mut Draft| match said {
-            Some((speaker, _)) => draft.is_complete || draft.speaker != Some(speaker),
-            None => draft.is_complete || is_comment,
-        };
-        frames.extend(open.take_if(is_over).map(Draft::finish));
-        after_comment |= is_comment;
-
-        match (said, &mut open) {
-            (Some((_, words)), None) if words.trim().is_empty() => {}
-            (Some((speaker, words)), _) => {
-                let afresh = std::mem::take(&mut after_comment);
-                let draft = open.get_or_insert_with(|| Draft::new(Some(speaker), number, afresh));
-                draft.prefixed_lines += 1;
-                draft.push(words, line.chars().count() - words.chars().count());
-            }
-            // Some logs put the prefix on a frame's first line only.
-            (None, Some(draft)) if draft.prefixed_lines == 1 => draft.push(line, 0),
-            // Otherwise it is a page break or a remark.
-            (None, Some(draft)) => draft.push("", 0),
-            (None, None) => {}
-        }
-    }
-    frames.extend(open.map(Draft::finish));
-    frames
-}
-
-/// A frame whose lines are still being gathered.
-struct Draft {
-    speaker: Option<Speaker>,
-    starts_afresh: bool,
-    lines_before: usize,
-    text: String,
-    margins: Vec<usize>,
-    prefixed_lines: usize,
-    is_complete: bool,
-}
-
-impl Draft {
-    fn new(speaker: Option<Speaker>, lines_before: usize, starts_afresh: bool) -> Self {
-        Self {
-            speaker,
-            starts_afresh,
-            lines_before,
-            text: String::new(),
-            margins: Vec::new(),
-            prefixed_lines: 0,
-            is_complete: false,
-        }
-    }
-
-    /// Blank space before the frame is dropped, since XML allows none before its declaration.
-    fn push(&mut self, line: &str, margin: usize) {
-        let is_first = self.margins.is_empty();
-        let kept = if is_first {
-            line.trim_start_matches([' ', '\t'])
-        } else {
-            line
-        };
-        if is_first && kept.is_empty() {
-            self.lines_before += 1;
-            return;
-        }
-        if !is_first {
-            self.text.push('\n');
-        }
-        self.text.push_str(kept);
-        self.margins.push(margin + line.len() - kept.len());
-        let last_end_tag = kept.trim_end().rsplit_once("</").map(|(_, tag)| tag);
-        self.is_complete = last_end_tag.is_some_and(|tag| tag == "epp>" || tag.ends_with(":epp>"));
-    }
-
-    fn finish(self) -> SavedFrame {
-        SavedFrame {
-            frame: Frame::from_text(self.text),
-            speaker: self.speaker,
-            starts_afresh: self.starts_afresh,
-            lines_before: self.lines_before,
-            margins: self.margins,
-        }
-    }
 }

@@ -1,5 +1,7 @@
 //! The built-in suites and the user's, loaded together.
 
+mod folder;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,9 +19,6 @@ use crate::xml::{Prefixes, ns};
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 
-/// Deep enough for any suite, and an end to a loop of links.
-const MAX_FOLDER_DEPTH: usize = 16;
-
 pub struct Library {
     pub cases: Vec<Arc<Case>>,
     pub fixtures: BTreeMap<String, Fixture>,
@@ -29,6 +28,8 @@ pub struct Library {
     pub files: Vec<SuiteFile>,
     /// The folders that hold the user's suites.
     pub folders: Vec<PathBuf>,
+    /// The files of those suites that are not loaded, each with the reason.
+    pub passed_over: Vec<String>,
     vendor_prefixes: Vec<Mention>,
 }
 
@@ -54,22 +55,16 @@ impl Library {
         suites: &[PathBuf],
         add_functions: fn(&mut Environment<'static>),
     ) -> Result<Self, InputError> {
-        let mut files = Vec::new();
-        for suite in suites {
-            let before = files.len();
-            let single = suite
-                .file_name()
-                .filter(|_| suite.is_file())
-                .unwrap_or_default();
-            read_tree(suite, &single.to_string_lossy(), 0, &mut files)?;
-            if files.len() == before {
-                return Err(InputError::new(suite.display(), "holds no scenario")
-                    .remedy("a suite is a folder of .toml files"));
-            }
+        let (mut files, mut passed_over) = (Vec::new(), Vec::new());
+        for location in suites {
+            let suite = folder::read(location)?;
+            files.extend(suite.files);
+            passed_over.extend(suite.passed_over);
         }
         let folders = suites.iter().filter_map(|suite| suite.parent());
         Ok(Self {
             folders: folders.map(Path::to_owned).collect(),
+            passed_over,
             ..Self::with_files(files, add_functions)?
         })
     }
@@ -98,6 +93,7 @@ impl Library {
             catalogue,
             files: Vec::new(),
             folders: Vec::new(),
+            passed_over: Vec::new(),
             vendor_prefixes: Vec::new(),
         };
         library.compile(&files, built_in_files)?;
@@ -253,50 +249,6 @@ fn built_in(folder: &Dir, files: &mut Vec<SuiteFile>) {
             }
         }
     }
-}
-
-fn read_tree(
-    location: &Path,
-    path: &str,
-    depth: usize,
-    files: &mut Vec<SuiteFile>,
-) -> Result<(), InputError> {
-    if location.is_file() {
-        if path.ends_with(".toml") || (path.starts_with("templates/") && path.ends_with(".xml")) {
-            files.push(SuiteFile {
-                path: path.to_owned(),
-                source: Arc::new(Source::read(location)?),
-            });
-        }
-        return Ok(());
-    }
-    if depth > MAX_FOLDER_DEPTH {
-        return Err(InputError::new(
-            location.display(),
-            format!("is more than {MAX_FOLDER_DEPTH} folders deep"),
-        ));
-    }
-    let mut names = std::fs::read_dir(location)
-        .and_then(|entries| {
-            entries
-                .map(|entry| Ok(entry?.file_name()))
-                .collect::<Result<Vec<_>, _>>()
-        })
-        .map_err(|error| InputError::new(location.display(), format!("cannot be read: {error}")))?;
-    names.sort();
-    for name in names {
-        let shown = name.to_string_lossy();
-        // Editors and archivers leave hidden files, and people keep their target file beside their suite.
-        if !shown.starts_with('.') && shown != "eppspec.toml" {
-            let inner = if path.is_empty() {
-                shown.into_owned()
-            } else {
-                format!("{path}/{shown}")
-            };
-            read_tree(&location.join(&name), &inner, depth + 1, files)?;
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ use super::stop::Stop;
 use crate::lock::locked;
 use crate::scenario::{ConnectionChoice, registrar_value};
 use crate::target::{Registrar, Role};
-use crate::wire::ConnectError;
+use crate::wire::{ConnectError, NO_HTTPS};
 
 pub struct Pool {
     context: Arc<Context>,
@@ -295,5 +295,10 @@ fn no_greeting(answer: &Answer, is_tls: bool) -> String {
         }
         _ => "",
     };
-    format!("no greeting: {trouble}{hint}")
+    match answer.reply {
+        Reply::Nothing => {
+            format!("no greeting: {trouble}{hint}; a web server waits like this, and {NO_HTTPS}")
+        }
+        _ => format!("no greeting: {trouble}{hint}"),
+    }
 }

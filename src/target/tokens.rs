@@ -93,10 +93,15 @@ impl TokenFile {
     /// No error quotes the file, since every line of it is a secret.
     fn read(path: &Path) -> Result<Self, InputError> {
         let refuse = |message: String| {
-            InputError::new(path.display(), message).remedy("write one token on each line")
+            InputError::new(path.display(), message)
+                .remedy("write one token on each line, and nothing else")
         };
+        let text = read_text(path)?;
+        if let Some(cause) = more_than_tokens(&text) {
+            return Err(refuse(cause.to_owned()));
+        }
         let mut tokens = Vec::new();
-        for (index, line) in read_text(path)?.lines().enumerate() {
+        for (index, line) in text.lines().enumerate() {
             let token = value::collapse(line.trim());
             if token.contains(char::is_control) {
                 return Err(refuse(format!(
@@ -111,5 +116,47 @@ impl TokenFile {
         }
         let path = path.to_owned();
         Ok(Self { path, tokens })
+    }
+}
+
+/// Any text can be a token. But a heading or a row of a table would be sent as one, and the server
+/// would be blamed for refusing it.
+fn more_than_tokens(text: &str) -> Option<&'static str> {
+    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+    let first = lines.clone().next()?.to_lowercase();
+    let heading = first.replace(|c: char| !c.is_alphanumeric(), "");
+    let heading = heading.trim_start_matches("allocation");
+    let is_remark = |line: &str| line.starts_with("# ") || line.starts_with("```");
+    if ["token", "tokens"].contains(&heading) {
+        Some("starts with a heading")
+    } else if lines.clone().any(is_remark) {
+        Some("has a comment or a Markdown fence")
+    } else if lines.clone().all(|line| line.contains([',', ';', '\t'])) {
+        Some("looks like a table: every line has a comma, a semicolon or a tab")
+    } else if lines
+        .clone()
+        .all(|line| line.starts_with('"') && line.ends_with('"'))
+    {
+        Some("has every line in quotes")
+    } else {
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_a_spreadsheet_adds_is_not_taken_for_a_token() {
+        for (text, cause) in [
+            ("Allocation token\nabc", "heading"),
+            ("abc\n# for March\ndef", "comment"),
+            ("abc;a.example\n\ndef;b.example", "table"),
+            ("\"abc\"\n\"def\"", "quotes"),
+        ] {
+            assert!(more_than_tokens(text).unwrap().contains(cause), "{text}");
+        }
+        assert_eq!(more_than_tokens("token-1\n#2\na,b\n\"c\""), None);
     }
 }

@@ -113,13 +113,42 @@ fn xml_that_is_taken_is_well_formed_and_can_be_judged() {
                 roxmltree::Document::parse(document.text()).unwrap();
                 Document::parse_str(&document.root().to_xml()).unwrap();
             }
-            crate::rules::lint(bytes, Edition::Rfc8334, &schemas).is_ok_and(|findings| {
+            crate::rules::lint(bytes, Edition::Rfc8334, &schemas).is_ok_and(|(_, findings)| {
                 findings
                     .iter()
                     .all(|finding| finding.rule.as_str() != "xml.well-formed")
             })
         },
     );
+}
+
+#[test]
+fn a_finding_in_pasted_text_has_a_place_in_the_file() {
+    let schemas = Schemas::embedded(Edition::Rfc8334);
+    let frame = side("S:").replace("1001", "999");
+    let quoted = frame.lines().map(|line| format!("> 10:15 {line} []\n"));
+    let samples = [
+        quoted.collect(),
+        format!("{}\n", serde_json::json!({ "xml": frame })).repeat(2),
+        format!(
+            "<p>{}</p>",
+            frame.replace('<', "&lt;").replace('\n', "<br>")
+        ),
+        format!(
+            "Mail\n\n{}",
+            frame.replace('=', "=3D=\n").replace('é', "=C3=A9")
+        ),
+        format!("1,\"{}\"", frame.replace('"', "\"\"").replace('\n', "#012")),
+    ];
+    feed(&samples, 1000, |bytes| {
+        let Ok((_, findings)) = crate::rules::lint(bytes, Edition::Rfc8334, &schemas) else {
+            return false;
+        };
+        let lines = 1 + bytes.iter().filter(|byte| b"\r\n".contains(byte)).count();
+        let mut places = findings.iter().filter_map(|it| it.location.as_ref());
+        assert!(places.all(|place| place.line as usize <= lines));
+        findings.iter().any(|it| it.rule.as_str() == "xml.schema")
+    });
 }
 
 #[test]

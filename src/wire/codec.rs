@@ -5,6 +5,8 @@ use std::io;
 use bytes::{Buf, BytesMut};
 use tokio_util::codec::{Decoder, Encoder};
 
+use super::NO_HTTPS;
+
 const HEADER_BYTES: usize = 4;
 
 /// The largest data unit that is read, header included.
@@ -27,13 +29,17 @@ pub enum FrameError {
     Io(#[from] io::Error),
 }
 
-fn guess(start: &str) -> &'static str {
+fn guess(start: &str) -> String {
     match start {
-        "HTTP" => ": this is a web server",
+        // To what is not even a request, a web server may send its error page without a header.
+        "HTTP" | "<htm" | "<HTM" | "<!DO" | "<!do" => {
+            return format!(": this is a web server, and {NO_HTTPS}");
+        }
         "SSH-" => ": this is an SSH server",
         _ if start.starts_with('<') => ": XML without a length, or a length that was too small",
         _ => "",
     }
+    .to_owned()
 }
 
 fn of(announced: Option<usize>) -> String {
@@ -136,7 +142,7 @@ mod tests {
     fn impossible_headers_are_named() {
         assert!(error(&[0, 0, 0, 3]).contains("announces 3 bytes"));
         assert!(error(&[0xff; 4]).contains("announces 4294967295 bytes"));
-        assert!(error(b"HTTP/1.1 400").ends_with("this is a web server"));
+        assert!(error(b"HTTP/1.1 400").contains("a web server, and EPP over HTTPS is not"));
         assert!(error(&[0, 0, 0, 9, b'<']).ends_with("after 5 bytes of the 9 announced"));
     }
 

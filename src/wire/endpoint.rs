@@ -8,6 +8,8 @@ use std::time::Duration;
 use rustls::ClientConfig;
 use rustls_pki_types::{CertificateDer, ServerName};
 
+use super::NO_HTTPS;
+
 const EPP_PORT: u16 = 700;
 
 /// `HOST` or `HOST:PORT`.
@@ -22,6 +24,12 @@ impl FromStr for Address {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
+        let scheme = text
+            .split_once("://")
+            .map(|(scheme, _)| scheme.to_lowercase());
+        if matches!(scheme.as_deref(), Some("http" | "https")) {
+            return Err(format!("this is a web address, and {NO_HTTPS}"));
+        }
         let wrong = || format!("`{text}` is not HOST or HOST:PORT (IPv6 goes in brackets)");
         let (host, port) = match text.rsplit_once(':') {
             Some((host, port)) if !text.ends_with(']') => {
@@ -106,5 +114,7 @@ mod tests {
         ] {
             assert!(text.parse::<Address>().is_err(), "{text}");
         }
+        let web = "HTTPS://a.example/epp".parse::<Address>().unwrap_err();
+        assert!(web.contains("EPP over HTTPS is not supported"), "{web}");
     }
 }

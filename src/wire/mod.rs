@@ -14,3 +14,6 @@ pub use certificate_flaw::CertificateFlaw;
 pub use codec::{FrameCodec, FrameError, data_unit};
 pub use endpoint::{Address, Endpoint, Pacing, Security};
 pub use error::{ConnectError, ReadError};
+
+pub const NO_HTTPS: &str =
+    "EPP over HTTPS is not supported: eppspec needs the server's port for EPP over TCP (RFC 5734)";

@@ -203,6 +203,11 @@ fn a_server_that_never_greets_is_tried_once() {
         "{}",
         run.finished.stdout
     );
+    assert!(
+        run.finished
+            .stdout
+            .contains("EPP over HTTPS is not supported")
+    );
     silent.set_nonblocking(true).unwrap();
     assert_eq!(silent.incoming().map_while(Result::ok).count(), 1);
 }

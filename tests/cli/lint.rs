@@ -131,13 +131,25 @@ fn a_response_in_a_transcript_is_held_to_its_command() {
 }
 
 #[test]
-fn what_is_not_xml_is_ill_formed() {
-    for bytes in [
-        &b""[..],
-        b"{\"epp\": 1}",
-        b"<epp>\xff</epp>",
-        b"<epp>\x0c</epp>",
-    ] {
+fn a_file_without_a_frame_is_bad_input_and_a_broken_frame_is_a_finding() {
+    for text in ["", "{\"epp\": 1}"] {
+        assert!(
+            lint(text, &[])
+                .exits(2)
+                .stderr
+                .contains("frame.xml: holds no EPP frame")
+        );
+    }
+    let log = format!(
+        "sent {}\ngot {}",
+        logout("abc"),
+        response("1500", "", "abc")
+    );
+    assert_eq!(
+        lint(log, &[]).exits(0).stdout,
+        "1 file, 2 frames: no findings\n"
+    );
+    for bytes in [&b"<epp>\xff</epp>"[..], b"<epp>\x0c</epp>"] {
         let found = findings(bytes, 1);
         assert!(
             matches!(&found[..], [one] if one.starts_with("xml.well-formed")),

@@ -4,6 +4,7 @@ pub mod grammar;
 mod kind;
 mod shapes;
 mod sources;
+mod vendor;
 mod violation;
 mod walk;
 

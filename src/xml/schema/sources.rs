@@ -4,16 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use roxmltree::ParsingOptions;
 use xsd_schema::{
     LocationRequest, LocationRewriter, SchemaLoader, SchemaResolver, SchemaResult, SchemaSet,
     SchemaSetBuilder, get_embedded_schema,
 };
 
-use super::SchemaError;
-use crate::input::read_bytes;
+use super::{SchemaError, vendor};
 use crate::lock::locked;
-use crate::xml::{Edition, decode_saved, ns};
+use crate::xml::{Edition, ns};
 
 struct Embedded {
     namespace: &'static str,
@@ -81,17 +79,11 @@ impl Sources {
 
     pub fn with_vendor(edition: Edition, paths: &[PathBuf]) -> Result<Self, SchemaError> {
         let mut sources = Self::new(edition);
-        for path in files_among(paths)? {
-            let refuse = |why: String| SchemaError(format!("{}: {why}", path.display()));
-            let text = read(&path).map_err(SchemaError)?;
-            let namespace = target_namespace(&text).map_err(refuse)?;
-            // A vendor's copy of a standard schema may be loosened to suit the vendor's server.
-            if embedded(edition).any(|ours| ours.namespace == namespace) {
-                continue;
-            }
-            let absolute = path.canonicalize().map_err(|e| refuse(e.to_string()))?;
-            let location = absolute.to_string_lossy().into_owned();
-            sources.vendor.push((namespace, location));
+        let ours: Vec<_> = embedded(edition).map(|schema| schema.text).collect();
+        for file in vendor::files(paths, &ours)? {
+            let location = file.location.to_string_lossy().into_owned();
+            sources.files().insert(location.clone(), file.text);
+            sources.vendor.push((file.namespace, location));
         }
         Ok(sources)
     }
@@ -153,7 +145,8 @@ impl SchemaLoader for Sources {
         if let Some(text) = files.get(location) {
             return Ok(text.clone());
         }
-        let text = read(Path::new(location)).map_err(xsd_schema::SchemaError::resolution)?;
+        let text =
+            vendor::read(Path::new(location)).map_err(xsd_schema::SchemaError::resolution)?;
         files.insert(location.to_owned(), text.clone());
         Ok(text)
     }
@@ -161,64 +154,4 @@ impl SchemaLoader for Sources {
     fn can_load(&self, _: &str) -> bool {
         true
     }
-}
-
-/// A folder stands for the `.xsd` files directly in it.
-fn files_among(paths: &[PathBuf]) -> Result<Vec<PathBuf>, SchemaError> {
-    let mut files = Vec::new();
-    for path in paths {
-        let Ok(entries) = path.read_dir() else {
-            files.push(path.clone());
-            continue;
-        };
-        let paths = entries.flatten().map(|entry| entry.path());
-        let mut inside: Vec<_> = paths.filter(|path| is_schema_file(path)).collect();
-        if inside.is_empty() {
-            return Err(SchemaError(format!(
-                "{}: holds no .xsd file",
-                path.display()
-            )));
-        }
-        inside.sort();
-        files.extend(inside);
-    }
-    Ok(files)
-}
-
-/// Not the hidden companions that macOS leaves in an archive.
-fn is_schema_file(path: &Path) -> bool {
-    let name = path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
-    name.ends_with(".xsd") && !name.starts_with('.')
-}
-
-fn read(path: &Path) -> Result<String, String> {
-    let bytes = read_bytes(path).map_err(|error| error.to_string())?;
-    let text = decode_saved(&bytes).map_err(|error| {
-        let (file, line) = (path.display(), error.line);
-        format!("{file}:{line}: {}", error.message)
-    })?;
-    // The declaration may name an encoding that the text no longer has.
-    let text = text.trim_start();
-    let declared = text
-        .strip_prefix("<?xml ")
-        .and_then(|rest| rest.split_once("?>"));
-    Ok(declared.map_or(text, |(_, body)| body).to_owned())
-}
-
-fn target_namespace(text: &str) -> Result<String, String> {
-    let options = ParsingOptions {
-        allow_dtd: true,
-        ..ParsingOptions::default()
-    };
-    let document = roxmltree::Document::parse_with_options(text, options)
-        .map_err(|error| format!("is not well-formed XML: {error}"))?;
-    let root = document.root_element();
-    if !root.has_tag_name(("http://www.w3.org/2001/XMLSchema", "schema")) {
-        return Err("is not an XML Schema: its root element is not <xs:schema>".to_owned());
-    }
-    Ok(root.attribute("targetNamespace").unwrap_or("").to_owned())
 }

@@ -262,6 +262,73 @@ fn a_vendors_folder_works_with_its_own_copies_of_our_schemas() {
     }
 }
 
+/// Each file is a path, a namespace and the content of its `<schema>`.
+fn shipped(files: &[(&str, &str, &str)], named: &str) -> Result<Schemas, SchemaError> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, namespace, body) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        let text = format!(
+            "<schema xmlns='{}' xmlns:c='{}' targetNamespace='{namespace}'>{body}</schema>",
+            kind::XS,
+            ns::EPPCOM
+        );
+        std::fs::write(path, text).unwrap();
+    }
+    Schemas::new(Edition::Rfc8334, &[folder.path().join(named)])
+}
+
+fn takes(schemas: &Schemas, id: &str) -> bool {
+    let validation = schemas.validate(&extended(&format!("<id xmlns='urn:v'>{id}</id>")));
+    assert_eq!(validation.unknown_namespaces, []);
+    validation.violations.is_empty()
+}
+
+#[test]
+fn a_copy_of_our_schema_adds_what_the_vendor_uses_and_loosens_nothing() {
+    let copy = "<simpleType name='clIDType'><restriction base='token'/></simpleType>\
+        <simpleType name='short'><restriction base='c:clIDType'><maxLength value='4'/></restriction></simpleType>\
+        <simpleType name='colour'><restriction base='c:short'/></simpleType>\
+        <simpleType name='unused'><restriction base='c:none'/></simpleType>";
+    let own = format!(
+        "<import namespace='{}' schemaLocation='../base/eppcom.xsd'/><element name='id' type='c:colour'/>",
+        ns::EPPCOM
+    );
+    let files = [
+        ("base/eppcom.xsd", ns::EPPCOM, copy),
+        ("again/eppcom.xsd", ns::EPPCOM, copy),
+        ("own/v.xsd", "urn:v", &own),
+    ];
+    for named in ["", "own", "own/v.xsd"] {
+        let schemas = shipped(&files, named).unwrap();
+        assert_eq!(
+            ["red", "r", "yellow"].map(|id| takes(&schemas, id)),
+            [true, false, false]
+        );
+    }
+}
+
+#[test]
+fn a_schema_may_stand_in_several_subfolders_unless_the_copies_differ() {
+    let (number, date) = (
+        "<element name='id' type='int'/>",
+        "<element name='id' type='date'/>",
+    );
+    let files = [
+        ("a/xsd/v.xsd", "urn:v", number),
+        ("a/xsd/old/v.xsd", "urn:v", date),
+        ("b/xsd/v.xsd", "urn:v", number),
+        ("c/xsd/v.xsd", "urn:v", date),
+    ];
+    let schemas = shipped(&files[..3], "").unwrap();
+    assert!(takes(&schemas, "1") && !takes(&schemas, "2026-01-01"));
+    let error = shipped(&files, "").unwrap_err().to_string();
+    assert!(
+        error.contains("define `id` of urn:v in different ways"),
+        "{error}"
+    );
+}
+
 #[test]
 fn a_violation_that_recurs_without_end_is_located_a_bounded_number_of_times() {
     let children = "x<lang>en</lang>".repeat(20_000);

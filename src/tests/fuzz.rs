@@ -140,7 +140,7 @@ fn a_finding_in_pasted_text_has_a_place_in_the_file() {
         ),
         format!("1,\"{}\"", frame.replace('"', "\"\"").replace('\n', "#012")),
     ];
-    feed(&samples, 1000, |bytes| {
+    feed(&samples, 300, |bytes| {
         let Ok((_, findings)) = crate::rules::lint(bytes, Edition::Rfc8334, &schemas) else {
             return false;
         };

@@ -13,6 +13,8 @@ pub enum Escape {
     Backslash,
     /// CSV.
     DoubledQuotes,
+    /// A word processor.
+    CurlyQuotes,
     /// syslog's `#012` for a line feed.
     Octal,
     /// A URL, or the body of a web form.
@@ -24,10 +26,11 @@ pub enum Escape {
 }
 
 impl Escape {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::QuotedPrintable,
         Self::Backslash,
         Self::DoubledQuotes,
+        Self::CurlyQuotes,
         Self::Octal,
         Self::Percent,
         Self::Colour,
@@ -50,6 +53,7 @@ impl Escape {
                     || (frame.contains("=\\\"") && !frame.contains("=\""))
             }
             Self::DoubledQuotes => has("=\"\"urn:") || has("=\"\"1."),
+            Self::CurlyQuotes => has("=“") || has("=”"),
             Self::Octal => has("#012"),
             Self::Colour => has("\u{1b}["),
             Self::Percent | Self::Entities => false,
@@ -64,7 +68,7 @@ impl Escape {
             Self::Percent => &["epp%3E", "epp%3e", "%3Cepp", "%3cepp"],
             Self::Colour => &["\u{1b}["],
             Self::Entities => &["&lt;", "&amp;lt;", "&#60;", "&#x3c;", "&#x3C;"],
-            Self::DoubledQuotes | Self::Octal => &[],
+            Self::DoubledQuotes | Self::CurlyQuotes | Self::Octal => &[],
         };
         signs.iter().any(|sign| text.contains(sign))
     }
@@ -89,6 +93,7 @@ impl Escape {
             Self::QuotedPrintable => &['='],
             Self::Backslash => &['\\'],
             Self::DoubledQuotes => &['"'],
+            Self::CurlyQuotes => &['“', '”'],
             Self::Octal => &['#'],
             Self::Percent => &['%', '+'],
             Self::Colour => &['\u{1b}'],
@@ -110,6 +115,7 @@ impl Escape {
                 .or_else(|| byte_sequence(text, "\\x"))
                 .or_else(|| utf16_sequence(text)),
             Self::DoubledQuotes => one_of(&[("\"\"", "\"")]),
+            Self::CurlyQuotes => one_of(&[("“", "\""), ("”", "\"")]),
             Self::Octal => one_of(&[("#012", "\n"), ("#015", "\r"), ("#011", "\t")]),
             Self::Percent => one_of(&[("+", " ")]).or_else(|| byte_sequence(text, "%")),
             Self::Colour => {
@@ -175,7 +181,9 @@ fn outer_tag(text: &str) -> Option<(usize, String)> {
     let rest = text.strip_prefix('<')?;
     let (tag, after) = rest.split_at(rest.find(['<', '>'])?);
     let name = tag.trim_start_matches('/').split([' ', '/']).next()?;
-    let is_tag = after.starts_with('>') && name.starts_with(char::is_alphabetic);
+    let has_name = name.starts_with(|c: char| c.is_alphabetic() || c == '?');
+    // A frame may stand in an attribute.
+    let is_tag = after.starts_with('>') && has_name && !tag.contains('&');
     let is_break = ["br", "div", "p"].contains(&name);
     is_tag.then(|| (tag.len() + 2, if is_break { "\n" } else { "" }.to_owned()))
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::excerpt::Excerpt;
 
-/// How many lines must agree on a margin that the frame's first line does not have.
+/// How many lines must agree on a margin that does not show outside the frame.
 const ENOUGH_LINES: usize = 3;
 
 /// The frame in `range` without its margins. `around` reaches to the frames before and after it.
@@ -45,33 +45,36 @@ fn left_margin<'a>(before: &'a str, lines: &[&'a str]) -> Vec<&'a str> {
     let shared = tagged
         .iter()
         .map(|line| match common(&margin, words(line)) {
+            // The margin itself may have what looks like a tag, such as `<main>`.
             all if all == margin.len() => all,
             _ => common(&margin, words(before_tags(line))),
         });
     margin.truncate(median(shared.collect()));
-    if margin.is_empty() && tagged.len() >= ENOUGH_LINES {
-        margin.extend(
-            tagged
-                .last()
-                .into_iter()
-                .flat_map(|line| words(before_tags(line))),
-        );
-        for line in &tagged {
-            margin.truncate(common(&margin, words(before_tags(line))));
-        }
-    }
-    margin
+    or_shared_by_all(margin, &tagged, |line| words(before_tags(line)))
 }
 
 /// The same for what stands after the frame, last word first.
-fn right_margin<'a>(after: &'a str, lines: &[&str]) -> Vec<&'a str> {
+fn right_margin<'a>(after: &'a str, lines: &[&'a str]) -> Vec<&'a str> {
     let tagged = with_tags(lines.split_last().map(|(_, earlier)| earlier));
+    let after_tags = |line: &'a str| words(line.rsplit('>').next().unwrap_or_default()).rev();
     let mut margin: Vec<_> = words(after).rev().collect();
-    let shared = tagged.iter().map(|line| {
-        let after_tags = line.rsplit('>').next().unwrap_or_default();
-        common(&margin, words(after_tags).rev())
-    });
+    let shared = tagged.iter().map(|line| common(&margin, after_tags(line)));
     margin.truncate(median(shared.collect()));
+    or_shared_by_all(margin, &tagged, after_tags)
+}
+
+/// The first line may lack the left margin, and the last line the right one.
+fn or_shared_by_all<'a, Words: Iterator<Item = &'a str>>(
+    mut margin: Vec<&'a str>,
+    lines: &[&'a str],
+    edge: impl Fn(&'a str) -> Words,
+) -> Vec<&'a str> {
+    if margin.is_empty() && lines.len() >= ENOUGH_LINES {
+        margin.extend(lines.last().into_iter().flat_map(|line| edge(line)));
+        for line in lines {
+            margin.truncate(common(&margin, edge(line)));
+        }
+    }
     margin
 }
 

@@ -126,7 +126,12 @@ const FORMS: &[fn(&str) -> String] = &[
     |it| format!("<event><![CDATA[{it}]]></event>\n"),
     |it| format!("<pre>{}</pre>\n", entities(it).replace('\n', "<br>")),
     |it| json(&entities(&entities(it))),
-    |it| it.replace('<', "\\<").replace('>', "\\>") + "\n",
+    |it| {
+        it.replace('\\', "\\\\")
+            .replace('<', "\\<")
+            .replace('>', "\\>")
+            + "\n"
+    },
     |it| {
         format!(
             "xml={}\n",
@@ -137,6 +142,15 @@ const FORMS: &[fn(&str) -> String] = &[
         )
     },
     |it| each_line(it, |_, line| format!("    {} +", json(line))),
+    |it| {
+        format!(
+            "{:#}\n",
+            serde_json::json!({ "lines": Vec::from_iter(it.lines()) })
+        )
+    },
+    |it| format!("Hello,\n{}\n", it.replace("=\"", "=“").replace('"', "”")),
+    |it| format!("<entry xml=\"{}\"/>\n", entities(it).replace('\n', "&#10;")),
+    |it| format!("<?xml version='1.0'?><log>{}</log>\n", entities(it)),
     quoted_printable,
     |it| quoted_printable(&each_line(it, |_, line| format!("> {line}"))),
 ];
@@ -157,6 +171,7 @@ fn every_form_gives_the_same_finding_at_its_place_in_the_file() {
             let spellings = [
                 "<c",
                 "<=",
+                "\\<clTRID",
                 "%3CclTRID",
                 "\\u003cclTRID",
                 "&lt;clTRID",

@@ -5,9 +5,6 @@ use std::collections::BTreeSet;
 use crate::outcome::{Purpose, StepRecord};
 use crate::rules::{Finding, Judgement, RuleId, ids};
 
-/// After a finding under one of these, a response's data cannot be taken at its word.
-const UNSOUND_DATA: [&str; 2] = [ids::XML_SCHEMA, ids::DATA_PRESENT];
-
 #[derive(Default)]
 pub struct Log {
     pub steps: Vec<StepRecord>,
@@ -90,11 +87,7 @@ impl Log {
             return;
         };
         for finding in judgement.findings {
-            let path = |finding: &Finding| finding.location.as_ref().map(|at| at.path.clone());
-            let explains = |other: &Finding| {
-                UNSOUND_DATA.contains(&other.rule.as_str()) || path(other) == path(&finding)
-            };
-            if !step.findings.iter().any(explains) {
+            if !step.findings.iter().any(|other| explains(other, &finding)) {
                 step.findings.push(finding);
                 step.from_model += 1;
             }
@@ -119,6 +112,19 @@ impl Log {
     pub fn append(&mut self, other: Log) {
         self.steps.extend(other.steps);
         self.checked.extend(other.checked);
+    }
+}
+
+/// Whether a rule's finding already accounts for one of the model's.
+fn explains(cause: &Finding, of_model: &Finding) -> bool {
+    let [there, here] = [cause, of_model].map(|it| it.location.as_ref().map(|at| at.path.as_str()));
+    match cause.rule.as_str() {
+        ids::DATA_PRESENT => true,
+        // A bad value spoils its own element. A misplaced element may stand for any of its siblings.
+        ids::XML_SCHEMA if cause.actual.is_some() => overlap(cause, of_model),
+        ids::XML_SCHEMA => (there.and_then(|path| path.rsplit_once('/')).zip(here))
+            .is_none_or(|((parent, _), here)| here.starts_with(parent)),
+        _ => there == here,
     }
 }
 

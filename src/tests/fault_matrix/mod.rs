@@ -87,6 +87,19 @@ async fn the_same_cases_find_nothing_in_the_correct_registry() {
     }
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn a_schema_error_hides_no_defect_elsewhere_in_its_response() {
+    let (bench, edition) = (Bench::shared().await, Edition::default());
+    let mut planned = bench.plan(edition);
+    planned.retain(|planned| planned.id == "core/dnssec/records/application");
+    let faults = [
+        Fault::LaunchStatusAsDomainStatus,
+        Fault::ApplicationDnssecHidden,
+    ];
+    let records = bench.execute(edition, &faults, planned).await;
+    assert_eq!(findings(&records), ["dnssec.stored", "xml.schema"].into());
+}
+
 /// What went wrong with a row, if anything did.
 async fn miss(bench: &Bench, row: Row) -> Option<String> {
     let fault = row.fault.id();

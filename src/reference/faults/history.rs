@@ -143,6 +143,15 @@ fn mishandle_transfer(
                 insert(data, 2, status.with_attribute("s", "pendingTransfer"));
             })
         }
+        (Fault::OkAfterTransfer, "info") if has_ended(record(store, request)?) => {
+            with_data(carry_out(store, request), |data| {
+                let is_set = |status: &Element| status.attribute("s") == Some("clientHold");
+                if data.fields("status").any(is_set) {
+                    let status = Element::new(data.namespace(), "status");
+                    insert(data, 2, status.with_attribute("s", "ok"));
+                }
+            })
+        }
         _ => return None,
     })
 }

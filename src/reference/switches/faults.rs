@@ -510,6 +510,7 @@ faults! {
     SponsorCancelsTransfer: "The sponsor can cancel another registrar's request",
     HostsStayBehind: "Subordinate hosts keep their sponsor when their domain is transferred",
     PendingTransferStays: "A domain stays pendingTransfer after its transfer has ended",
+    OkAfterTransfer: "After a transfer has ended, a domain shows ok beside clientHold",
     RequesterNotTold: "No message tells the requester of an approval",
     TransferMessageNamesNothing: "A message about a transfer does not say which domain it is for",
     HostTransferAccepted: "A request to transfer a host succeeds",

@@ -1,5 +1,7 @@
 //! A finding or a skip names its real cause.
 
+use std::fs;
+
 use crate::support::{Run, Server, relay};
 
 #[test]
@@ -55,4 +57,36 @@ fn a_skip_says_which_zones_were_looked_at() {
         case["unfinished"]["reason"],
         "no TLD has two phases at once, among the zones with creates = \"application\" and operations = \"info\""
     );
+}
+
+#[test]
+fn the_refusal_in_the_manual_reads_as_shown_and_has_both_frames_in_each_report() {
+    let manual = include_str!("../../docs/scenarios.md");
+    let (_, section) = manual.split_once("## Testing a refusal").unwrap();
+    let blocks = Vec::from_iter(section.split("```").skip(1).step_by(2));
+    let suite = tempfile::tempdir().unwrap();
+    let scenario = blocks[0].strip_prefix("toml").unwrap();
+    fs::write(suite.path().join("phases.toml"), scenario).unwrap();
+    let arguments = [
+        "--reference",
+        "--suite",
+        suite.path().to_str().unwrap(),
+        "phases/closed",
+    ];
+    assert_eq!(
+        Run::new(arguments).exits(0).statuses()["phases/closed"],
+        "pass"
+    );
+
+    let fault = ["--fault", "policy-error-wrong-code"];
+    let run = Run::new(arguments.into_iter().chain(fault)).exits(1);
+    let page = fs::read_to_string(run.out.path().join("report.html")).unwrap();
+    let console = &run.finished.stdout;
+    for line in blocks[2].trim().lines() {
+        assert!(console.contains(line), "{line} is not in {console}");
+    }
+    for text in [console, &page] {
+        assert!(text.contains("create for the open phase, as "), "{text}");
+        assert!(text.contains("control: the active phase, as "), "{text}");
+    }
 }

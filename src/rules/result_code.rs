@@ -7,10 +7,13 @@ pub fn with_meaning(code: u16) -> String {
 
 /// The same, followed by the server's own words if they say more.
 pub fn as_answered(code: u16, words: &str) -> String {
-    let said = words.to_lowercase();
-    match said.is_empty() || said == meaning(code) || said.starts_with("command completed") {
-        true => with_meaning(code),
-        false => format!("{}: \"{words}\"", with_meaning(code)),
+    let is_standard = |start: &str| {
+        start.eq_ignore_ascii_case(meaning(code)) || start.starts_with("Command completed")
+    };
+    match words.split_once(": ").unwrap_or((words, "")) {
+        (start, "") if start.is_empty() || is_standard(start) => with_meaning(code),
+        (start, more) if is_standard(start) => format!("{}: \"{more}\"", with_meaning(code)),
+        _ => format!("{}: \"{words}\"", with_meaning(code)),
     }
 }
 

@@ -148,7 +148,11 @@ impl Library {
     }
 
     /// The first `built_in` files are held to clear messages.
-    fn compile(&mut self, files: &[SuiteFile], built_in: usize) -> Result<(), InputError> {
+    pub(super) fn compile(
+        &mut self,
+        files: &[SuiteFile],
+        built_in: usize,
+    ) -> Result<(), InputError> {
         let mut cases: Vec<(Case, Names)> = Vec::new();
         let mut fixture_names = BTreeMap::new();
         let mut vague = Vec::new();
@@ -197,7 +201,7 @@ impl Library {
                 cases.push(compiled);
             }
         }
-        if !vague.is_empty() && std::env::var_os("EPPSPEC_CLEAR").is_some() {
+        if !vague.is_empty() {
             let cause = format!("would give vague messages:\n{}", vague.join("\n"));
             return Err(InputError::new("the built-in suites", cause)
                 .remedy("see \"What a finding says\" in docs/scenarios.md"));

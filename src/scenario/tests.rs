@@ -104,3 +104,42 @@ fn a_fixture_that_uses_itself_is_refused() {
         "{error}"
     );
 }
+
+#[test]
+fn a_vague_expectation_is_refused_only_in_a_built_in_suite() {
+    let mut library = load(SCENARIO).unwrap();
+    for (expectation, lack) in [
+        ("code = 2303", "give `what`"),
+        (
+            "xpath = 'count(//domain:ns) > 1'",
+            "needs `message` and `expected`",
+        ),
+        (
+            "xpath = 'count(//domain:ns)', equals = 1",
+            "needs a `message`",
+        ),
+        (
+            "assert = 'succeeded', message = 'the server did'",
+            "and `actual`",
+        ),
+        (
+            "code = 1000, message = 'it is gone'",
+            "about \"the server\"",
+        ),
+    ] {
+        let text = format!(
+            "[[case]]\nname = 'a'\ntitle = 'A'\n[[case.step]]\ntitle = 'it is there'\n\
+             send = 'hello'\nexpect = [{{ {expectation}, rule = 'core.atomic' }}]"
+        );
+        let file = [SuiteFile {
+            path: "a.toml".into(),
+            source: Arc::new(Source::new("a.toml", text)),
+        }];
+        assert!(library.compile(&file, 0).is_ok());
+        let error = library.compile(&file, 1).unwrap_err().to_string();
+        assert!(
+            error.contains("a.toml:4 (it is there)") && error.contains(lack),
+            "{error}"
+        );
+    }
+}

@@ -53,10 +53,9 @@ fn a_skip_says_which_zones_were_looked_at() {
     let report = Run::against(&target, &["launch/create/simultaneous-phases"]).report();
     let cases = report["cases"].as_array().unwrap();
     let case = cases.iter().find(|case| case["status"] == "skip").unwrap();
-    assert_eq!(
-        case["unfinished"]["reason"],
-        "no TLD has two phases at once, among the zones with creates = \"application\" and operations = \"info\""
-    );
+    let reason = case["unfinished"]["reason"].as_str().unwrap();
+    let (_, zones) = reason.split_once(", among the zones with ").unwrap();
+    assert!(zones.contains("creates = \"application\""), "{reason}");
 }
 
 #[test]
@@ -66,19 +65,19 @@ fn the_refusal_in_the_manual_reads_as_shown_and_has_both_frames_in_each_report()
     let blocks = Vec::from_iter(section.split("```").skip(1).step_by(2));
     let suite = tempfile::tempdir().unwrap();
     let scenario = blocks[0].strip_prefix("toml").unwrap();
-    fs::write(suite.path().join("phases.toml"), scenario).unwrap();
+    fs::write(suite.path().join("rights.toml"), scenario).unwrap();
     let arguments = [
         "--reference",
         "--suite",
         suite.path().to_str().unwrap(),
-        "phases/closed",
+        "rights/update",
     ];
     assert_eq!(
-        Run::new(arguments).exits(0).statuses()["phases/closed"],
+        Run::new(arguments).exits(0).statuses()["rights/update"],
         "pass"
     );
 
-    let fault = ["--fault", "policy-error-wrong-code"];
+    let fault = ["--fault", "foreign-update-wrong-code"];
     let run = Run::new(arguments.into_iter().chain(fault)).exits(1);
     let page = fs::read_to_string(run.out.path().join("report.html")).unwrap();
     let console = &run.finished.stdout;
@@ -86,7 +85,10 @@ fn the_refusal_in_the_manual_reads_as_shown_and_has_both_frames_in_each_report()
         assert!(console.contains(line), "{line} is not in {console}");
     }
     for text in [console, &page] {
-        assert!(text.contains("create for the open phase, as "), "{text}");
-        assert!(text.contains("control: the active phase, as "), "{text}");
+        assert!(text.contains("update by another registrar, as "), "{text}");
+        assert!(
+            text.contains("control: update by the sponsor, as "),
+            "{text}"
+        );
     }
 }

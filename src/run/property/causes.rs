@@ -153,6 +153,7 @@ impl<'a> Causes<'a> {
             self.noted.push(symptom);
             self.steps.push(StepRecord {
                 findings: vec![finding.clone()],
+                beside: None,
                 ..step.clone()
             });
         }

@@ -4,6 +4,7 @@
 use futures_util::{StreamExt, stream};
 
 use super::bench::{Bench, findings};
+use super::messages::vagueness;
 use super::table::{Row, rows};
 use crate::generate::{CONTROL, SUBJECT};
 use crate::outcome::{CaseRecord, Ending, Repetition};
@@ -73,6 +74,9 @@ async fn shrink_and_replay(bench: &Bench, row: Row) {
     let at = steps.iter().position(|it| !it.findings.is_empty()).unwrap();
     let message = &steps[at].findings[0].message;
     assert!(message.ends_with(&found.matters.join(" and ")), "{message}");
+    for it in steps.iter().flat_map(|step| &step.findings) {
+        assert_eq!(vagueness(id, &it.message, &it.expected, &it.actual), None);
+    }
     if steps[at].title == SUBJECT {
         let control = &steps[at.checked_add_signed(steps[at].beside.unwrap()).unwrap()];
         assert_eq!(control.title, CONTROL, "{id}");

@@ -31,11 +31,15 @@ impl Observed<'_> {
         code.is_some_and(|code| (2000..CLOSING).contains(&code))
     }
 
-    /// How far two readings of one moment may be apart. A server may leave out fractions.
     pub(super) fn allowance(&self) -> SignedDuration {
-        let skew = SignedDuration::try_from(self.target.limits.clock_skew).unwrap_or_default();
-        skew.saturating_add(SignedDuration::from_secs(1))
+        allowance(self.target)
     }
+}
+
+/// How far two readings of one moment may be apart. A server may leave out fractions.
+pub fn allowance(target: &Target) -> SignedDuration {
+    let skew = SignedDuration::try_from(target.limits.clock_skew).unwrap_or_default();
+    skew.saturating_add(SignedDuration::from_secs(1))
 }
 
 pub struct Exchange<'a> {

@@ -108,6 +108,7 @@ pub struct History {
     pub approved: Option<Timestamp>,
     /// The latest date of creation or transfer that was shown.
     pub last_transfer: Option<Sighting>,
+    pub was_updated: bool,
     pub was_renewed: bool,
 }
 

@@ -1,11 +1,12 @@
 //! Finding the object that an info, a check or a poll message is about.
 
+use super::dates::Stated;
 use super::exchange::{Exchange, Subject, key_of};
 use super::field::{Field, listed};
 use super::findings::Findings;
 use super::object::{Key, Object, ObjectKind, Phase, Stage};
 use super::objects::Objects;
-use super::values::{read, rival_ids};
+use super::values::{client_fields, read, rival_ids};
 use super::view::View;
 use super::{compare, existence, transfers};
 use crate::rules::ids;
@@ -107,7 +108,8 @@ pub fn poll(objects: &Objects, target: &Target, findings: &mut Findings) {
         };
         match (&object.transfer, &object.key, launch) {
             (Some(transfer), ..) if transfer.is_first && data.name() == "trnData" => {
-                transfers::parties(transfer, data, target, findings);
+                let stated = Stated::by_transform;
+                transfers::hold(&mut transfer.clone(), data, stated, target, findings);
             }
             // Without an id, it could be about an earlier object of the same name.
             (
@@ -145,12 +147,23 @@ fn about_application(
     }
     // An allocation may make a new object.
     let is_waiting = statuses(data).any(|status| status == "pendingCreate");
-    let roid = read(Field::Roid, data, "");
-    let known = object.fields.get(&Field::Roid).filter(|_| is_waiting);
-    if let Some(known) = known.filter(|known| known.has_surplus(&roid)) {
-        let message = "the server gave an application another roid in a message than in info";
-        let values = Some((known.to_string(), listed(&roid)));
-        findings.report(rule, (data, "roid"), message.to_owned(), values);
+    let mut fields = Vec::from_iter(is_waiting.then_some(Field::Roid));
+    if is_waiting && !object.history.was_updated {
+        fields.extend(client_fields(ObjectKind::Domain));
+        fields.push(Field::Marks);
+    }
+    // The server may have set a status or a password of its own since.
+    fields.retain(|field| !matches!(field, Field::Statuses | Field::Password));
+    for field in fields {
+        let parent = if field == Field::Marks { launch } else { data };
+        let shown = read(field, parent, &object.key.name);
+        let known = object.fields.get(&field).filter(|it| !it.is_alterable);
+        if let Some(known) = known.filter(|known| known.has_surplus(&shown)) {
+            let message =
+                format!("the server showed the application's {field} wrongly in a message");
+            let values = Some((known.to_string(), listed(&shown)));
+            findings.report(rule, (parent, field.element()), message, values);
+        }
     }
     // An application may come to be associated with a later phase of its zone.
     let zones = || {

@@ -1,7 +1,9 @@
 //! Transfers: who asked, how it ended, and who sponsors the object afterwards.
 
+use jiff::Timestamp;
+
 use super::dates::{Expiry, Stated, add_months, date_in, is_about, is_near, months_in};
-use super::exchange::{Exchange, Observed, Subject};
+use super::exchange::{Exchange, Observed, Subject, allowance};
 use super::field::Field;
 use super::findings::Findings;
 use super::object::{Key, Object, ObjectKind, Stage, Transfer};
@@ -56,7 +58,14 @@ pub fn apply(
         }
     }
     object.history.updated = None;
-    hold(object.transfer.as_mut()?, data, observed, findings);
+    let transfer = object.transfer.as_mut()?;
+    hold(
+        transfer,
+        data,
+        Stated::by_transform,
+        observed.target,
+        findings,
+    );
     // Policy may renew a password that has been used.
     object.forget(&[Field::Password]);
     end(objects, &subject.key, told, observed.target);
@@ -118,7 +127,7 @@ pub fn query(
         findings.report(ids::CORE_TRANSFER_DATA, place, message, Some(values));
         return None;
     };
-    hold(transfer, data, observed, findings);
+    hold(transfer, data, Stated::by_query, observed.target, findings);
     match transfer.end {
         // The server may end it by itself.
         None => end(objects, &subject.key, end_in(data), observed.target),
@@ -134,19 +143,22 @@ fn wrong_state(data: &Element, end: &str, findings: &mut Findings) {
     findings.report(ids::CORE_TRANSFER_DATA, (data, "trStatus"), message, values);
 }
 
-/// For the data in the answer to a transfer command.
-fn hold(transfer: &mut Transfer, data: &Element, observed: &Observed, findings: &mut Findings) {
-    parties(transfer, data, observed.target, findings);
+/// For the data in the answer to a transfer command, or in a message.
+pub fn hold(
+    transfer: &mut Transfer,
+    data: &Element,
+    stated: fn(Timestamp) -> Stated,
+    target: &Target,
+    findings: &mut Findings,
+) {
+    parties(transfer, data, target, findings);
     let mut report = |rule, name, what: &str, expected: String| {
         let values = own_child(data, name).map(|shown| (expected, shown.token()));
         findings.report(rule, (data, name), format!("the server {what}"), values);
     };
-    let (allowance, ended) = (observed.allowance(), end_in(data));
+    let (allowance, ended) = (allowance(target), end_in(data));
     let requested = date_in(data, "reDate");
-    let shown = requested.map(match observed.may_write {
-        true => Stated::by_transform,
-        false => Stated::by_query,
-    });
+    let shown = requested.map(stated);
     if let Some((known, shown)) = transfer.requested.zip(shown) {
         if !known.admits(shown, allowance) {
             let what = "did not give the time at which the transfer was requested";
@@ -160,7 +172,7 @@ fn hold(transfer: &mut Transfer, data: &Element, observed: &Observed, findings: 
         transfer.requested = Some(shown);
     }
     if let Some((requested, acted)) = requested.zip(date_in(data, "acDate")) {
-        let latest = observed.received.max(requested);
+        let latest = Timestamp::now().max(requested);
         if requested.duration_since(acted) > allowance {
             let what = "dated the action on a transfer before its request";
             let expected = format!("{requested:.0} or later");
@@ -182,7 +194,7 @@ fn hold(transfer: &mut Transfer, data: &Element, observed: &Observed, findings: 
 }
 
 /// Holds `<reID>` and `<acID>` to the registrars that asked and acted.
-pub fn parties(transfer: &Transfer, data: &Element, target: &Target, findings: &mut Findings) {
+fn parties(transfer: &Transfer, data: &Element, target: &Target, findings: &mut Findings) {
     let (requester, sponsor) = (transfer.requester, transfer.requester.opposite());
     let mut require = |rule, name, role, what: &str| {
         findings.applied(rule);

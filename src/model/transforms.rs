@@ -168,6 +168,7 @@ fn update(objects: &mut Objects, exchange: &Exchange, subject: &Subject) -> Opti
         object.fields.retain(|_, known| !known.was_shown);
         object.expiry = None;
     }
+    object.history.was_updated = true;
     let before = object.fields.clone();
     let part = |name| own_child(subject.element, name);
     for field in client_fields(key.kind) {

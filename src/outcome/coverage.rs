@@ -47,6 +47,11 @@ pub(super) fn settle(
     let (inapplicable, gaps): (Vec<&CaseResult>, _) = missed
         .iter()
         .partition(|case| case.obstacle() == Some(Obstacle::NotApplicable));
+    // The first release had no word for this, and a stored report keeps the status that it has.
+    let left_out = match requirement.status {
+        RequirementStatus::NotApplicable => RequirementStatus::NotApplicable,
+        _ => RequirementStatus::OtherProfile,
+    };
     let said = |reason: &str| vec![reason.to_owned()];
     (requirement.status, requirement.reasons) = if let Some(severity) = worst {
         (severity.into(), Vec::new())
@@ -66,13 +71,10 @@ pub(super) fn settle(
             said("the server sent nothing that it is about"),
         )
     } else if requirement.level == Level::Policy && requirement.severity == Severity::Note {
-        (
-            RequirementStatus::OtherProfile,
-            said("it binds only with --profile rst"),
-        )
+        (left_out, said("it binds only with --profile rst"))
     } else if let Some(profile) = &requirement.other_profile {
         (
-            RequirementStatus::OtherProfile,
+            left_out,
             said(&format!("its cases are in --profile {profile}")),
         )
     } else {

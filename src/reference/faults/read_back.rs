@@ -25,6 +25,13 @@ pub fn spoil(fault: Fault, exchange: &Exchange<'_>, root: &mut Element) {
         Fault::MessageShowsOtherSponsor if exchange.is(Code::Message) => {
             root.replace_text(&format!("{DATA}/clID"), "registrar-two")
         }
+        Fault::MessageShowsOtherRegistrant if exchange.is(Code::Message) => {
+            root.each(DATA, &mut |data| {
+                let place = data.elements().position(|child| child.name() == "clID");
+                let registrant = Element::new(ns::DOMAIN, "registrant").with_text("someone-else");
+                insert(data, place.unwrap_or_default(), registrant);
+            })
+        }
         Fault::ApplicationDnssecHidden if exchange.sent(ns::LAUNCH, "applicationID") => root
             .each("response/extension", &mut |extension| {
                 extension.keep_children(&mut |data| data.namespace() != ns::SECDNS)

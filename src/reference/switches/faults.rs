@@ -286,6 +286,7 @@ faults! {
     InactiveStays: "A domain with name servers is still inactive",
     StatusesLeftOut: "Info shows no status",
     NameServersWithFinalDot: "Info shows name servers with a final dot",
+    MessageShowsOtherRegistrant: "A message about an application names a registrant that it never had",
     OnlyFirstStatusShown: "Info shows the first of an object's statuses alone",
     FaxHidden: "A contact's fax number is taken, and never shown",
     UpdateDateIsCreation: "An object's upDate is its crDate",

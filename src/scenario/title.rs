@@ -93,6 +93,10 @@ impl<'a> Title<'a> {
                 format!("{kind} {}", by.as_deref().unwrap_or(rest))
             }
             Self::Noun(noun) => indefinite(noun),
+            // "add a status" does not say to what kind of object.
+            Self::Order(order) if operation.ends_with("update") && !order.starts_with("update") => {
+                format!("{} to {order}", indefinite(operation))
+            }
             Self::Order(order) => format!("a command to {order}"),
             Self::Reading(object) => format!("an info of {object}"),
             Self::Other => indefinite(operation),
@@ -127,5 +131,7 @@ mod tests {
         ] {
             assert_eq!(Title::read(title).command("domain create"), phrase);
         }
+        let update = Title::read("add a status").command("host update");
+        assert_eq!(update, "a host update to add a status");
     }
 }

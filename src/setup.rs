@@ -13,7 +13,7 @@ use crate::outcome::{Binding, RunInfo, Tls};
 use crate::reference::{self, Operator, OperatorError, Server, StartError};
 use crate::scenario::{Library, Profile};
 use crate::script::add_functions;
-use crate::session::Pools;
+use crate::session::{Left, Pools};
 use crate::target::{Hook, HookCall, HookOutcome, Target};
 
 /// Which server to test.
@@ -157,7 +157,8 @@ pub fn finish_run_info(run: RunInfo, pools: &Pools) -> RunInfo {
         configuration: redact(&run.configuration),
         tls: security.map(|security| Tls::new(security, context.target.transport.verifies())),
         problems: Vec::from_iter(context.halted().map(str::to_owned)),
-        leftovers: pools.leftovers(),
+        leftovers: pools.left(&[Left::Failed]),
+        retained: pools.left(&[Left::Lawfully, Left::Pending]),
         learned: context.learned(),
         ..run
     }

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::symptom::gist;
-use super::{CaseResult, CaseStatus, Obstacle, Severity, Sighting, Unfinished};
-use crate::rules::RuleId;
+use super::{CaseResult, CaseStatus, HOUSEKEEPING, Obstacle, Severity, Sighting, Unfinished};
+use crate::rules::{RuleId, ids};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Cause {
@@ -25,12 +25,12 @@ pub struct Cause {
     pub blocks: Vec<String>,
     /// The cases that it stopped after they had failed for something else.
     pub cuts_short: Vec<String>,
-    /// Why the first of those cases could not go on.
+    /// Why those cases could not go on.
     pub reason: Option<String>,
 }
 
 impl Cause {
-    /// The cases whose `unfinished` points here, besides some that have the finding itself.
+    /// The cases that it kept from running to their end.
     pub fn stopped(&self) -> impl Iterator<Item = &String> {
         self.blocks.iter().chain(&self.cuts_short)
     }
@@ -40,29 +40,37 @@ impl Cause {
 pub(super) fn rank(
     cases: &[CaseResult],
     defects: &[Vec<Sighting>],
-    problems: &[String],
 ) -> (Vec<Cause>, Vec<Option<usize>>) {
+    // The housekeeping is unfinished only when the whole run was halted.
+    let housekeeping = cases.iter().filter(|it| it.id.starts_with(HOUSEKEEPING));
+    let halts = Vec::from_iter(housekeeping.filter_map(|it| Some(&it.unfinished.as_ref()?.reason)));
     let mut causes = Vec::from_iter(defects.iter().enumerate().map(of_defect));
     let mut unexplained = BTreeMap::new();
     let mut stopped_by = Vec::new();
     for case in cases {
         let end = case.unfinished.as_ref();
-        stopped_by.push(end.filter(|end| end.kind == Obstacle::Error).map(|end| {
-            let index = explanation(case, end, defects).unwrap_or_else(|| {
-                let problem = problems.iter().find(|each| end.reason.contains(*each));
-                let message = problem.or(end.symptom.as_ref());
-                let key = message.cloned().unwrap_or_else(|| gist(&end.reason));
-                *unexplained.entry(key).or_insert_with(|| {
-                    causes.push(Cause {
-                        message: message.unwrap_or(&end.reason).clone(),
-                        ..Cause::default()
-                    });
-                    causes.len() - 1
-                })
-            });
-            add_stopped(&mut causes[index], case, end);
-            index
-        }));
+        let Some(end) = end.filter(|end| end.kind == Obstacle::Error) else {
+            stopped_by.push(None);
+            continue;
+        };
+        let halt = halts.iter().copied().find(|it| end.reason.contains(*it));
+        let explained = match halt {
+            Some(_) => best(defects, prevents_sessions),
+            None => explanation(case, end, defects),
+        };
+        let index = explained.unwrap_or_else(|| {
+            let message = halt.or(end.symptom.as_ref());
+            let key = message.cloned().unwrap_or_else(|| gist(&end.reason));
+            *unexplained.entry(key).or_insert_with(|| {
+                causes.push(Cause {
+                    message: message.unwrap_or(&end.reason).clone(),
+                    ..Cause::default()
+                });
+                causes.len() - 1
+            })
+        });
+        add_stopped(&mut causes[index], case, end);
+        stopped_by.push(Some(index));
     }
 
     let mut ranked = Vec::from_iter(causes.into_iter().enumerate());
@@ -90,32 +98,58 @@ fn of_defect((index, group): (usize, &Vec<Sighting>)) -> Cause {
 
 /// The defect with the case's symptom. Without a symptom, one in the response that ended the case.
 fn explanation(case: &CaseResult, end: &Unfinished, defects: &[Vec<Sighting>]) -> Option<usize> {
-    let explains = |(seen_in, finding): &&Sighting| match &end.symptom {
-        Some(symptom) => finding.symptom.as_ref() == Some(symptom),
-        None => {
+    let Some(symptom) = &end.symptom else {
+        return best(defects, |(seen_in, found)| {
             seen_in.id == case.id
-                && end.step == Some(finding.step)
-                && finding.severity != Severity::Note
-        }
+                && end.step == Some(found.step)
+                && found.severity != Severity::Note
+        });
     };
+    // A run has one finding for all its 2400s.
+    let is_internal_error = |(_, found): &Sighting| {
+        found.rule.as_str() == ids::CORE_RESULT_NO_INTERNAL_ERROR
+            && symptom.contains(" with 2400 (")
+    };
+    best(defects, |(_, found)| {
+        found.symptom.as_ref() == Some(symptom)
+    })
+    .or_else(|| best(defects, is_internal_error))
+}
+
+/// Whether it is a greeting or an answer to a login that did not come, or could not be read.
+fn prevents_sessions((case, found): &Sighting) -> bool {
+    let step = case.steps.get(found.step);
+    let step = step.filter(|_| case.id.starts_with(HOUSEKEEPING));
+    step.is_some_and(|step| {
+        step.command
+            .as_ref()
+            .is_none_or(|it| it.contains("<login>"))
+            && (found.symptom.is_some()
+                || step.response.is_none()
+                || found.rule.as_str() == ids::TCP_FRAME_LENGTH)
+    })
+}
+
+/// The worst defect that has such a sighting, and of equal ones the one that has the most.
+fn best(defects: &[Vec<Sighting>], fits: impl Fn(&Sighting) -> bool) -> Option<usize> {
     let candidates = defects.iter().enumerate().filter_map(|(index, group)| {
-        let (_, finding) = group.iter().find(explains)?;
-        let often = group.iter().filter(explains).count();
+        let (_, finding) = group.iter().find(|it| fits(it))?;
+        let often = group.iter().filter(|it| fits(it)).count();
         Some((finding.severity, Reverse(often), index))
     });
     candidates.min().map(|(_, _, index)| index)
 }
 
 fn add_stopped(cause: &mut Cause, case: &CaseResult, end: &Unfinished) {
-    if case.status == CaseStatus::Error {
-        if cause.blocks.is_empty() {
-            cause.reason = Some(end.reason.clone());
-        }
-        cause.blocks.push(case.id.clone());
-    } else if !cause.seen_in.contains(&case.id) {
-        cause.reason.get_or_insert_with(|| end.reason.clone());
-        cause.cuts_short.push(case.id.clone());
+    match case.status {
+        CaseStatus::Error => cause.blocks.push(case.id.clone()),
+        _ if cause.seen_in.contains(&case.id) => return,
+        _ => cause.cuts_short.push(case.id.clone()),
     }
+    // A symptom holds for all of a finding's cases, and a reason may be about one step.
+    let symptom =
+        (end.symptom.as_ref()).filter(|it| cause.finding.is_some() && !end.reason.contains(*it));
+    (cause.reason).get_or_insert_with(|| symptom.unwrap_or(&end.reason).clone());
 }
 
 /// Whatever keeps the run from passing comes first, and within that whatever hides the most.
@@ -127,13 +161,26 @@ fn urgency(cause: &Cause, group: Option<&Vec<Sighting>>) -> impl Ord + use<> {
         Some(Severity::Known) => 3,
         Some(Severity::Note) => 4,
     };
-    let tier = if cause.blocks.is_empty() { weight } else { 0 };
+    let tier = if weight > 1 && cause.blocks.is_empty() {
+        weight
+    } else {
+        0
+    };
     // A finding's own case is not among those that it blocks, so one is left out here too.
     let own = usize::from(cause.finding.is_none());
-    let hidden = cause.blocks.len().saturating_sub(own);
-    // Of two findings in one case, the later is often a result of the earlier.
-    let first = group.and_then(|group| group.first());
-    let order = first.map(|(case, found)| (found.step, !case.covers.contains(&found.rule)));
-    let reach = cause.cuts_short.len() + cause.seen_in.len();
-    (tier, Reverse(hidden), weight, Reverse(reach), order)
+    let hidden = cause.stopped().count().saturating_sub(own);
+    // Of several findings in one case, those beside its point are mostly results of the others,
+    // and so are later ones. Data that is missing altogether explains whatever else is.
+    let order = group.and_then(|group| group.first()).map(|(case, found)| {
+        let is_basic = found.rule.as_str() == ids::DATA_PRESENT;
+        let is_aside = !is_basic && !case.covers.contains(&found.rule);
+        (is_aside, found.step, !is_basic)
+    });
+    (
+        tier,
+        Reverse(hidden),
+        weight,
+        Reverse(cause.seen_in.len()),
+        order,
+    )
 }

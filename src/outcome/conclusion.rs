@@ -69,7 +69,7 @@ impl Outcome {
             .iter()
             .filter_map(|group| Defect::new(group))
             .collect();
-        let (causes, stopped_by) = cause::rank(&self.cases, &groups, &self.run.problems);
+        let (causes, stopped_by) = cause::rank(&self.cases, &groups);
         self.causes = causes;
         for (case, cause) in self.cases.iter_mut().zip(stopped_by) {
             case.unfinished.iter_mut().for_each(|end| end.cause = cause);
@@ -112,6 +112,11 @@ impl Outcome {
             .iter()
             .filter(|case| case.status == status)
             .count()
+    }
+
+    /// The failed cases that another cause then stopped.
+    pub fn count_cut_short(&self) -> usize {
+        self.causes.iter().map(|it| it.cuts_short.len()).sum()
     }
 
     pub fn requirements_with(
@@ -197,13 +202,10 @@ fn gaps(outcome: &Outcome) -> Vec<String> {
         0 => {}
         count => reasons.push(format!("{} could not be judged", counted(count, "case"))),
     }
-    let is_cut_short = |case: &&CaseResult| {
-        case.status == CaseStatus::Fail && case.obstacle() == Some(Obstacle::Error)
-    };
-    match outcome.cases.iter().filter(is_cut_short).count() {
+    match outcome.count_cut_short() {
         0 => {}
         count => reasons.push(format!(
-            "{count} of the failed cases stopped early, and may hide more"
+            "{count} of the failed cases did not run to the end, and may hide more"
         )),
     }
     if reasons.is_empty() && outcome.count_cases(CaseStatus::Skip) == outcome.cases.len() {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::symptom::gist;
+use super::symptom::{gist, is_about_spelling};
 use super::{CaseFinding, CaseResult, Severity};
 use crate::rules::{Basis, Level, RuleId};
 
@@ -34,7 +34,9 @@ pub fn sightings(cases: &[CaseResult]) -> Vec<Vec<Sighting<'_>>> {
             let key = (
                 finding.severity,
                 &finding.rule,
-                finding.place(),
+                finding
+                    .place()
+                    .filter(|_| !is_about_spelling(&finding.rule)),
                 &finding.citation,
             );
             groups.entry(key).or_default().push((case, finding));

@@ -25,8 +25,19 @@ const MOST_WORDS: usize = 30;
 
 /// The symptom of a step that ended its case, waited in vain or got no answer.
 pub fn of_step(step: &StepRecord) -> Option<String> {
-    let refused = || refusal(step).filter(|_| step.ends_case);
-    step.symptom.clone().or_else(refused)
+    if step.symptom.is_some() || !step.ends_case {
+        return step.symptom.clone();
+    }
+    refusal(step).or_else(|| unreadable(step))
+}
+
+fn unreadable(step: &StepRecord) -> Option<String> {
+    let response = Frame::from_text(step.response.clone()?);
+    let operation = step.operation.as_deref().unwrap_or("command");
+    (response.result_code().is_none() && !response.is_greeting()).then(|| {
+        let operation = operation.replace(':', " ");
+        format!("the server answers a {operation} without a result that can be read")
+    })
 }
 
 /// Its step's symptom, unless the finding is about something else in the same response.
@@ -38,6 +49,7 @@ pub(super) fn of_finding(
     match finding.rule.as_str() {
         "launch.application.id-returned" => Some(NO_APPLICATION_ID.to_owned()),
         ids::CORE_COMMAND_ANSWERED | ids::TCP_FRAME_LENGTH => of_step(step),
+        ids::XML_SCHEMA | ids::XML_WELL_FORMED => unreadable(step),
         rule if ids::for_every_exchange().any(|id| id == rule) && !covers.contains(rule) => None,
         _ => of_step(step),
     }
@@ -47,17 +59,27 @@ pub(super) fn of_finding(
 /// same place, and whatever is missing is at none.
 pub(super) fn distinction(finding: &Finding, step: &StepRecord) -> Option<String> {
     let rule = finding.rule.as_str();
+    if rule == ids::CORE_XML_EQUIVALENT {
+        return refused_with(step);
+    }
     if READING_RULES.iter().any(|start| rule.starts_with(start)) {
         return None;
     }
     match &finding.location {
         None => Some(gist(&finding.message)),
         Some(at) if at.path.ends_with("result") => Some(match refused_with(step) {
-            Some(result) => format!("refused with {result}"),
+            // A server tends to choose its codes in one place, for all commands.
+            Some(result) if rule.starts_with("core.result.") => format!("refused with {result}"),
+            Some(result) => format!("refused {} with {result}", step.operation.as_deref()?),
             None => format!("accepted {}", step.operation.as_deref()?),
         }),
         Some(_) => None,
     }
+}
+
+/// Whether it is about how commands are spelled, so that its place in a response means nothing.
+pub(super) fn is_about_spelling(rule: &RuleId) -> bool {
+    rule.as_str().contains(".xml.")
 }
 
 /// A message without its values, and without the remark that a generated case adds.
@@ -93,6 +115,11 @@ pub fn refusal(step: &StepRecord) -> Option<String> {
     Some(format!(
         "the server refuses a {operation}{form} with {result}"
     ))
+}
+
+/// Whether the step was refused with the same code and words as the symptom's.
+pub fn has_result_of(symptom: &str, step: &StepRecord) -> bool {
+    refused_with(step).is_some_and(|result| symptom.ends_with(&result))
 }
 
 /// "2306 (the server's message and reasons)"

@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::generated::{self, Failure};
+use super::text;
 use crate::outcome::{
-    CaseFinding, CaseResult, Cause, Outcome, Severity, Sighting, counted, sightings,
+    CaseFinding, CaseResult, CaseStatus, Cause, Outcome, Severity, Sighting, counted,
+    is_runners_own, sightings,
 };
 
 pub struct Entry<'a> {
@@ -28,6 +30,27 @@ pub fn title(outcome: &Outcome) -> &'static str {
         true => "Notes",
         false => "Fix these first",
     }
+}
+
+/// "84 causes, which block 207 cases: 122 not judged and 85 that had already failed"
+pub fn totals(outcome: &Outcome) -> String {
+    let causes = counted(outcome.causes.len(), "cause");
+    let unjudged = outcome.count_cases(CaseStatus::Error);
+    match blocked(unjudged, outcome.count_cut_short()) {
+        Some(blocked) if outcome.causes.len() == 1 => format!("{causes}, which {blocked}"),
+        Some(blocked) => format!("{causes}, which {}", blocked.replacen("blocks", "block", 1)),
+        None => causes,
+    }
+}
+
+fn blocked(unjudged: usize, failed: usize) -> Option<String> {
+    let all = counted(unjudged + failed, "case");
+    Some(match (unjudged, failed) {
+        (0, 0) => return None,
+        (_, 0) => format!("blocks {all}"),
+        (0, _) => format!("blocks {all} that had already failed"),
+        _ => format!("blocks {all}: {unjudged} not judged and {failed} that had already failed"),
+    })
 }
 
 impl<'a> Entry<'a> {
@@ -59,11 +82,17 @@ impl<'a> Entry<'a> {
     /// "blocks 110 cases", or else "in 3 cases".
     pub fn effect(&self) -> String {
         let cause = self.cause;
-        match (cause.blocks.len(), cause.seen_in.len()) {
-            (0, 0) => format!("stops {}", counted(cause.cuts_short.len(), "case")),
-            (0, seen) => format!("in {}", counted(seen, "case")),
-            (blocked, _) => format!("blocks {}", counted(blocked, "case")),
+        match cause.stopped().count() {
+            0 => format!("in {}", counted(cause.seen_in.len(), "case")),
+            blocked => format!("blocks {}", counted(blocked, "case")),
         }
+    }
+
+    /// No filter selects the runner's own cases, but any case that first contact blocks repeats it.
+    pub fn rerun(&self, outcome: &Outcome) -> String {
+        let mut cases = [&self.example.id].into_iter().chain(self.cause.stopped());
+        let case = cases.find(|case| !is_runners_own(case));
+        text::rerun(&outcome.run, case.unwrap_or(&self.example.id))
     }
 
     /// Why cases could not go on, unless the message has said it.
@@ -72,20 +101,18 @@ impl<'a> Entry<'a> {
         reason.filter(|reason| *reason != self.cause.message)
     }
 
-    /// "seen 40 times in 12 cases; blocks 110 cases; stops 3 that had already failed"
+    /// "seen 40 times in 12 cases; blocks 110 cases"
     pub fn reach(&self) -> String {
         let cause = self.cause;
         let counts = self.sightings.iter().map(|(_, finding)| finding.count);
         let (times, cases) = (counts.fold(0, usize::saturating_add), cause.seen_in.len());
-        let (blocked, cut) = (cause.blocks.len(), cause.cuts_short.len());
         let often = match times == cases {
             true => String::new(),
             false => format!("{times} times "),
         };
         let parts = [
             (cases > 0).then(|| format!("seen {often}in {}", counted(cases, "case"))),
-            (blocked > 0).then(|| format!("blocks {}", counted(blocked, "case"))),
-            (cut > 0).then(|| format!("stops {} that had already failed", counted(cut, "case"))),
+            blocked(cause.blocks.len(), cause.cuts_short.len()),
         ];
         Vec::from_iter(parts.into_iter().flatten()).join("; ")
     }

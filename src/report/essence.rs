@@ -4,7 +4,7 @@ use super::frame::{Row, is_base64, lay_out};
 use super::text::clip;
 use crate::xml::Location;
 
-const MAX_ROW_CHARS: usize = 110;
+const MAX_ROW_CHARS: usize = 140;
 
 /// They are in every frame, and say nothing unless they are marked.
 const ENVELOPE: [&str; 9] = [
@@ -39,12 +39,15 @@ pub fn essence(
     });
     order.truncate(limit);
 
+    let indent = |row: &Row| row.text.len() - row.text.trim_start_matches(' ').len();
+    let margin = order.iter().map(|&index| indent(&rows[index])).min();
     let mut shown: Vec<Row> = Vec::new();
     for (index, row) in rows.into_iter().enumerate() {
         if order.contains(&index) {
+            let text = &row.text[margin.unwrap_or(0)..];
             let text = match row.marked {
-                true => row.text,
-                false => clip(&without_declarations(&row.text), MAX_ROW_CHARS),
+                true => text.to_owned(),
+                false => clip(&without_declarations(text), MAX_ROW_CHARS),
             };
             shown.push(Row { text, ..row });
         } else if shown.last().is_none_or(|last| !last.gap) {

@@ -106,7 +106,12 @@ fn causes(outcome: &Outcome) -> String {
     let mut lines = Vec::from_iter(shown.map(|entry| cause(entry, outcome)));
     let rest = entries.len() - lines.len();
     lines.extend((rest > 0).then(|| format!("\nAnd {rest} more, in `report.html`.")));
-    format!("### {}\n\n{}", causes::title(outcome), lines.join("\n"))
+    format!(
+        "### {} ({})\n\n{}",
+        causes::title(outcome),
+        causes::totals(outcome),
+        lines.join("\n")
+    )
 }
 
 fn cause(entry: &Entry, outcome: &Outcome) -> String {
@@ -133,9 +138,9 @@ fn cause(entry: &Entry, outcome: &Outcome) -> String {
     lines.extend(
         entry
             .reason()
-            .map(|it| format!("It stops cases because {}", sentences(it))),
+            .map(|it| format!("Cases stop here: {}", sentences(it))),
     );
-    let rerun = text::rerun(&outcome.run, &entry.example.id);
+    let rerun = entry.rerun(outcome);
     lines.push(format!("Rerun: {}", whole_code(&rerun)));
     lines.join("\n    - ")
 }

@@ -1,10 +1,12 @@
 //! Running one scripted case, and cleaning up whatever happened.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use super::plan::has_fact;
 use super::planned::Planned;
 use crate::outcome::{CaseRecord, Ending, Purpose, StepRecord};
+use crate::rules::RuleId;
 use crate::scenario::{Action, Library, Message, Profile, Step, ZoneValue};
 use crate::script::{Contacted, FirstContacts, Runner, Script, play, zone_in};
 use crate::session::{Log, Stop};
@@ -59,7 +61,11 @@ pub async fn run_script(
     if matches!(attempt.result, Err(Stop::Failed | Stop::Error(_)))
         && runner.context.halted().is_none()
     {
-        mark_end(&mut attempt.client.log.steps);
+        let has_failed = attempt.result == Err(Stop::Failed);
+        mark_end(
+            &mut attempt.client.log.steps,
+            has_failed.then_some(&planned.case.covers),
+        );
     }
     let ending = attempt
         .result
@@ -69,12 +75,20 @@ pub async fn run_script(
     (runner.context.redactor).case(planned.record(ending, log, started.elapsed()))
 }
 
-/// Before the clean-up, the last step is the one at which the case stopped. Only the logout of a
-/// connection that it gave back may follow.
-fn mark_end(steps: &mut [StepRecord]) {
-    let mut steps = steps.iter_mut();
-    let last = steps.rfind(|step| step.purpose == Purpose::Scripted || step.title != "logout");
-    last.into_iter().for_each(|step| step.ends_case = true);
+/// Marks the step at which a case stopped: the last but for logouts, or else, where a control was
+/// tried after a finding under one of `covers`, the step with that finding.
+fn mark_end(steps: &mut [StepRecord], covers: Option<&BTreeSet<RuleId>>) {
+    let is_own = |step: &StepRecord| step.purpose == Purpose::Scripted || step.title != "logout";
+    let has_finding = |step: &StepRecord| {
+        let mut rules = step.findings.iter().map(|finding| &finding.rule);
+        covers.is_some_and(|covers| rules.any(|rule| covers.contains(rule)))
+    };
+    let last = steps.iter().rposition(is_own);
+    let found = steps.iter().rposition(has_finding);
+    let is_answered = last.is_some_and(|last| steps[last].response.is_some());
+    if let Some(end) = found.filter(|_| is_answered).or(last) {
+        steps[end].ends_case = true;
+    }
 }
 
 /// As far as the names of the templates and fixtures tell.

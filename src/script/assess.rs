@@ -8,6 +8,7 @@ use super::functions::zone_in;
 use super::refusal::Refusal;
 use super::settings::blame;
 use super::wording::Wording;
+use crate::outcome::symptom;
 use crate::rules::result_code::as_answered;
 use crate::rules::{Finding, RuleId, ids};
 use crate::scenario::{Action, Check, CodeMatch, Expectation, HookName, Scope, Step};
@@ -242,8 +243,8 @@ impl Assessment<'_> {
         let ends_case = mismatch.ends_case && !matches!(step.action, Action::Poll(_));
         if let Some(((reported, reason), answer)) = self.pending.reported.as_ref().zip(self.answer)
             && let Some(step) = self.client.log.step(answer.entry).filter(|_| ends_case)
-            && (step.operation.as_ref(), answer.reply.code())
-                == (Some(&reported.operation), Some(reported.code))
+            && step.operation.as_ref() == Some(&reported.operation)
+            && symptom::has_result_of(reason, step)
         {
             return Err(Stop::Blocked(reason.clone()));
         }

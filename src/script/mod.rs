@@ -20,6 +20,7 @@ mod settings;
 mod steps;
 mod trial;
 mod unblock;
+mod waiting;
 mod wording;
 
 pub use cleanup::clean_up;

@@ -1,11 +1,10 @@
 //! Playing a scenario's steps, and starting over where that is allowed.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
-use tokio::time::{Instant, sleep};
+use tokio::time::sleep;
 
 use super::assess::{Assessment, Pending, allows, in_step, note_internal_error};
 use super::cleanup::clean_up;
@@ -19,11 +18,12 @@ use super::read_back::read_back;
 use super::refusal::Refusal;
 use super::runner::Runner;
 use super::settings::Accepted;
+use super::waiting;
 use crate::probe;
 use crate::scenario::{
     Action, Binding, CodeMatch, Command, Fixture, Query, Scope, Step, TokenChoice, registrar_value,
 };
-use crate::session::{Answer, Client, PAUSE, RetryCause, Stop, tokens};
+use crate::session::{Answer, Client, PAUSE, RetryCause, Stop, Wait, tokens};
 use crate::target::{Role, Zone};
 use crate::xml::{Document, XPathValue};
 
@@ -245,7 +245,8 @@ impl<'a> Attempt<'a> {
         batch: &mut Vec<Prepared<'s>>,
     ) -> Result<(), Stop> {
         let context = &self.runner.context;
-        let deadline = Instant::now() + context.target.limits.poll_timeout;
+        let start = |_| waiting::start(context, step, &self.scope, self.pending.awaits_server);
+        let wait = command.until.as_ref().map(start);
         let (sent, answers) = loop {
             let prepared =
                 Prepared::new(&mut self.client, step, command, role, &mut self.scope).await;
@@ -261,20 +262,21 @@ impl<'a> Attempt<'a> {
             let (pacing, leases) = (&command.pacing, &self.inputs.leases);
             let answers =
                 transmit(&mut self.client, &sent, pacing, leases, &mut self.scope).await?;
-            if let (Some(until), Some(Answer { reply, .. })) = (&command.until, answers.last())
+            if let Some((until, wait)) = command.until.as_ref().zip(wait.as_ref())
+                && let Some(Answer { reply, entry, .. }) = answers.last()
                 && reply.frame().is_some()
             {
-                if !Examiner::new(context, &self.scope, reply)
-                    .select(until)?
-                    .is_empty()
-                {
+                let examiner = Examiner::new(context, &self.scope, reply);
+                let has_come = !examiner.select(until)?.is_empty();
+                if has_come {
                     self.pending.awaits_server = false;
                 } else if sent.iter().any(|prepared| prepared.request.may_write()) {
                     return Err(in_step(step, Stop::error("`until` repeats queries only")));
-                } else if Instant::now() < deadline && context.halted().is_none() {
+                } else if wait.goes_on() && context.halted().is_none() {
                     sleep(PAUSE).await;
                     continue;
                 }
+                wait.end(has_come, *entry, &mut self.client.log);
             }
             break (sent, answers);
         };
@@ -322,20 +324,21 @@ impl<'a> Attempt<'a> {
             Ok(XPathValue::Nodes(nodes)) => !nodes.is_empty(),
             _ => false,
         };
-        let timeout = match allows(context, &self.scope, step, CodeMatch::Nothing)? {
-            true => Duration::ZERO,
-            false => context.target.limits.poll_timeout,
-        };
-        let answer = self
-            .runner
-            .poll_queues
-            .find(&mut self.client, role, wanted, timeout)
-            .await?;
+        let is_due = !allows(context, &self.scope, step, CodeMatch::Nothing)?;
+        let start = || waiting::start(context, step, &self.scope, self.pending.awaits_server);
+        let (wait, queues) = (is_due.then(start), &self.runner.poll_queues);
+        let goes_on = || wait.as_ref().is_some_and(Wait::goes_on);
+        let answer = (queues.find_while(&mut self.client, role, wanted, goes_on)).await?;
+        if let Some(wait) = wait {
+            wait.end(
+                answer.reply.frame().is_some(),
+                answer.entry,
+                &mut self.client.log,
+            );
+        }
         self.pending.awaits_server &= answer.reply.frame().is_none();
-        if answer.reply.frame().is_none()
-            && !allows(context, &self.scope, step, CodeMatch::Nothing)?
-        {
-            let (queues, log) = (&self.runner.poll_queues, &mut self.client.log);
+        if is_due && answer.reply.frame().is_none() {
+            let log = &mut self.client.log;
             self.pending.earlier.near_miss =
                 NearMiss::find(queues, role, (query, answer.entry), &self.scope, log).await;
         }
@@ -405,7 +408,7 @@ async fn make_shared(runner: &Runner, name: &str, fixture: &Fixture) -> Made {
     } = play(runner, &script).await;
     runner.take_over(client).await;
     result.map_err(|stop| match stop {
-        Stop::NotApplicable(_) | Stop::NotTested(_) => stop,
+        Stop::NotApplicable(_) | Stop::NotTested(_) | Stop::Blocked(_) => stop,
         _ => Stop::Error(format!("the fixture `{name}` could not be made: {stop}")),
     })?;
     let own = scope

@@ -80,3 +80,21 @@ fn symptom(request: &Request) -> String {
         String::from_iter(extensions.map(|name| format!(" with <{name}>"))),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hook_is_given_up_after_two_timeouts_in_a_row() {
+        let breaker = CircuitBreaker::default();
+        let (late, done) = (HookOutcome::TimedOut, HookOutcome::Done(String::new()));
+        for outcome in [&late, &done, &late, &late] {
+            assert_eq!(breaker.permit_hook("set_status"), Ok(()));
+            breaker.note_hook("set_status", outcome);
+        }
+        let given_up = Err(hook_timed_out("set_status"));
+        assert_eq!(breaker.permit_hook("set_status"), given_up);
+        assert_eq!(breaker.permit_hook("set_phase"), Ok(()));
+    }
+}

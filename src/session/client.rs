@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use super::connection::finding;
 use super::context::Context;
 use super::guard::Permitted;
 use super::ledger::{Created, Ledger};
 use super::leftovers::Left;
-use super::log::Log;
+use super::log::{Log, finding};
 use super::modelling::hold_to_model;
 use super::object_ref::ObjectRef;
 use super::pool::{Lease, Want};
@@ -132,7 +131,17 @@ impl Client {
             self.observe(role, request, reply);
         }
         for (request, answer) in requests.iter().zip(&answers) {
-            hold_to_model(self, role, request, answer, choice != ConnectionChoice::New);
+            let (model, log) = (&mut self.model, &mut self.log);
+            let has_usual_login = choice != ConnectionChoice::New;
+            hold_to_model(
+                &self.context,
+                model,
+                log,
+                role,
+                request,
+                answer,
+                has_usual_login,
+            );
         }
         self.write_journal();
 

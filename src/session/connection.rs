@@ -9,14 +9,14 @@ use jiff::{SignedDuration, Timestamp};
 use super::context::Context;
 use super::greeting::Greeting;
 use super::guard::Permitted;
-use super::log::{Entry, Log};
+use super::internal_errors::INTERNAL_ERROR;
+use super::log::{Entry, Log, finding};
 use super::reply::{Answer, Reply};
 use super::request::Request;
-use super::retry::INTERNAL_ERROR;
 use super::socket::Socket;
 use super::stop::Stop;
 use crate::outcome::StepRecord;
-use crate::rules::{Clock, Exchange, Finding, Frame, Judgement, RuleId, ids};
+use crate::rules::{Clock, Exchange, Frame, Judgement, RuleId, ids};
 use crate::target::Role;
 use crate::wire::{ConnectError, Endpoint, Pacing, ReadError, Security};
 use crate::xml::{Element, ns};
@@ -370,19 +370,4 @@ fn wrong_length(actual: String) -> Judgement {
     let expected =
         "four bytes that give the length of the whole data unit in bytes, then one document";
     Judgement::of(finding(ids::TCP_FRAME_LENGTH, message, expected, actual))
-}
-
-pub fn finding(
-    rule: &str,
-    message: impl ToString,
-    expected: impl ToString,
-    actual: impl ToString,
-) -> Finding {
-    Finding {
-        rule: rule.into(),
-        message: message.to_string(),
-        expected: Some(expected.to_string()),
-        actual: Some(actual.to_string()),
-        location: None,
-    }
 }

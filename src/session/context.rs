@@ -10,15 +10,16 @@ use super::circuit_breaker::CircuitBreaker;
 use super::extend::extend;
 use super::greeting::Greeting;
 use super::guard::Guard;
+use super::internal_errors::InternalErrors;
 use super::names::Names;
 use super::own_messages::OwnMessages;
 use super::quotes::Quotes;
 use super::rate_limit::RateLimit;
 use super::redact::Redactor;
 use super::request::{Request, encode};
-use super::retry::InternalErrors;
 use super::stop::Stop;
 use super::used_tokens::UsedTokens;
+use super::waits::Waits;
 use crate::lock::locked;
 use crate::rules::{Frame, Judge};
 use crate::scenario::{Encoding, Library, Scope, target_scope};
@@ -32,6 +33,7 @@ pub struct Context {
     pub redactor: Redactor,
     pub own_messages: OwnMessages,
     pub internal_errors: InternalErrors,
+    pub waits: Waits,
     pub(super) judge: Judge,
     pub(super) rate_limit: RateLimit,
     pub circuit_breaker: CircuitBreaker,
@@ -61,6 +63,7 @@ impl Context {
         Arc::new(Self {
             own_messages: OwnMessages::new(names.stem()),
             internal_errors: InternalErrors::default(),
+            waits: Waits::default(),
             judge: Judge::new(target.edition, target.schemas.clone()),
             rate_limit: RateLimit::new(target.limits.commands_per_second),
             circuit_breaker: CircuitBreaker::default(),

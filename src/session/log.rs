@@ -133,3 +133,18 @@ fn overlap(one: &Finding, other: &Finding) -> bool {
     let places = one.location.as_ref().zip(other.location.as_ref());
     places.is_none_or(|(a, b)| a.path.starts_with(&b.path) || b.path.starts_with(&a.path))
 }
+
+pub fn finding(
+    rule: &str,
+    message: impl ToString,
+    expected: impl ToString,
+    actual: impl ToString,
+) -> Finding {
+    Finding {
+        rule: rule.into(),
+        message: message.to_string(),
+        expected: Some(expected.to_string()),
+        actual: Some(actual.to_string()),
+        location: None,
+    }
+}

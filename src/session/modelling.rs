@@ -2,23 +2,25 @@
 
 use jiff::Timestamp;
 
-use super::client::Client;
+use super::context::Context;
 use super::effect::Effect;
+use super::log::Log;
 use super::reply::Answer;
 use super::request::Request;
-use crate::model::Observed;
+use crate::model::{Model, Observed};
 use crate::target::Role;
 use crate::xml::ns;
 
 /// `has_usual_login`: the runner logged the connection in, and not the scenario.
 pub(super) fn hold_to_model(
-    client: &mut Client,
+    context: &Context,
+    model: &mut Model,
+    log: &mut Log,
     role: Role,
     request: &Request,
     answer: &Answer,
     has_usual_login: bool,
 ) {
-    let context = client.context.clone();
     // ICANN's tests judge by their own conditions alone.
     if context.target.rst.is_rehearsed {
         return;
@@ -28,9 +30,9 @@ pub(super) fn hold_to_model(
     let chosen = registrar.and_then(|registrar| registrar.extensions.as_ref());
     let chosen = chosen.or(context.first_greeting().map(|it| &it.offer.extensions));
     let received = Timestamp::now();
-    let elapsed = client.log.step(answer.entry).map(|step| step.elapsed);
+    let elapsed = log.step(answer.entry).map(|step| step.elapsed);
     let sent = elapsed.and_then(|elapsed| received.checked_sub(elapsed).ok());
-    let judgement = client.model.observe(&Observed {
+    let judgement = model.observe(&Observed {
         target: &context.target,
         role,
         command: request.frame(),
@@ -44,9 +46,9 @@ pub(super) fn hold_to_model(
             && chosen.is_some_and(|it| it.iter().any(|uri| uri == ns::SECDNS)),
     });
     let has_findings = !judgement.findings.is_empty();
-    client.log.add_from_model(answer.entry, judgement);
+    log.add_from_model(answer.entry, judgement);
     // A load has kept no frames of an exchange that seemed sound.
-    if let Some(step) = client.log.step(answer.entry)
+    if let Some(step) = log.step(answer.entry)
         && has_findings
         && step.response.is_none()
     {

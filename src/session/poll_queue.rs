@@ -47,9 +47,21 @@ impl PollQueues {
         wanted: impl Fn(&Document) -> bool,
         timeout: Duration,
     ) -> Result<Answer, Stop> {
+        let deadline = Instant::now() + timeout;
+        let goes_on = || Instant::now() < deadline;
+        self.find_while(client, role, wanted, goes_on).await
+    }
+
+    /// The same, for as long as the wait `goes_on`. It looks at least once.
+    pub async fn find_while(
+        &self,
+        client: &mut Client,
+        role: Role,
+        wanted: impl Fn(&Document) -> bool,
+        goes_on: impl Fn() -> bool,
+    ) -> Result<Answer, Stop> {
         // Waiting for the queue while holding a connection could starve the case that has it.
         client.release().await;
-        let deadline = Instant::now() + timeout;
         let is_wanted = |message: &PollMessage| message.reply.document().is_some_and(&wanted);
         let queue = if role == Role::Main {
             &self.main
@@ -79,7 +91,7 @@ impl PollQueues {
                 });
             }
             drop(taken);
-            if Instant::now() >= deadline || client.context.halted().is_some() {
+            if !goes_on() || client.context.halted().is_some() {
                 let trouble = "no such message is in the queue";
                 return Ok(Answer::missing(
                     Reply::Nothing,

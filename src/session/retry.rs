@@ -1,24 +1,17 @@
 //! The one place that decides what is tried again.
 //!
 //! A server may end a connection at any time, and a 2400 may be transient (RFC 5730). A scenario's
-//! command is never sent twice: its case starts over with new names. Each 2400 is counted, and the run
-//! ends with one warning about them all.
+//! command is never sent twice: its case starts over with new names.
 
-use std::collections::{BTreeMap, HashMap};
-use std::sync::Mutex;
+use std::collections::HashMap;
 use std::time::Duration;
 
-use super::connection::{Connection, finding};
-use super::log::Log;
+use super::connection::Connection;
+use super::internal_errors::INTERNAL_ERROR;
 use super::reply::Reply;
 use super::request::Request;
 use super::stop::RetryCause;
-use crate::lock::locked;
-use crate::outcome::StepRecord;
-use crate::rules::{Judgement, ids};
 use crate::target::Role;
-
-pub const INTERNAL_ERROR: u16 = 2400;
 
 /// A step that gets more than this many is judged by the last.
 const MOST_INTERNAL_ERRORS: u32 = 2;
@@ -94,40 +87,5 @@ impl Retries {
         self.needs_new_connection |= cause == RetryCause::ConnectionEnded;
         self.restarts += u32::from(cause != RetryCause::NamesBusy);
         self.restarts <= MOST_RESTARTS
-    }
-}
-
-/// The 2400s of a run. A new try may hide each from its case, so they are reported together.
-#[derive(Default)]
-pub struct InternalErrors(Mutex<BTreeMap<String, (usize, StepRecord)>>);
-
-impl InternalErrors {
-    /// Keeps the first exchange of each kind of command.
-    pub(super) fn note(&self, request: &Request, step: &StepRecord) {
-        let command = request.operation().unwrap_or_else(|| "other".to_owned());
-        let mut commands = locked(&self.0);
-        commands
-            .entry(command)
-            .or_insert_with(|| (0, step.clone()))
-            .0 += 1;
-    }
-
-    /// Adds the warning, with an exchange of the command that failed most often.
-    pub fn report(&self, log: &mut Log) {
-        let commands = std::mem::take(&mut *locked(&self.0));
-        let Some((_, example)) = commands.values().max_by_key(|(count, _)| count) else {
-            return;
-        };
-        let total: usize = commands.values().map(|(count, _)| count).sum();
-        let each = commands
-            .iter()
-            .map(|(command, (count, _))| format!("{count} to {command}"));
-        let failed = finding(
-            ids::CORE_RESULT_NO_INTERNAL_ERROR,
-            "the server answers 2400, which reports an error of its own",
-            "no 2400",
-            format!("{total} in all: {}", Vec::from_iter(each).join(", ")),
-        );
-        log.push(example.clone(), Judgement::of(failed));
     }
 }

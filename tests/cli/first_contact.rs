@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{Run, Server, relay};
+use crate::support::{Run, Server, eppspec, finish, relay};
 
 /// Cases that create, in every kind of zone.
 const CREATES: [&str; 3] = [
@@ -105,6 +105,38 @@ fn any_other_refusal_is_one_finding_that_blocks_the_cases_which_meet_it() {
     let unjudged = Vec::from_iter(unjudged.map(|(id, _)| id));
     assert!(!unjudged.is_empty() && causes[1].is_null(), "{causes}");
     assert_eq!(causes[0]["blocks"], serde_json::json!(unjudged));
+    let first = format!(
+        "  1. FAIL  blocks {} cases  the server refused a create with a valid signed mark",
+        unjudged.len()
+    );
+    assert!(
+        run.finished.stdout.contains(&first),
+        "{}",
+        run.finished.stdout
+    );
+
+    let saved = |words: &[&str]| finish(eppspec().args(words).arg(run.out.path()));
+    for wanted in ["1", "sunrise.evidence.accepted", unjudged[0]] {
+        let shown = saved(&["explain", wanted, "--run"]).exits(0).stdout;
+        assert!(
+            shown.contains("1. FAIL sunrise.evidence.accepted") && shown.contains("<clTRID>"),
+            "{shown}"
+        );
+        assert!(
+            shown.contains(&format!("blocks    {}", unjudged[0])),
+            "{shown}"
+        );
+    }
+    let unknown = saved(&["explain", "2", "--run"]).exits(2).stderr;
+    assert!(unknown.contains("it has 1 cause,"), "{unknown}");
+    let table = "RFC 8334  Launch phase mapping";
+    assert!(!run.finished.stdout.contains(table));
+    assert!(
+        saved(&["report", "--verbose"])
+            .exits(1)
+            .stdout
+            .contains(table)
+    );
     assert_eq!(
         run.statuses()["sunrise/accepted/model/code@sunrise.example"],
         "pass"

@@ -24,6 +24,7 @@ fn two_runs_in_a_row_pass_against_one_server_and_leave_nothing() {
         "{}",
         first.finished.stdout
     );
+    assert!(first.finished.stdout.lines().count() <= 24);
     assert_eq!(second.report()["run"]["leftovers"], serde_json::json!([]));
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::outcome::{Outcome, Severity, counted};
+use crate::outcome::{Outcome, Severity};
 use crate::report::causes::{self, Entry};
 use crate::report::evidence::{self, Frames, field};
 use crate::report::text::{self, BOLD, DIM, RED, clip, line, paint};
@@ -22,7 +22,7 @@ pub fn list(
         return Vec::new();
     }
     let title = paint(BOLD, causes::title(outcome));
-    let mut lines = vec![format!("{title} ({})", counted(entries.len(), "cause"))];
+    let mut lines = vec![format!("{title} ({})", causes::totals(outcome))];
     let width = entries
         .iter()
         .map(|it| it.effect().len())
@@ -48,7 +48,7 @@ pub fn list(
         ));
         let reason = entry
             .reason()
-            .filter(|_| number <= WITH_REASON && !cause.blocks.is_empty());
+            .filter(|_| number <= WITH_REASON && cause.finding.is_some());
         lines.extend(reason.map(|reason| format!("{:11}{}", "", paint(DIM, line(reason)))));
     }
     let rest = entries.len().saturating_sub(most);
@@ -100,27 +100,23 @@ pub fn details(
         lines.extend(evidence::exchanges(case, finding, frames));
     }
 
-    let (ways, cases) = match frames {
+    let (ways, listed) = match frames {
         Frames::Essence => (2, 0),
         Frames::Whole => (20, 20),
     };
     let others = entry.other_messages().into_iter();
     let others = others.map(|(message, case)| format!("{message} ({case})"));
-    lines.extend(rows(
-        "also",
-        others,
-        if frames == Frames::Whole { ways } else { 0 },
-    ));
+    lines.extend(rows("also", others, listed));
     let generated = entry.generated(outcome).into_iter().map(|failure| {
         let file = directory.unwrap_or(Path::new("")).join(&failure.file);
         let file = text::quote(&file.display().to_string());
         format!("it {}: eppspec replay {file}", failure.summary)
     });
     lines.extend(rows("generated", generated, ways));
-    lines.extend(rows("blocks", cause.blocks.iter().cloned(), cases));
+    lines.extend(rows("blocks", cause.stopped().cloned(), listed));
     let reason = entry.reason().filter(|_| frames == Frames::Whole);
     lines.extend(reason.map(|reason| field("because", &line(reason))));
-    lines.push(field("rerun", &text::rerun(&outcome.run, &case.id)));
+    lines.push(field("rerun", &entry.rerun(outcome)));
     lines
 }
 

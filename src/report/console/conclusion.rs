@@ -40,7 +40,10 @@ pub fn lines(outcome: &Outcome, directory: Option<&Path>, most: usize) -> Vec<St
     let reasons = first(outcome.reasons.clone(), most);
     lines.extend(reasons.iter().map(|reason| format!("  - {}", line(reason))));
     // The top of a long report has left the screen by now.
-    let urgent = outcome.causes.first().filter(|it| !it.blocks.is_empty());
+    let urgent = outcome
+        .causes
+        .first()
+        .filter(|it| it.stopped().next().is_some());
     let urgent = urgent.filter(|_| outcome.causes.len() > 1);
     lines.extend(urgent.map(|cause| format!("Start with cause 1: {}", line(&cause.message))));
     lines

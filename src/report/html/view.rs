@@ -43,6 +43,7 @@ pub struct Page<'a> {
     has_errors: bool,
     chapters: Vec<Chapter<'a>>,
     causes_title: &'static str,
+    causes_totals: String,
     causes: Vec<Cause<'a>>,
     known_failures: Vec<Known<'a>>,
     rst: Option<&'a Rehearsal>,
@@ -82,7 +83,7 @@ struct Cause<'a> {
     beside: Vec<Pair>,
     others: Vec<(&'a str, String)>,
     more_others: usize,
-    blocks: &'a [String],
+    blocks: Vec<&'a String>,
 }
 
 #[derive(Serialize)]
@@ -162,6 +163,7 @@ impl<'a> Page<'a> {
             has_errors: outcome.count_cases(CaseStatus::Error) > 0,
             chapters: contents::chapters(outcome),
             causes_title: causes::title(outcome),
+            causes_totals: causes::totals(outcome),
             causes: (causes::entries(outcome).iter())
                 .map(|entry| Cause::new(entry, outcome))
                 .collect(),
@@ -221,7 +223,7 @@ impl<'a> Cause<'a> {
             }),
             url: requirement.map_or("", |requirement| &requirement.url),
             case: Case::new(case),
-            rerun: text::rerun(&outcome.run, &case.id),
+            rerun: entry.rerun(outcome),
             exchanges: Vec::from_iter(evidence::shown(case, finding).iter().map(Exchange::new)),
             reference_case: answer.map(|answer| answer.case.as_str()),
             beside: answer
@@ -231,7 +233,7 @@ impl<'a> Cause<'a> {
                 .map(|(case, other)| (case.id.as_str(), text::line(&other.message)))
                 .collect(),
             more_others: others.len().saturating_sub(MAX_OTHER_CASES),
-            blocks: &cause.blocks,
+            blocks: cause.stopped().collect(),
         }
     }
 }

@@ -81,14 +81,14 @@ fn causes_are_told_apart_by_the_answer_and_ranked_by_what_they_block() {
         for count in [
             "3 not judged",
             "3 cases could not be judged",
-            "blocks 2 cases",
+            "which block 4 cases: 3 not judged and 1 that had already failed",
         ] {
             assert!(report.contains(count), "{count} in {report}");
         }
     }
-    assert!(shown(&outcome).starts_with(
-        "Fix these first (5 causes)\n  1. FAIL  blocks 2 cases  the server refused marks [t.must]\n"
-    ));
+    assert!(
+        shown(&outcome).contains("  1. FAIL  blocks 3 cases  the server refused marks [t.must]\n")
+    );
 }
 
 #[test]

@@ -9,7 +9,7 @@ use tempfile::TempDir;
 use tokio::sync::OnceCell;
 
 use crate::input::Source;
-use crate::outcome::{CaseRecord, Gate, Outcome};
+use crate::outcome::{Binding, CaseRecord, Gate, Outcome, RunInfo};
 use crate::reference::{Fault, Options, Policy, Server, Variant};
 use crate::run::{Planned, plan, run_cases, select};
 use crate::scenario::{Library, Profile};
@@ -167,6 +167,25 @@ impl Bench {
             target.limits.response_timeout = SILENCE;
         }
         Ok(self.execute_on(target, planned).await)
+    }
+
+    /// What a report would say of these records.
+    pub fn conclude(&self, edition: Edition, records: &[CaseRecord]) -> Outcome {
+        let binding = Binding {
+            clearinghouse: true,
+            rst: false,
+        };
+        let run = RunInfo {
+            edition,
+            binding,
+            ..RunInfo::default()
+        };
+        Outcome::new(
+            run,
+            records.to_vec(),
+            &self.library.catalogue,
+            &Gate::default(),
+        )
     }
 
     pub fn plan(&self, edition: Edition) -> Vec<Planned> {

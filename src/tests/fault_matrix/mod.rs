@@ -2,6 +2,7 @@
 //! requirement that can be observed catches a fault. `table.txt` says which, and in which case.
 
 mod bench;
+mod causes;
 mod generated;
 mod levels;
 mod messages;
@@ -122,5 +123,10 @@ async fn miss(bench: &Bench, row: Row) -> Option<String> {
         .filter(|rule| !found.contains(*rule))
         .collect();
     let endings: Vec<_> = records.iter().map(|record| &record.ending).collect();
-    (!missed.is_empty()).then(|| format!("{fault}: no {missed:?}; found {found:?}; {endings:?}"))
+    if !missed.is_empty() {
+        return Some(format!(
+            "{fault}: no {missed:?}; found {found:?}; {endings:?}"
+        ));
+    }
+    causes::misplaced(&row, &bench.conclude(row.edition, &records))
 }

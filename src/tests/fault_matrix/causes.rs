@@ -1,0 +1,102 @@
+//! What a report puts first, and what it puts down to that.
+
+use super::bench::Bench;
+use super::table::Row;
+use crate::outcome::symptom::NO_APPLICATION_ID;
+use crate::outcome::{CaseStatus, Outcome};
+use crate::reference::{Fault, Options, Variant};
+use crate::xml::Edition;
+
+/// What is wrong with the order of the causes, if the row's fault is not the first.
+pub fn misplaced(row: &Row, outcome: &Outcome) -> Option<String> {
+    let first = outcome.causes.first().and_then(|cause| cause.rule.as_ref());
+    let is_intended = first.is_some_and(|rule| row.rules.contains(&rule.as_str()));
+    (!is_intended).then(|| format!("{}: the causes are {:?}", row.fault.id(), listed(outcome)))
+}
+
+fn listed(outcome: &Outcome) -> Vec<&str> {
+    let causes = outcome.causes.iter();
+    Vec::from_iter(causes.map(|it| it.rule.as_ref().map_or(&*it.message, |rule| rule.as_str())))
+}
+
+/// With one session, so that no two cases wait at once.
+async fn run(faults: &[Fault], variants: &[Variant], filters: &[&str]) -> Outcome {
+    let bench = Bench::shared().await;
+    let options = Options {
+        faults: faults.to_vec(),
+        ..bench.options(Edition::default(), variants)
+    };
+    let edit = |text: &str| {
+        let mut settings: toml::Table = text.parse().unwrap();
+        let limits = settings["limits"].as_table_mut().unwrap();
+        limits.insert("poll_timeout".into(), "300ms".into());
+        limits.insert("sessions".into(), 1.into());
+        toml::to_string(&settings).unwrap()
+    };
+    bench.run_edited(options, edit, filters).await
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_message_that_never_comes_is_waited_for_twice() {
+    let cases = ["lifecycle/status/path/rejected-at-once", "lifecycle/queue/"];
+    let outcome = run(&[Fault::NoMessageOnRejection], &[], &cases).await;
+    let first = &outcome.causes[0];
+    assert_eq!(listed(&outcome)[0], "launch.poll.final");
+    assert_eq!(
+        (outcome.count_cases(CaseStatus::Fail), first.seen_in.len()),
+        (2, 2)
+    );
+    assert_eq!(
+        first.blocks.len(),
+        outcome.count_cases(CaseStatus::Error),
+        "{:#?}",
+        outcome.causes
+    );
+    assert!(first.blocks.len() >= 4);
+    for case in outcome
+        .cases
+        .iter()
+        .filter(|it| first.blocks.contains(&it.id))
+    {
+        let mut remarks = case.steps.iter().filter_map(|step| step.remark.as_ref());
+        assert!(
+            remarks.any(|it| it.contains("not waited for")),
+            "{}",
+            case.id
+        );
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_missing_application_id_blocks_cases_and_names_the_hook() {
+    let cases = [
+        "launch/create/application/with-type@landrush.example",
+        "launch/delete/withdraw",
+    ];
+    let outcome = run(&[Fault::ApplicationIdMissing], &[], &cases).await;
+    assert_eq!(listed(&outcome), ["launch.application.id-returned"]);
+    let cause = &outcome.causes[0];
+    assert_eq!(cause.blocks.len(), outcome.cases.len() - 1);
+    assert_eq!(cause.reason.as_deref(), Some(NO_APPLICATION_ID));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn two_faults_under_one_requirement_are_two_causes_over_all_zones() {
+    let faults = [
+        Fault::ForeignApplicationUpdated,
+        Fault::ForeignApplicationDeleted,
+    ];
+    let cases = ["security/foreign-update@", "security/foreign-delete@"];
+    let outcome = run(&faults, &[], &cases).await;
+    assert_eq!(listed(&outcome), ["launch.security.sponsor-only"; 2]);
+    assert!(outcome.causes.iter().all(|cause| cause.seen_in.len() > 1));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn what_waits_to_be_purged_is_no_failure_of_the_clean_up() {
+    let case = ["launch/create/registration/with-type@claims.example"];
+    let outcome = run(&[], &[Variant::PendingDeletes], &case).await;
+    assert_eq!(outcome.run.leftovers, [""; 0]);
+    let mut retained = outcome.run.retained.iter();
+    assert!(retained.any(|it| it.ends_with(".claims.example: its deletion is pending")));
+}

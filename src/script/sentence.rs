@@ -51,9 +51,13 @@ pub enum Occasion {
 impl Deed {
     /// `values` are those that the scenario spells out, which are the same in every run.
     pub fn left_out(subject: &Subject, values: &[String]) -> Self {
-        Self::Content(match values.is_empty() && subject.condition.is_none() {
-            true => format!("did not show the expected {}", noun(subject, values)),
-            false => format!("left out {}", noun(subject, values)),
+        let (noun, is_plain) = (noun(subject, values), subject.condition.is_none());
+        Self::Content(match (values.is_empty() && is_plain, &subject.attribute) {
+            (true, Some(name)) if !subject.elements.is_empty() => {
+                format!("did not show the expected `{name}` of {noun}")
+            }
+            (true, _) => format!("did not show the expected {noun}"),
+            (false, _) => format!("left out {noun}"),
         })
     }
 

@@ -1,9 +1,10 @@
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::form::{Commands, Verb};
 use super::*;
 use crate::input::Source;
-use crate::target::{Environment, Target};
+use crate::target::{Creates, Environment, Hook, HookOutcome, Target};
 
 const TARGET: &str = r#"
 address = "127.0.0.1:1"
@@ -82,6 +83,19 @@ fn a_production_system_gets_only_valid_checks() {
     let checks =
         [Property::Valid, Property::Spelling].map(|family| family(Commands::Domain(Verb::Check)));
     assert_eq!(fitting, checks);
+}
+
+#[test]
+fn only_a_hook_that_needs_no_person_is_asked_for_decisions() {
+    let mut target = target();
+    target.zones[0].statuses = vec!["allocated".into(), "rejected".into()];
+    let program = Hook::Function(Arc::new(|_| HookOutcome::NotAllowed));
+    for (hook, is_asked) in [(Hook::Prompt, false), (Hook::Wait, false), (program, true)] {
+        target.hooks.set_status = Some(hook);
+        let texts = scenarios(Property::Sequence(Creates::Application), &target, 1, 2).concat();
+        assert_eq!(texts.contains("set_status"), is_asked);
+        assert!(!texts.contains("validated"), "the zone lacks this status");
+    }
 }
 
 /// Gives the smallest case that has all of `needed`, and the number of tries.

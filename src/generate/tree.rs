@@ -99,11 +99,14 @@ impl NodePath {
         format!("{}@{}", self.path, self.attribute.as_deref().unwrap_or(""))
     }
 
-    /// As a sentence names it. The parts of a mark recur, so they come with their parent.
+    /// As a sentence names it. The parts of a mark and of an update recur, so they come with their parent.
     pub fn shown(&self) -> String {
         let mut steps = self.path.rsplit('/');
         let element = match (steps.next().unwrap_or_default(), steps.next()) {
             (name, Some(parent)) if name.starts_with("mark:") => format!("{parent}/{name}"),
+            (name, Some(parent)) if parent.ends_with(":add") || parent.ends_with(":rem") => {
+                format!("{parent}/{name}")
+            }
             (name, _) => name.to_owned(),
         };
         match &self.attribute {

@@ -104,6 +104,26 @@ fn a_long_run_takes_the_messages_of_its_transfers_as_it_goes() {
 }
 
 #[test]
+fn sequences_go_on_without_an_operator_who_declines() {
+    let server = Server::start(&["--plain"]);
+    let text = std::fs::read_to_string(server.target()).unwrap();
+    let declining = "set_status = ['sh', '-c', 'exit 77'] # ";
+    let file = server.dir.path().join("declining.toml");
+    std::fs::write(&file, text.replace("set_status = ", declining)).unwrap();
+    let arguments = [
+        "generated/sequence/applications",
+        "--cases",
+        "1",
+        "--seed",
+        "1",
+    ];
+    let run = Run::against(&file, &arguments).exits(0);
+    assert_eq!(generations(&run, "cases"), [1]);
+    let left_out = generations(&run, "left_out")[0].to_string();
+    assert!(left_out.contains("policy forbids"), "{left_out}");
+}
+
+#[test]
 fn a_failure_that_does_not_repeat_is_reported_as_such() {
     static HAS_FAILED: AtomicBool = AtomicBool::new(false);
     let server = Server::start(&["--plain"]);

@@ -49,8 +49,8 @@ pub fn trips_over(fault: Fault, document: &Document) -> bool {
         Fault::PaddedCountryRefused => {
             any(&|it| it.is(ns::CONTACT, "cc") && it.text() != it.token())
         }
-        Fault::ThirdStreetIsSyntaxError => {
-            any(&|it| it.children(ns::CONTACT, "street").count() > 2)
+        Fault::LongPostcodeIsSyntaxError => {
+            any(&|it| it.is(ns::CONTACT, "pc") && it.token().len() == 10)
         }
         Fault::AddressInCdataRefused => {
             any(&|it| it.is(ns::HOST, "addr") && document.source(it).contains("<![CDATA["))

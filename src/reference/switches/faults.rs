@@ -535,7 +535,7 @@ faults! {
     ShortClientIdAccepted: "A clTRID of two characters is accepted",
     DeleteAfterUpdateForgotten: "An application that has been updated outlives its delete",
     PaddedCountryRefused: "White space around a contact's country code is refused",
-    ThirdStreetIsSyntaxError: "A contact with three lines of street gets 2001",
+    LongPostcodeIsSyntaxError: "A contact whose postal code has ten characters gets 2001",
     EmailAttributeIgnored: "A contact's e-mail address may have any attribute",
     AddressInCdataRefused: "A host's address in a CDATA section is refused",
     AddressVersionInCapitals: "V4 is accepted as the version of a host's address",

@@ -1,5 +1,5 @@
-//! The rows whose case is a property: the fault is shrunk to a scenario that replays, and no
-//! scripted case catches it.
+//! The rows whose case is a property: the fault is shrunk to a scenario that replays. With few
+//! exceptions, no scripted case catches it.
 
 use futures_util::{StreamExt, stream};
 
@@ -90,12 +90,18 @@ async fn shrink_and_replay(bench: &Bench, row: Row) {
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn no_scripted_case_catches_any_of_them() {
+async fn scripted_cases_catch_only_a_few_of_them() {
     let bench = Bench::shared().await;
-    // A race between an update and a withdrawal can happen upon this one.
+    let also_scripted = [
+        // A race between an update and a withdrawal can happen upon this one.
+        Fault::DeleteAfterUpdateForgotten,
+        // The cases of core/whole-domains meet these two.
+        Fault::StatusTextIsSyntaxError,
+        Fault::HeldApplicationLosesServers,
+    ];
     let faults = generated_rows().map(|row| row.fault);
     let faults: Vec<Fault> = faults
-        .filter(|fault| *fault != Fault::DeleteAfterUpdateForgotten)
+        .filter(|fault| !also_scripted.contains(fault))
         .collect();
     assert!(faults.len() >= 15);
     let mut planned = bench.plan(Edition::Rfc8334);

@@ -85,6 +85,9 @@ pub struct StepResult {
     pub response: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub remark: Option<String>,
+    /// Whether it did not wait the whole time, because earlier waits were in vain.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unawaited: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reference: Option<ReferenceAnswer>,
 }
@@ -228,6 +231,7 @@ impl From<StepRecord> for StepResult {
             command: record.command,
             response: record.response,
             remark: record.remark,
+            unawaited: record.is_unawaited,
             reference: None,
         }
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::symptom::{gist, is_about_spelling};
+use super::symptom::{gist, is_about_spelling, spelling};
 use super::{CaseFinding, CaseResult, Severity};
 use crate::rules::{Basis, Level, RuleId};
 
@@ -53,7 +53,15 @@ pub fn sightings(cases: &[CaseResult]) -> Vec<Vec<Sighting<'_>>> {
                 .is_none_or(|step| !step.scripted);
             let is_generated = case.generation.is_some();
             let is_aside = !case.covers.contains(&finding.rule);
-            (is_aside, incidental, is_generated, scripted, &case.id)
+            let is_unawaited = (case.steps.get(finding.step)).is_some_and(|step| step.unawaited);
+            (
+                is_unawaited,
+                is_aside,
+                incidental,
+                is_generated,
+                scripted,
+                &case.id,
+            )
         });
     }
     groups
@@ -64,6 +72,9 @@ fn tell_apart(group: Vec<Sighting>) -> Vec<Vec<Sighting>> {
     let mut defects: Vec<(BTreeSet<Option<String>>, Vec<Sighting>)> = Vec::new();
     for (case, finding) in group {
         let mut signs = BTreeSet::from([finding.distinction.clone(), Some(gist(&finding.message))]);
+        if is_about_spelling(&finding.rule) {
+            signs.extend(spelling(&finding.message).map(Some));
+        }
         let mut members = Vec::new();
         let alike = defects.extract_if(.., |(known, _)| !known.is_disjoint(&signs));
         for (known, earlier) in Vec::from_iter(alike) {

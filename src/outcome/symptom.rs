@@ -82,6 +82,13 @@ pub(super) fn is_about_spelling(rule: &RuleId) -> bool {
     rule.as_str().contains(".xml.")
 }
 
+/// The spelling that a generated case blames, whichever element has it.
+pub(super) fn spelling(message: &str) -> Option<String> {
+    let (_, conditions) = message.split_once(", when ")?;
+    let words = conditions.split(' ').filter(|word| !word.contains(':'));
+    Some(Vec::from_iter(words).join(" "))
+}
+
 /// A message without its values, and without the remark that a generated case adds.
 pub(super) fn gist(message: &str) -> String {
     let remark = ["; it fail", ", when "].map(|start| message.find(start));

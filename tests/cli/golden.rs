@@ -227,7 +227,7 @@ fn blessing_does_not_pass_a_broken_server() {
         Server::start(&["--fault", "info-echoes-other-phase"]),
         TempDir::new().unwrap(),
     );
-    let run = against(&server, baseline.path(), &["--bless"]).exits(1);
+    let run = against(&server, baseline.path(), &["--bless", "--verbose"]).exits(1);
     assert!(
         run.finished
             .stdout

@@ -17,7 +17,7 @@ use crate::outcome::{Outcome, Verdict};
 
 /// The most lines for a pass, and for any other run.
 const ONE_SCREEN: usize = 23;
-const MOST_LINES: usize = 190;
+const MOST_LINES: usize = 180;
 
 const MOST_CAUSES: usize = 80;
 const CAUSES_WITH_FRAMES: usize = 3;
@@ -85,7 +85,7 @@ fn brief(outcome: &Outcome, entries: &[Entry], directory: Option<&Path>) -> Vec<
         let mut blocks = vec![cause::list(entries, outcome, directory, most_causes)];
         blocks.extend(details.iter().cloned());
         let goldens = outcome.golden.iter();
-        blocks.extend(goldens.flat_map(|golden| golden::blocks(golden, 2, 12, most)));
+        blocks.extend(goldens.flat_map(|golden| golden::blocks(golden, 1, 30, most)));
         blocks.extend((outcome.rst.iter()).map(|rst| rehearsal::brief(rst, most_causes)));
         // A rehearsal's summary says by ICANN's cases what was not tested.
         blocks.extend(outcome.rst.is_none().then(|| untested(outcome, most)));

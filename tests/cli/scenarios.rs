@@ -64,11 +64,14 @@ fn a_failed_case_shows_both_values_and_is_cleaned_up() {
     let findings = run.report()["cases"][0]["findings"].clone();
     assert_eq!(
         (&findings[0]["expected"], &findings[0]["actual"]),
-        (&"\"someone\"".into(), &"\"registrar-one\"".into())
+        (
+            &"domain:clID \"someone\"".into(),
+            &"domain:clID \"registrar-one\"".into()
+        )
     );
     assert_eq!(
         (&findings[1]["expected"], &findings[1]["actual"]),
-        (&"********".into(), &"********".into())
+        (&"domain:pw ********".into(), &"domain:pw ********".into())
     );
     assert!(!run.written().contains("Kq7-"), "authInfo is shown");
     assert!(run.transcripts().contains("<domain:delete"));
@@ -100,7 +103,7 @@ fn what_cannot_be_judged_is_an_error() {
     let cases = [
         (
             r#"step = [{ send = "hello", capture = { id = "//launch:applicationID" } }]"#,
-            "has no //launch:applicationID",
+            "has no launch:applicationID",
         ),
         (
             r#"step = [{ send = "domain/check", with = { names = [] } }]"#,

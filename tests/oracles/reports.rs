@@ -71,12 +71,12 @@ fn html_in_chromium() {
     page.call("Input.insertText", json!({ "text": RULE }));
     assert_eq!(page.visible(".finding"), 1);
     assert_eq!(page.visible("#requirements [data-status=pass]"), 0);
-    assert_eq!(page.visible("#requirements [data-status=fail]"), 1);
+    assert_eq!(page.visible("#requirements [data-status=warn]"), 1);
 
     assert_eq!(page.visible(".finding .frame"), 0);
     page.evaluate("document.querySelector('.finding:not([hidden]) summary').focus()");
     page.press("Enter", "\r");
-    assert_eq!(page.visible(".finding .frame"), 2);
+    assert_eq!(page.visible(".finding .frame"), 4);
     assert_eq!(page.visible(".finding mark"), 1);
     let shown = page.evaluate("document.querySelector('.finding[open]').innerText");
     assert!(

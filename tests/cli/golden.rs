@@ -224,7 +224,7 @@ fn no_secret_reaches_a_report_or_a_snapshot() {
 #[test]
 fn blessing_does_not_pass_a_broken_server() {
     let (server, baseline) = (
-        Server::start(&["--fault", "info-echoes-other-phase"]),
+        Server::start(&["--fault", "application-id-ignored"]),
         TempDir::new().unwrap(),
     );
     let run = against(&server, baseline.path(), &["--bless", "--verbose"]).exits(1);

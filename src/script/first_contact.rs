@@ -272,14 +272,13 @@ fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
         steps: problem.steps.clone(),
         ..CaseRecord::default()
     };
-    let refused = record
+    let mut refused = record
         .steps
         .iter_mut()
         .rfind(|step| step.purpose == Purpose::Scripted);
-    let refused = refused.map(|step| {
+    if let Some(step) = &mut refused {
         (step.ends_case, step.symptom) = (true, Some(reason));
-        step
-    });
+    }
     if let (ProblemKind::Defect { rule }, Some(step)) = (&problem.kind, refused) {
         let Refusal {
             operation,

@@ -169,12 +169,13 @@ fn urgency(cause: &Cause, group: Option<&Vec<Sighting>>) -> impl Ord + use<> {
     // A finding's own case is not among those that it blocks, so one is left out here too.
     let own = usize::from(cause.finding.is_none());
     let hidden = cause.stopped().count().saturating_sub(own);
-    // Of several findings in one case, those beside its point are mostly results of the others,
-    // and so are later ones. Data that is missing altogether explains whatever else is.
+    // Of several findings in one case, later ones are mostly results of earlier ones, and so are
+    // those outside its own steps. Data that is missing altogether explains whatever else is.
     let order = group.and_then(|group| group.first()).map(|(case, found)| {
         let is_basic = found.rule.as_str() == ids::DATA_PRESENT;
         let is_aside = !is_basic && !case.covers.contains(&found.rule);
-        (is_aside, found.step, !is_basic)
+        let is_scripted = case.steps.get(found.step).is_some_and(|step| step.scripted);
+        (is_aside && !is_scripted, found.step, !is_basic, is_aside)
     });
     (
         tier,

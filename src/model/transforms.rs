@@ -148,8 +148,7 @@ fn store_given(object: &mut Object, exchange: &Exchange, subject: &Subject) {
     if let Some(extension) = exchange.extension(ns::SECDNS) {
         change_dnssec(object, None, Some(extension));
     }
-    let evidence = observed.command.document().zip(subject.launch);
-    if let Some(given) = evidence.and_then(|(document, launch)| marks(document, launch)) {
+    if let Some(given) = subject.launch.and_then(marks) {
         *object.field(Field::Marks) = Known::exactly(given);
     }
 }

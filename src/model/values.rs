@@ -6,8 +6,8 @@ use super::field::{CONTACT_ROLES, Field, POSTAL_FORMS, POSTAL_PARTS, Values};
 use super::object::ObjectKind;
 use crate::rules::message::{flag, folded, own_child, own_children, statuses, token};
 use crate::target::{ContactRole, Role, Target};
-use crate::tmch::SignedMark;
-use crate::xml::{Document, Element, ns};
+use crate::tmch::decode_document;
+use crate::xml::{Element, ns};
 
 /// The fields that a client sets in the object's own namespace.
 pub fn client_fields(kind: ObjectKind) -> Vec<Field> {
@@ -99,14 +99,14 @@ pub fn read(field: Field, parent: &Element, name: &str) -> Values {
 }
 
 /// The marks of a create. `None` if the server may know of others, as it does behind a code.
-pub fn marks(document: &Document, launch: &Element) -> Option<Values> {
+pub fn marks(launch: &Element) -> Option<Values> {
     let mut values = read(Field::Marks, launch, "");
     for evidence in launch.elements() {
         match evidence.name() {
             "codeMark" if evidence.child(ns::MARK, "mark").is_none() => return None,
             "encodedSignedMark" => {
-                let signed = SignedMark::from_element(document, evidence).ok()?;
-                values.extend(rights(signed.mark.element()));
+                let signed = decode_document(&evidence.text()).ok()?;
+                values.extend(rights(signed.root().child(ns::MARK, "mark")?));
             }
             _ => {}
         }

@@ -60,7 +60,7 @@ impl Client {
         let want = match choice {
             ConnectionChoice::Pool => return Ok(None),
             ConnectionChoice::Own => self.logged_in(),
-            ConnectionChoice::New => Want::NotLoggedIn,
+            ConnectionChoice::New => Want::NoLogin,
             _ => {
                 let (lease, greeting) = pool.take_uncertified(choice, &mut self.log).await?;
                 self.kept = lease.map(|lease| (lease, ConnectionChoice::New));
@@ -240,8 +240,8 @@ impl Client {
 
     pub(super) fn logged_in(&self) -> Want {
         match self.retries.needs_new_connection {
-            true => Want::NewlyLoggedIn,
-            false => Want::LoggedIn,
+            true => Want::NewSession,
+            false => Want::AnySession,
         }
     }
 

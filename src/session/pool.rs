@@ -38,9 +38,9 @@ pub struct Pool {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Want {
-    LoggedIn,
-    NewlyLoggedIn,
-    NotLoggedIn,
+    AnySession,
+    NewSession,
+    NoLogin,
 }
 
 /// A connection in use. Dropping it hangs up; [`Pool::give_back`] is the polite way.
@@ -96,7 +96,7 @@ impl Pool {
                 .acquire_owned()
                 .await
                 .map_err(Stop::error)?;
-            if want == Want::LoggedIn
+            if want == Want::AnySession
                 && let Some(connection) = self.usable_idle()
             {
                 return Ok((Lease { connection, slot }, None));
@@ -276,7 +276,7 @@ impl Pool {
             .note_greeting(frame, &connection.greeting, connection.security());
         // A garbled greeting has been reported, and the login may work all the same.
         connection.is_out_of_step = false;
-        if want != Want::NotLoggedIn {
+        if want != Want::NoLogin {
             self.log_in(&mut connection, log).await?;
             self.has_worked.store(true, Ordering::Relaxed);
         }

@@ -11,12 +11,14 @@ const SHORTEST: usize = 6;
 /// How many values from frames are remembered, so that memory stays flat in a long run.
 const REMEMBERED: usize = 20_000;
 
+const BUCKET_BITS: u32 = 18;
+
 pub struct Secrets {
     /// Each in its plain spelling.
     values: BTreeSet<Vec<u8>>,
     /// The values from frames, oldest first.
     learned: VecDeque<Vec<u8>>,
-    /// Whether some value starts with a pair of bytes. It spares most look-ups.
+    /// Whether some value starts with bytes of a [`bucket`]. It spares most look-ups.
     starts: Vec<bool>,
 }
 
@@ -26,7 +28,7 @@ impl Secrets {
         let mut secrets = Self {
             values: BTreeSet::new(),
             learned: VecDeque::new(),
-            starts: vec![false; 1 << 16],
+            starts: vec![false; 1 << BUCKET_BITS],
         };
         kept.into_iter().for_each(|value| secrets.learn(value));
         secrets.learned.clear();
@@ -34,12 +36,12 @@ impl Secrets {
     }
 
     pub fn learn(&mut self, value: &str) {
-        let (plain, _) = plain_spelling(value.trim());
+        let plain = plain_spelling(value.trim(), |_| {});
         if plain.len() < SHORTEST || value == MASK || !self.values.insert(plain.clone()) {
             return;
         }
-        if let Some(start) = pair(&plain).and_then(|pair| self.starts.get_mut(pair)) {
-            *start = true;
+        if let Some(start) = plain.first_chunk() {
+            self.starts[bucket(start)] = true;
         }
         self.learned.push_back(plain);
         if self.learned.len() > REMEMBERED {
@@ -50,12 +52,17 @@ impl Secrets {
 
     /// The text with every known value masked. Each line keeps its number.
     pub fn mask(&self, text: &str) -> String {
-        let (plain, offsets) = plain_spelling(text);
+        let plain = plain_spelling(text, |_| {});
+        let mut offsets = Vec::new();
         let mut found: Vec<Range<usize>> = Vec::new();
         for start in 0..plain.len() {
             let Some(length) = self.longest_at(&plain[start..]) else {
                 continue;
             };
+            if offsets.is_empty() {
+                plain_spelling(text, |offset| offsets.push(offset));
+                offsets.push(text.len());
+            }
             let span = offsets[start]..offsets[start + length];
             match found.last_mut().filter(|last| last.end >= span.start) {
                 Some(last) => last.end = last.end.max(span.end),
@@ -73,9 +80,7 @@ impl Secrets {
     }
 
     fn longest_at(&self, text: &[u8]) -> Option<usize> {
-        let start = text
-            .get(..SHORTEST)
-            .filter(|text| pair(text).is_some_and(|pair| self.starts[pair]))?;
+        let start = (text.first_chunk()).filter(|start| self.starts[bucket(start)])?;
         let alike = self.values.range(start.to_vec()..);
         let alike = alike.take_while(|value| value.starts_with(start));
         alike
@@ -85,17 +90,15 @@ impl Secrets {
     }
 }
 
-fn pair(text: &[u8]) -> Option<usize> {
-    Some(u16::from_be_bytes(*text.first_chunk()?).into())
+fn bucket(&[a, b, c, d, e, f]: &[u8; SHORTEST]) -> usize {
+    let spread = u64::from_le_bytes([a, b, c, d, e, f, 0, 0]).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (spread >> (u64::BITS - BUCKET_BITS)) as usize
 }
 
 /// The text in lower case, without escapes, and with one space for each run of white space.
-/// With it comes the offset in `text` of the character that each byte is from, and of the end.
-fn plain_spelling(text: &str) -> (Vec<u8>, Vec<usize>) {
-    let (mut plain, mut offsets) = (
-        Vec::with_capacity(text.len()),
-        Vec::with_capacity(text.len() + 1),
-    );
+/// For each byte of it, `came_from` gets the offset in `text` of its character.
+fn plain_spelling(text: &str, mut came_from: impl FnMut(usize)) -> Vec<u8> {
+    let mut plain = Vec::with_capacity(text.len());
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let offset = text.len() - rest.len();
@@ -113,12 +116,13 @@ fn plain_spelling(text: &str) -> (Vec<u8>, Vec<usize>) {
             character.to_ascii_lowercase()
         };
         if character != '\\' && (character != ' ' || plain.last() != Some(&b' ')) {
-            plain.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
-            offsets.resize(plain.len(), offset);
+            for byte in character.encode_utf8(&mut [0; 4]).bytes() {
+                plain.push(byte);
+                came_from(offset);
+            }
         }
     }
-    offsets.push(text.len());
-    (plain, offsets)
+    plain
 }
 
 /// The character that the text after an `&` stands for, and what follows it.

@@ -35,7 +35,7 @@ pub use mark::Mark;
 pub use mint::{MarkFlaw, MarkShape};
 pub use notice::{Notice, NoticeFault, NoticeFlaw};
 pub use sample::sample_listed;
-pub use smd::{SignedMark, SmdError, encode};
+pub use smd::{SignedMark, SmdError, decode_document, encode};
 pub use trust::{Claim, CodeFault, DEFAULT_VALIDATOR, MarkFault, Trust};
 
 use jiff::{SignedDuration, Timestamp};

@@ -81,8 +81,7 @@ impl SignedMark {
     }
 
     pub fn decode(base64: &str) -> Result<Self, SmdError> {
-        let bytes = decode_base64(base64).map_err(SmdError::Base64)?;
-        let document = Document::parse(&bytes).map_err(not_xml)?;
+        let document = decode_document(base64)?;
         Self::inline(&document, document.root())
     }
 
@@ -191,6 +190,12 @@ fn malformed(cause: impl Into<String>) -> SmdError {
 
 fn not_xml(error: impl ToString) -> SmdError {
     SmdError::Xml(error.to_string())
+}
+
+/// The XML of an encoded signed mark, with no check of its signature.
+pub fn decode_document(base64: &str) -> Result<Document, SmdError> {
+    let bytes = decode_base64(base64).map_err(SmdError::Base64)?;
+    Document::parse(&bytes).map_err(not_xml)
 }
 
 /// Decodes base64 that may be wrapped and indented.

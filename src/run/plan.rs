@@ -137,6 +137,9 @@ impl Planner<'_> {
             });
         let (elsewhere, mut applicable): (Vec<_>, Vec<_>) =
             in_zones.partition(|planned| matches!(planned.skip, Some(Ending::NotApplicable(_))));
+        if case.plain_zones {
+            keep_plain_zones(&mut applicable);
+        }
         if case.once {
             // The plainest zone has the least that can go wrong beside the point.
             applicable.sort_by_key(|planned| {
@@ -214,6 +217,23 @@ impl Planner<'_> {
                 _ => None,
             })
     }
+}
+
+/// Drops each zone with a fee or a token whose kind the case also meets without them.
+fn keep_plain_zones(planned: &mut Vec<Planned>) {
+    let fact = |planned: &Planned, name| {
+        let zone = planned.zone.as_ref();
+        zone.and_then(|zone| zone.get_attr(name).ok())
+            .unwrap_or_default()
+    };
+    let kind =
+        |it: &Planned| ["creates", "pending", "needs_mark", "notices"].map(|name| fact(it, name));
+    let is_plain = |it: &Planned| !fact(it, "fee").is_true() && !fact(it, "needs_token").is_true();
+    let running = planned
+        .iter()
+        .filter(|it| it.skip.is_none() && is_plain(it));
+    let covered: Vec<_> = running.map(kind).collect();
+    planned.retain(|it| is_plain(it) || !covered.contains(&kind(it)));
 }
 
 fn is_set(zone: &Value, fact: &str) -> bool {

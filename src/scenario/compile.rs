@@ -59,6 +59,7 @@ impl Compiler<'_> {
             rst: [file.rst.as_slice(), &case.rst].concat(),
             zone: self.zone_filter(&file.zone, &case.zone)?,
             once: case.once.unwrap_or(file.once),
+            plain_zones: case.plain_zones.unwrap_or(file.plain_zones),
             alone: case.alone,
             fails_login: case.fails_login,
             applies: [

@@ -49,6 +49,8 @@ pub struct Case {
     pub zone: Option<ZoneFilter>,
     /// Run in the first matching zone only.
     pub once: bool,
+    /// Leave out a zone with a fee or a token, if a zone of the same kind has neither.
+    pub plain_zones: bool,
     /// Run while no other case does.
     pub alone: bool,
     /// Run while no other such case does, so that a lock-out counter does not get past one.

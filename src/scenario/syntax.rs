@@ -40,6 +40,9 @@ pub struct File {
     /// Run each case in one matching zone only.
     #[serde(default)]
     pub once: bool,
+    /// Leave out a zone with a fee or a token, if a zone of the same kind has neither.
+    #[serde(default)]
+    pub plain_zones: bool,
     /// An unmet one makes each case "not applicable".
     #[serde(default)]
     pub applies: Vec<Condition>,
@@ -75,6 +78,9 @@ pub struct Case {
     /// Run in one matching zone only.
     #[serde(default)]
     pub once: Option<bool>,
+    /// Leave out a zone with a fee or a token, if a zone of the same kind has neither.
+    #[serde(default)]
+    pub plain_zones: Option<bool>,
     /// Run while no other case does.
     #[serde(default)]
     pub alone: bool,

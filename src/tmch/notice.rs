@@ -9,6 +9,9 @@ use super::days_from;
 /// How far a registrar's clock may run ahead of the registry's.
 const CLOCK_ALLOWANCE: SignedDuration = SignedDuration::from_mins(5);
 
+/// How wrong a wrong date is: beyond any skew, and near enough to show a count in whole days.
+const MARGIN: SignedDuration = SignedDuration::from_hours(3);
+
 /// What a `<launch:notice>` says, apart from its validator.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notice {
@@ -57,8 +60,12 @@ impl Notice {
         // Far enough back to be in the past by a slow clock, and still well inside the window.
         let age = SignedDuration::from_secs((window.as_secs() / 2).clamp(0, 2 * 3600));
         let accepted = match flaw {
-            Some(NoticeFlaw::TooOld) => days_from(before(now, window), -2),
-            Some(NoticeFlaw::Future) => days_from(now, 1),
+            // A server may count a long window in calendar months.
+            Some(NoticeFlaw::TooOld) if window.as_hours() >= 28 * 24 => {
+                days_from(before(now, window), -2)
+            }
+            Some(NoticeFlaw::TooOld) => before(before(now, window), MARGIN),
+            Some(NoticeFlaw::Future) => now.saturating_add(MARGIN).unwrap_or(now),
             _ => before(now, age),
         };
         let not_after = match flaw {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use rcgen::{KeyPair, PublicKeyData};
 
 use super::authority::Certificate;
@@ -197,10 +197,15 @@ impl Signer {
             Some(MarkFlaw::CertificateNotYetValid) => Standing::NotYetValid,
             _ => Standing::Good,
         };
+        // Beyond any clock skew, and near enough to show a comparison of whole days.
+        let hours = |count| {
+            now.saturating_add(SignedDuration::from_hours(count))
+                .unwrap_or(now)
+        };
         let (from, until) = match flaw {
-            Some(MarkFlaw::Expired) => (-60, -2),
-            Some(MarkFlaw::NotYetValid) => (2, 60),
-            _ => (-60, 60),
+            Some(MarkFlaw::Expired) => (days_from(now, -60), hours(-3)),
+            Some(MarkFlaw::NotYetValid) => (hours(3), days_from(now, 60)),
+            _ => (days_from(now, -60), days_from(now, 60)),
         };
         let number = fastrand::u64(10_u64.pow(18)..);
         let id = order
@@ -214,8 +219,8 @@ impl Signer {
              <smd:voice>+1.7035550199</smd:voice></smd:issuerInfo>\
              <smd:notBefore>{:.3}</smd:notBefore><smd:notAfter>{:.3}</smd:notAfter>{}",
             ns::SMD,
-            days_from(now, from),
-            days_from(now, until),
+            from,
+            until,
             mark(label, shape, flaw),
         );
         let unsigned = format!("{start}</smd:signedMark>");

@@ -74,8 +74,9 @@ impl Notice {
             }
             _ => before(days_from(now, 2), SignedDuration::from_hours(6)),
         };
-        // The zeros count in the checksum, which a registry that reads a number gets wrong.
-        let number = format!("{:019}", fastrand::u64(1..10_u64.pow(12)));
+        // A registry that reads a number loses the leading zero, which counts in the checksum. One
+        // that reads a floating-point number loses the last digits too.
+        let number = format!("{:019}", fastrand::u64(1 << 54..10_u64.pow(18)) | 1);
         let sum = match flaw {
             Some(NoticeFlaw::Checksum) => checksum(label, not_after, &number) ^ 1,
             Some(NoticeFlaw::OtherLabel) => checksum(&format!("{label}s"), not_after, &number),
@@ -91,6 +92,12 @@ impl Notice {
             not_after,
             accepted,
         }
+    }
+
+    /// Gives a sound notice a number at the top of the range.
+    pub fn take_large_number(&mut self, label: &str) {
+        let number = (i64::MAX - 2 * fastrand::i64(0..1 << 30)).to_string();
+        self.id = format!("{:08x}{number}", checksum(label, self.not_after, &number));
     }
 
     /// Every check that this notice fails for a label.

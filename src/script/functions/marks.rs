@@ -129,6 +129,11 @@ pub fn mark(state: &State, name: &str, arguments: Kwargs) -> Result<Value, Error
     )?))
 }
 
+/// An inline signed mark in its encoded form.
+pub fn encoded_mark(signed: &str) -> Value {
+    Value::from_safe_string(encoded(signed, &Options::default()))
+}
+
 /// Sound evidence, or nothing in a zone that asks for none.
 pub fn needed(call: &InZone, name: &str) -> Result<String, Stop> {
     match call.zone().mark_models.as_slice() {

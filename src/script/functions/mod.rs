@@ -25,6 +25,7 @@ pub fn add_functions(environment: &mut Environment<'static>) {
     environment.add_function("premium", evidence::premium);
     environment.add_function("batch", evidence::batch);
     environment.add_function("mark", marks::mark);
+    environment.add_function("encoded_mark", marks::encoded_mark);
     environment.add_function("mark_values", marks::mark_values);
     environment.add_function("claims", notices::claims);
     environment.add_function("notice", notices::notice);

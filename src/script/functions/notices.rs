@@ -9,6 +9,14 @@ use crate::session::Stop;
 use crate::tmch::{Notice, NoticeFlaw};
 use crate::xml::{Edition, escape};
 
+/// An unusual form of a notice's id.
+#[derive(Clone, Copy, strum::EnumString, strum::VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+enum Id {
+    Large,
+    UpperCase,
+}
+
 /// How a notice's dates are written.
 #[derive(Clone, Copy, Default, strum::EnumString, strum::VariantNames)]
 #[strum(serialize_all = "kebab-case")]
@@ -62,6 +70,12 @@ pub fn notice(state: &State, name: &str, arguments: Kwargs) -> Result<Value, Err
         notice.accepted = Timestamp::now()
             .saturating_sub(age)
             .unwrap_or(notice.accepted);
+    }
+    match text("id")?.map(|id| word(id, "form of id")).transpose()? {
+        Some(Id::Large) if flaw.is_none() => notice.take_large_number(&label_of(name)),
+        Some(Id::Large) => return Err(Stop::error("a large id cannot have a flaw").into()),
+        Some(Id::UpperCase) => notice.id.make_ascii_uppercase(),
+        None => {}
     }
     arguments.assert_all_used()?;
     Ok(Value::from_safe_string(written(

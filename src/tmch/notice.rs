@@ -74,9 +74,8 @@ impl Notice {
             }
             _ => before(days_from(now, 2), SignedDuration::from_hours(6)),
         };
-        // A registry that reads a number loses the leading zero, which counts in the checksum. One
-        // that reads a floating-point number loses the last digits too.
-        let number = format!("{:019}", fastrand::u64(1 << 54..10_u64.pow(18)) | 1);
+        // The zeros count in the checksum, which a registry that reads a number gets wrong.
+        let number = format!("{:019}", fastrand::u64(1..10_u64.pow(12)));
         let sum = match flaw {
             Some(NoticeFlaw::Checksum) => checksum(label, not_after, &number) ^ 1,
             Some(NoticeFlaw::OtherLabel) => checksum(&format!("{label}s"), not_after, &number),

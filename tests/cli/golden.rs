@@ -105,19 +105,12 @@ fn another_server_and_spelling_is_no_drift_but_an_optional_element_is() {
         snapshots(baseline.path()).len()
     );
 
-    let extended = relay(&second.address, |frame| {
-        let date = "<domain:trDate>2020-01-01T00:00:00Z</domain:trDate>";
-        match frame.contains("<domain:infData") {
-            true => frame.replace("<domain:authInfo>", &format!("{date}<domain:authInfo>")),
-            false => frame.to_owned(),
-        }
+    let shortened = relay(&second.address, |frame| {
+        frame.replace("<domain:crID>registrar-one</domain:crID>", "")
     });
-    let drifted = against(&second, baseline.path(), &["--address", &extended]).exits(1);
+    let drifted = against(&second, baseline.path(), &["--address", &shortened]).exits(1);
     assert!(
-        drifted
-            .finished
-            .stdout
-            .contains("+    domain:trDate \"[date]\""),
+        drifted.finished.stdout.contains("-    domain:crID "),
         "{:?}",
         drifted.finished
     );
@@ -131,8 +124,8 @@ fn another_server_and_spelling_is_no_drift_but_an_optional_element_is() {
             .all(|case| case["status"] != "fail")
     );
 
-    second.configure("[golden]\nignore = ['//domain:trDate']");
-    against(&second, baseline.path(), &["--address", &extended]).exits(0);
+    second.configure("[golden]\nignore = ['//domain:crID']");
+    against(&second, baseline.path(), &["--address", &shortened]).exits(0);
 }
 
 #[test]

@@ -19,11 +19,13 @@ fn two_runs_in_a_row_pass_against_one_server_and_leave_nothing() {
     let distinct: std::collections::BTreeSet<_> =
         passed.map(|(id, _)| id.split('@').next()).collect();
     assert!(distinct.len() >= 200, "{}", distinct.len());
-    assert!(
-        statuses.values().all(|status| status == "pass"),
-        "{}",
-        first.finished.stdout
-    );
+    for case in first.report()["cases"].as_array().unwrap() {
+        let is_for_other_registries = case["unfinished"]["kind"] == "not-applicable";
+        assert!(
+            case["status"] == "pass" || is_for_other_registries,
+            "{case}"
+        );
+    }
     assert!(first.finished.stdout.lines().count() <= 24);
     assert_eq!(second.report()["run"]["leftovers"], serde_json::json!([]));
 }

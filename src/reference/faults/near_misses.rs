@@ -12,7 +12,10 @@ pub fn mishandle(fault: Fault, root: &Element) -> Option<Outcome> {
     let has = |namespace, name| root.find(namespace, name).is_some();
     let applies = match fault {
         Fault::AuthInfoOptional => has(ns::DOMAIN, "create") && !has(ns::DOMAIN, "authInfo"),
-        Fault::AnyCountryAccepted => !is_country(&root.find(ns::CONTACT, "cc")?.token()),
+        Fault::AnyCountryAccepted => {
+            let code = root.find(ns::CONTACT, "cc")?.token();
+            code.len() == 2 && !is_country(&code)
+        }
         Fault::SignatureLifeIgnored => has(ns::SECDNS, "maxSigLife"),
         Fault::KeyDataWrongCode if has(ns::SECDNS, "keyData") => {
             return Some(Err(Code::Missing.because("DS data is needed")));

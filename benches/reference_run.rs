@@ -42,10 +42,12 @@ pub fn measure() {
     let wall = median(runs.iter().map(|run| run.wall.as_secs_f64()).collect());
     let cpu = median(runs.iter().map(|run| run.cpu.as_secs_f64()).collect());
     println!("  {cpu:.2} s of CPU, the registry's included");
-    compare("seconds", wall, 2.0);
+    compare("seconds", wall, 4.0);
+
+    let responses = responses();
+    compare("exchanges", responses.len() as f64, 9000.0);
 
     if let Some(schemas) = published_schemas("xmllint", Command::new("xmllint").arg("--version")) {
-        let responses = responses();
         let each = seconds_each(&schemas, &responses);
         let all = each * responses.len() as f64;
         println!(

@@ -23,5 +23,5 @@ pub fn measure() {
     let exchanges = RESPONSES.load(Ordering::Relaxed);
     let ideal = DELAY * exchanges / SESSIONS;
     println!("  {exchanges} exchanges in {wall:.1?}, against {ideal:.1?}");
-    compare("ratio", wall.div_duration_f64(ideal), 1.25);
+    compare("ratio", wall.div_duration_f64(ideal), 1.15);
 }

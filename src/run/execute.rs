@@ -13,6 +13,9 @@ use crate::scenario::{Action, Library, Step};
 use crate::script::Runner;
 use crate::session::Log;
 
+/// A shorter batch leaves few messages behind.
+const FEWEST_CASES_BESIDE_READING: usize = 100;
+
 pub async fn run_case(scheduler: &Scheduler, planned: &Planned) -> CaseRecord {
     match planned.job.filter(|_| planned.skip.is_none()) {
         Some(job) => search(scheduler, planned, job).await,
@@ -45,7 +48,13 @@ pub async fn run_cases(
             let scheduler = scheduler.clone();
             tasks.spawn(async move { run_case(&scheduler, &planned).await });
         }
+        let (mut reading, quarter) = (JoinSet::new(), tasks.len() / 4);
         while let Some(joined) = tasks.join_next().await {
+            // A queue is read one message at a time, so that is done while cases still run.
+            if tasks.len() == quarter && quarter >= FEWEST_CASES_BESIDE_READING {
+                let runner = runner.clone();
+                reading.spawn(async move { runner.read_queues_ahead().await });
+            }
             match joined.inspect(&mut finished) {
                 Ok(record) => records.push(record),
                 Err(error) => context.halt(&format!(
@@ -53,6 +62,7 @@ pub async fn run_cases(
                 )),
             }
         }
+        reading.join_next().await;
     }
     finish(&scheduler, &mut records).await;
     records

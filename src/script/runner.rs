@@ -163,20 +163,32 @@ impl Runner {
         client.log
     }
 
+    /// Takes our messages off the queues, and keeps them for the cases that may wait for them.
+    pub async fn read_queues_ahead(&self) {
+        let mut client = Client::new(&self.pools);
+        self.empty_queues(&mut client).await;
+        locked(&self.housekeeping).0.append(client.log);
+    }
+
+    /// Our messages would block the next run's. A foreign one ends this.
+    async fn empty_queues(&self, client: &mut Client) {
+        let is_ours_to_empty = !self.leaves_poll_queues.load(Ordering::Relaxed)
+            && self.context.own_messages.are_possible();
+        for pool in self.pools.iter().filter(|_| is_ours_to_empty) {
+            let queues = &self.poll_queues;
+            let _ = queues
+                .find(client, pool.role, |_| false, Duration::ZERO)
+                .await;
+        }
+    }
+
     /// Removes the shared objects and our poll messages, and logs out.
     pub async fn finish(&self) -> Log {
         let mut client = Client::new(&self.pools);
         (client.log, client.ledger) = std::mem::take(&mut *locked(&self.housekeeping));
         clean_up(&mut client).await;
-        let is_ours_to_empty = !self.leaves_poll_queues.load(Ordering::Relaxed);
+        self.empty_queues(&mut client).await;
         for pool in self.pools.iter() {
-            if is_ours_to_empty && self.context.own_messages.are_possible() {
-                // Our messages would block the next run's. A foreign one ends this.
-                let _ = self
-                    .poll_queues
-                    .find(&mut client, pool.role, |_| false, Duration::ZERO)
-                    .await;
-            }
             pool.close_idle(&mut client.log).await;
         }
         self.context.internal_errors.report(&mut client.log);

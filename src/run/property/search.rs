@@ -20,7 +20,6 @@ const MOST_ERRORS: usize = 3;
 const SIDE_BY_SIDE: usize = 3;
 
 /// After this many new objects their poll messages are taken, so that no queue grows without end.
-/// A short run leaves that to its clean-up.
 const CREATES_PER_POLL: usize = 30;
 
 pub async fn search(scheduler: &Scheduler, planned: &Planned, job: Job) -> CaseRecord {
@@ -146,6 +145,9 @@ impl<'a> Search<'a> {
             if self.created.len() >= CREATES_PER_POLL {
                 self.take_messages().await;
             }
+        }
+        if !self.created.is_empty() {
+            self.take_messages().await;
         }
         Ok(())
     }

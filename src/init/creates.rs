@@ -103,7 +103,7 @@ impl<'a> Creates<'a> {
             vec![Adjustment::MinimumYears(2)],
             vec![Adjustment::NoPassword],
         ] {
-            let mut results = BTreeMap::new();
+            let (mut results, mut refusal) = (BTreeMap::new(), None);
             for phase in every_phase() {
                 let is_ignored_name = phase.1.is_some()
                     && results.get(&(phase.0, None)) != Some(&Some(AGAINST_POLICY));
@@ -115,6 +115,7 @@ impl<'a> Creates<'a> {
                     let trial = setup.try_fixture("object-survey", &[]).await;
                     self.note_leftover(&trial);
                     results.insert(phase, create_result(&trial));
+                    refusal = trial.refusal.or(refusal);
                 }
             }
             let (inactive, active): (Vec<_>, Vec<_>) = results
@@ -122,10 +123,11 @@ impl<'a> Creates<'a> {
                 .partition(|(_, code)| **code == Some(AGAINST_POLICY));
             let active: Vec<_> = active.into_iter().map(|(phase, _)| *phase).collect();
             if inactive.is_empty() || results.values().any(Option::is_none) {
-                return Ok(Err(
-                    "Creates did not tell: the server does not answer them with 2306 in any phase."
-                        .into(),
-                ));
+                let seen = match refusal {
+                    Some(it) => format!("The server refuses {}. {}", it.summary(), it.advice()),
+                    None => "The server does not refuse a create in any phase".to_owned(),
+                };
+                return Ok(Err(format!("{seen}. So the phase is not known.")));
             }
             if !active.is_empty() {
                 return Ok(Ok(active));

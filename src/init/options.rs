@@ -37,6 +37,20 @@ pub struct Options {
     #[arg(long, value_name = "DIR")]
     pub clearinghouse: Option<PathBuf>,
 
+    /// XML that the server wants in the <extension> of some commands
+    #[arg(long, value_name = "XML")]
+    extension: Option<String>,
+
+    /// Those commands, such as "domain:create" or "domain:*,host:*"
+    #[arg(
+        long,
+        value_name = "COMMANDS",
+        requires = "extension",
+        value_delimiter = ',',
+        default_value = "domain:*"
+    )]
+    extension_for: Vec<String>,
+
     /// A TLD to test; may be repeated
     #[arg(long = "zone", value_name = "TLD", value_parser = zone_name)]
     pub zones: Vec<String>,
@@ -83,11 +97,12 @@ pub struct TlsOptions {
 
 impl Options {
     /// The server, with the settings that are known so far.
-    pub fn target(&self, settings: toml::Table) -> Result<Target, InitError> {
+    pub fn target(&self, mut settings: toml::Table) -> Result<Target, InitError> {
         let missing = || InitError::Usage("name the server as HOST or HOST:PORT".into());
         let endpoint = self
             .tls
             .endpoint(self.address.as_ref().ok_or_else(missing)?)?;
+        settings.extend((self.extension()).map(|table| ("extension".into(), vec![table].into())));
         let mut target = Target::unsurveyed(settings)?;
         target.transport.address = endpoint.address;
         if let Some((config, name)) = endpoint.tls {
@@ -98,6 +113,12 @@ impl Options {
             target.main.login_security = self.login_security;
         }
         Ok(target)
+    }
+
+    /// The `[[extension]]` table.
+    pub fn extension(&self) -> Option<toml::Table> {
+        let (commands, xml) = (self.extension_for.clone(), self.extension.clone()?);
+        Some(toml::toml! { commands = commands xml = xml })
     }
 }
 

@@ -23,11 +23,11 @@ const CLEARINGHOUSE: &str = r#"Marks, listed labels and notices come from a clea
 dir = "tmch"
 notice_window = "365 days""#;
 
-const OPTIONAL_TABLES: &str = r#"EPP cannot validate or allocate an application, so a run asks the operator.
+const HOOKS: &str = r#"EPP cannot validate or allocate an application, so a run asks the operator.
 [hooks]
-set_status = "prompt"
+set_status = "prompt""#;
 
-XML that the registry wants in the <extension> of some commands.
+const EXTENSION: &str = r#"XML that the registry wants in the <extension> of some commands.
 [[extension]]
 commands = ["domain:*", "host:*"]
 xml = '<v:product xmlns:v="urn:example:vendor-1.0">{{ zone }}</v:product>'"#;
@@ -239,7 +239,14 @@ impl Survey {
             Some(dir) => draft.table("[clearinghouse]").path("dir", dir),
             None => draft.gap().comment(CLEARINGHOUSE),
         };
-        draft.gap().comment(OPTIONAL_TABLES);
+        draft.gap().comment(HOOKS);
+        match options.extension() {
+            Some(table) => (table.into_iter())
+                .fold(draft.table("[[extension]]"), |draft, (key, value)| {
+                    draft.set(&key, value)
+                }),
+            None => draft.gap().comment(EXTENSION),
+        };
         draft
             .remarks
             .extend(self.objects.doubts().map(str::to_owned));
@@ -347,7 +354,9 @@ impl Survey {
             "With a second account, a run also tests what one registrar may do to another's objects.\n\
              [[registrar]]\n\
              id = \"second\"\n\
-             password_env = \"EPP_PASSWORD_TWO\"",
+             password_env = \"EPP_PASSWORD_TWO\"\n\
+             certificate = \"second.pem\" # if the account has its own\n\
+             key = \"second.key\"",
         );
     }
 }

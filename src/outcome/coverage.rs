@@ -91,7 +91,7 @@ fn reasons<'a>(cases: impl IntoIterator<Item = &'a CaseResult>) -> Vec<String> {
             "its case could not be judged".to_owned()
         }
         Some(unfinished) => unfinished.reason.clone(),
-        None => "its case ended without reaching the check".to_owned(),
+        None => "its cases ran, but met nothing on this server that it applies to".to_owned(),
     };
     let mut reasons: Vec<_> = cases.into_iter().map(reason).collect();
     reasons.sort();

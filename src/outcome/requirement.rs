@@ -147,7 +147,7 @@ impl RequirementResult {
 
 fn severity(id: &RuleId, level: Level, document: Source, run: &RunInfo) -> Severity {
     match (level, document) {
-        (Level::Must, _) => Severity::Failure,
+        (Level::Must, _) | (Level::Policy, Source::Local) => Severity::Failure,
         (Level::Should, _) => Severity::Warning,
         (Level::Note, _) => Severity::Note,
         (Level::Policy, Source::Rst) if run.binding.rst && Specification::get().is_advisory(id) => {

@@ -92,6 +92,9 @@ pub enum Source {
     Rfc8495,
     #[strum(to_string = "ICANN RST")]
     Rst,
+    /// For a user's own requirements.
+    #[strum(to_string = "Local policy")]
+    Local,
 }
 
 impl Source {
@@ -110,7 +113,8 @@ impl Source {
             | Self::Rfc3915
             | Self::Rfc8748
             | Self::Rfc8495
-            | Self::Rst => true,
+            | Self::Rst
+            | Self::Local => true,
         }
     }
 }
@@ -133,8 +137,10 @@ impl Citation {
     }
 
     pub fn url(&self) -> String {
-        if self.document == Source::Rst {
-            return "https://github.com/icann/rst-test-specs".to_owned();
+        match self.document {
+            Source::Rst => return "https://github.com/icann/rst-test-specs".to_owned(),
+            Source::Local => return String::new(),
+            _ => {}
         }
         let name = self.document.to_string().replace("RFC ", "rfc");
         let section = &self.section;

@@ -153,7 +153,10 @@ impl Compiler<'_> {
                 .suggest(
                     unread.get_ref(),
                     parameters.iter().map(String::as_str),
-                    "remove it, or set it with `let`",
+                    format!(
+                        "it reads: {}",
+                        Vec::from_iter(parameters.iter().map(String::as_str)).join(", ")
+                    ),
                 ));
         }
         Ok(Message::Template(wanted.clone()))

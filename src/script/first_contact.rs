@@ -266,7 +266,7 @@ fn mark_in(create: &StepRecord) -> &'static str {
 fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
     let mut record = CaseRecord {
         id: format!("{FIRST_CONTACT}@{}", problem.zone),
-        title: "The plainest check, create, info and delete".into(),
+        title: "A simple check, create, info and delete".into(),
         ending: Ending::Blocked(reason.clone()),
         duration: problem.steps.iter().map(|step| step.elapsed).sum(),
         steps: problem.steps.clone(),
@@ -287,7 +287,7 @@ fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
         } = &problem.refusal;
         let command = match *rule {
             ids::SUNRISE_EVIDENCE_ACCEPTED => mark_in(step).to_owned(),
-            _ => format!("the plainest {}", operation.replace(':', " ")),
+            _ => format!("a simple {}", operation.replace(':', " ")),
         };
         let message = format!("the server refused {command}, in {zones}");
         step.findings.push(finding(

@@ -39,16 +39,18 @@ impl Refusal {
         SOMETHING_IS_MISSING.contains(&self.code)
     }
 
-    /// "the plainest domain create with 2003 (…)"
+    /// "a simple domain create with 2003 (…)"
     pub fn summary(&self) -> String {
         let command = self.operation.replace(':', " ");
-        format!("the plainest {command} with {} ({})", self.code, self.words)
+        format!("a simple {command} with {} ({})", self.code, self.words)
     }
 
     /// What the target file may lack, the likeliest first.
     pub fn advice(&self) -> String {
         let operation = &self.operation;
-        let extension = format!("an `[[extension]]` for \"{operation}\"");
+        // A server that wants data in a check wants it in every command.
+        let commands = operation.replace(":check", ":*");
+        let extension = format!("an `[[extension]]` for \"{commands}\" (`--extension` in `init`)");
         let words = self.words.to_lowercase();
         let mentions = |terms: &[&str]| terms.iter().any(|term| words.contains(term));
         let others = match (operation.as_str(), self.code) {

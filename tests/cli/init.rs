@@ -310,3 +310,28 @@ fn a_claims_check_alone_does_not_tell_the_phase() {
     assert_eq!(zones[1]["phase"].as_str(), Some("sunrise"));
     assert_eq!(zones[1]["claims_check_phase"].as_str(), Some("claims"));
 }
+
+#[test]
+fn it_names_a_missing_extension_and_takes_one() {
+    let server = Server::start(&["--plain", "--variant", "product-extension"]);
+    let test = [
+        "--plain",
+        "--test-environment",
+        "--zone",
+        "landrush.example",
+    ];
+    let without = User::of(&server);
+    without.init(&server.address, &[&LOGIN, &test]).exits(0);
+    let text = without.text();
+    assert!(
+        text.contains("has to give a product") && text.contains("`--extension`"),
+        "{text}"
+    );
+
+    let xml = "<product xmlns='urn:example:registry-data-1.0'>launch</product>";
+    let extension = ["--extension", xml, "--extension-for", "domain:*,host:*"];
+    let user = User::of(&server);
+    user.init(&server.address, &[&LOGIN, &test, &extension])
+        .exits(0);
+    Run::with(user.program(), ["launch/update/name-servers"]).exits(0);
+}

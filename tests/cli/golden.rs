@@ -125,6 +125,7 @@ fn another_server_and_spelling_is_no_drift_but_an_optional_element_is() {
     );
 
     second.configure("[golden]\nignore = ['//domain:crID']");
+    against(&second, baseline.path(), &["--bless"]).exits(0);
     against(&second, baseline.path(), &["--address", &shortened]).exits(0);
 }
 

@@ -22,6 +22,8 @@ pub(super) struct Compiler<'a> {
     pub templates: &'a Templates,
     pub catalogue: &'a Catalogue,
     pub names: Names,
+    /// Set for a built-in file when the user has templates. They may be older than its steps.
+    pub meets_replaced_templates: bool,
 }
 
 impl Compiler<'_> {

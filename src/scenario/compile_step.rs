@@ -18,9 +18,16 @@ impl Compiler<'_> {
         next: Option<&syntax::StepTable>,
     ) -> Result<Step, InputError> {
         let (step, span) = (written.get_ref(), written.span());
-        let action = self.action(step, span.clone())?;
+        let mut action = self.action(step, span.clone())?;
         if let Some((problem, remedy)) = misuse(step, &action, next) {
             return Err(self.source.error(span, problem).remedy(remedy));
+        }
+        if let Some((template, key)) = step.send.as_ref().zip(self.unread(step)) {
+            action = Action::NotTested(format!(
+                "your template `{}` replaces a built-in one, and does not read `{}`",
+                template.get_ref(),
+                key.get_ref()
+            ));
         }
         self.names.sets.extend(step.capture.keys().cloned());
         let captures = step
@@ -136,11 +143,7 @@ impl Compiler<'_> {
                     "add it to the suite's `templates` folder, or write the command with `xml`",
                 ));
         };
-        if let Some(unread) = step
-            .with
-            .keys()
-            .find(|key| !parameters.contains(key.get_ref()))
-        {
+        if let Some(unread) = self.unread(step).filter(|_| !self.meets_replaced_templates) {
             return Err(self
                 .source
                 .error(
@@ -155,11 +158,24 @@ impl Compiler<'_> {
                     parameters.iter().map(String::as_str),
                     format!(
                         "it reads: {}",
-                        Vec::from_iter(parameters.iter().map(String::as_str)).join(", ")
+                        Vec::from_iter(
+                            parameters
+                                .iter()
+                                .map(String::as_str)
+                                .filter(|it| !it.is_empty())
+                        )
+                        .join(", ")
                     ),
                 ));
         }
         Ok(Message::Template(wanted.clone()))
+    }
+
+    /// A key of `with` that the step's template does not read.
+    fn unread<'s>(&self, step: &'s syntax::StepTable) -> Option<&'s Text> {
+        let parameters = self.templates.parameters(step.send.as_ref()?.get_ref())?;
+        let mut keys = step.with.keys();
+        keys.find(|key| !parameters.contains(key.get_ref()))
     }
 
     fn raw(&self, hex: &Text) -> Result<Message, InputError> {

@@ -129,6 +129,7 @@ impl Library {
             templates: &self.templates,
             catalogue: &self.catalogue,
             names: Names::default(),
+            meets_replaced_templates: false,
         };
         Ok(compiler.case("", &written, case)?.0)
     }
@@ -156,6 +157,8 @@ impl Library {
         let mut cases: Vec<(Case, Names)> = Vec::new();
         let mut fixture_names = BTreeMap::new();
         let mut vague = Vec::new();
+        let has_own_templates =
+            (files.iter().skip(built_in)).any(|file| file.stem("templates/", ".xml").is_some());
         for (index, file) in files.iter().enumerate() {
             let Some(stem) = file.stem("", ".toml").filter(|_| !file.is_catalogue()) else {
                 continue;
@@ -171,6 +174,7 @@ impl Library {
                 templates: &self.templates,
                 catalogue: &self.catalogue,
                 names: Names::default(),
+                meets_replaced_templates: index < built_in && has_own_templates,
             };
             let taken = |name: &syntax::Text| {
                 source

@@ -143,3 +143,16 @@ fn a_vague_expectation_is_refused_only_in_a_built_in_suite() {
         );
     }
 }
+
+#[test]
+fn a_replaced_template_that_is_older_than_a_step_costs_only_that_step() {
+    let file = SuiteFile {
+        path: "templates/domain/renew.xml".into(),
+        source: Arc::new(Source::new("renew.xml", "<renew>{{ name }}</renew>")),
+    };
+    let library = Library::with_files(vec![file], crate::script::add_functions).unwrap();
+    let mut steps = library.cases.iter().flat_map(|case| &case.steps);
+    assert!(steps.any(|step| {
+        matches!(&step.action, Action::NotTested(why) if why.contains("your template `domain/renew`"))
+    }));
+}

@@ -21,8 +21,8 @@ const PASSWORD: &str = "Right-word1";
 const SUITES: usize = 12;
 const CASES_PER_SUITE: usize = 60;
 
-/// The loader refuses a template that ignores what a built-in step gives it.
-const SET_BY_SUITES: &str = "{% set unused = [message_id, password, client, secured, version, language, extension] if false else 0 %}";
+/// A built-in step is not played if its template ignores what it gives.
+const SET_BY_SUITES: &str = "{% set unused = [message_id, password, client, registrar, secured, version, language, extension] if false else 0 %}";
 
 const DOMAIN: &str = "xmlns='urn:ietf:params:xml:ns:domain-1.0'><name>a.example</name>";
 

@@ -11,7 +11,7 @@ use crate::outcome::CaseRecord;
 use crate::script::{FirstContacts, Runner};
 
 /// Enough to keep every connection busy, and few enough to keep few objects alive at once.
-const CASES_PER_SESSION: usize = 2;
+const CASES_PER_SESSION: usize = 3;
 
 pub struct Scheduler {
     pub runner: Arc<Runner>,

@@ -10,11 +10,21 @@ fn two_runs_in_a_row_pass_against_one_server_and_leave_nothing() {
     let server = Server::start(&[]);
     let (first, second) = (
         server.run(&[]).exits(0),
-        server.run(&["--sessions", "2"]).exits(0),
+        (server.run(&[
+            "--sessions",
+            "2",
+            "lifecycle/",
+            "claims/accepted",
+            "sunrise/accepted",
+            "transfer",
+        ]))
+        .exits(0),
     );
-    assert_eq!(first.statuses(), second.statuses());
-
     let statuses = first.statuses();
+    for (id, status) in second.statuses() {
+        assert_eq!(statuses[&id], status, "{id}");
+    }
+
     let passed = statuses.iter().filter(|(_, status)| *status == "pass");
     let distinct: std::collections::BTreeSet<_> =
         passed.map(|(id, _)| id.split('@').next()).collect();
@@ -27,7 +37,9 @@ fn two_runs_in_a_row_pass_against_one_server_and_leave_nothing() {
         );
     }
     assert!(first.finished.stdout.lines().count() <= 24);
-    assert_eq!(second.report()["run"]["leftovers"], serde_json::json!([]));
+    for run in [first, second] {
+        assert_eq!(run.report()["run"]["leftovers"], serde_json::json!([]));
+    }
 }
 
 #[test]

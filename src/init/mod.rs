@@ -5,9 +5,11 @@ mod creates;
 mod draft;
 mod from_rst;
 mod options;
+mod phases;
 mod session;
 mod survey;
 mod zone;
+mod zone_keys;
 
 pub use draft::refuse_existing;
 pub use from_rst::from_rst;

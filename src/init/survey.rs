@@ -8,8 +8,10 @@ use super::checks::Checks;
 use super::creates::Creates;
 use super::draft::{Draft, Facts};
 use super::options::Options;
+use super::phases::active_phases;
 use super::session::Session;
 use super::zone::ZoneSurvey;
+use super::zone_keys::zone_keys;
 use crate::scenario::Library;
 use crate::script::add_functions;
 use crate::session::Greeting;
@@ -125,11 +127,11 @@ impl Survey {
         for zone in &mut self.zones {
             let name = zone.name.as_deref().unwrap_or_default();
             zone.tables.clear();
-            match creates.phases(name, &zone.checks).await? {
+            match active_phases(creates, name, &zone.checks).await? {
                 Ok(phases) => {
                     for phase in phases {
                         zone.tables
-                            .push((phase, creates.learn(name, phase, offers_fees).await?));
+                            .push((phase, zone_keys(creates, name, phase, offers_fees).await?));
                     }
                 }
                 Err(doubt) => zone.doubt = Some(doubt),

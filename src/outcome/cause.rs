@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::symptom::gist;
+use super::symptom::{gist, without_step};
 use super::{
     CaseFinding, CaseResult, CaseStatus, HOUSEKEEPING, Obstacle, Severity, Sighting, Unfinished,
 };
@@ -87,13 +87,6 @@ pub(super) fn rank(
     let pointers = stopped_by.into_iter().map(|index| Some(numbers[index?]));
     let causes = ranked.into_iter().map(|(_, cause)| cause);
     (causes.collect(), pointers.collect())
-}
-
-/// A reason such as "create (file.toml:64): the hook failed", without the step that met it.
-fn without_step(reason: &str) -> &str {
-    let ends_in_line = |(step, _): &(&str, _)| step.ends_with(|c: char| c.is_ascii_digit());
-    let parts = reason.split_once("): ").filter(ends_in_line);
-    parts.map_or(reason, |(_, cause)| cause)
 }
 
 /// Adds the place to each message that another cause under the same requirement has too.

@@ -23,6 +23,18 @@ const READING_RULES: [&str; 6] = [
 
 const MOST_WORDS: usize = 30;
 
+/// A reason such as "create (file.toml:64): the hook failed". Reports store it as one text.
+pub fn with_step(title: &str, origin: &str, cause: &str) -> String {
+    format!("{title} ({origin}): {cause}")
+}
+
+/// The cause in a reason from [`with_step`]. Any other reason stays whole.
+pub(super) fn without_step(reason: &str) -> &str {
+    let ends_in_line = |(step, _): &(&str, _)| step.ends_with(|c: char| c.is_ascii_digit());
+    let parts = reason.split_once("): ").filter(ends_in_line);
+    parts.map_or(reason, |(_, cause)| cause)
+}
+
 /// The symptom of a step that ended its case, waited in vain or got no answer.
 pub fn of_step(step: &StepRecord) -> Option<String> {
     if step.symptom.is_some() || !step.ends_case {

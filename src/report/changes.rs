@@ -61,12 +61,7 @@ impl<'a> Changes<'a> {
         let (broke, mut newly_reached): (Vec<_>, Vec<_>) = worse.partition(|(key, _)| {
             let &(rule, case) = *key;
             let now = cases.get(case);
-            // A case may have ended without a look at a defect that other cases showed.
-            let was = old.cases.iter().find(|was| was.id == case);
-            let was_overlooked = worst(&before, rule).is_some()
-                && was.is_some_and(|was| !was.checked.contains(rule));
-            before.contains_key(key)
-                || !was_overlooked && now.is_some_and(|now| was_reached(old, now, rule))
+            before.contains_key(key) || now.is_some_and(|now| was_reached(old, &before, now, rule))
         });
         newly_reached.retain(|&(&(rule, case), _)| {
             covers(rule, case) || broke.iter().all(|((broken, _), _)| *broken != rule)
@@ -183,11 +178,15 @@ impl<'a> Changes<'a> {
 }
 
 /// Whether the old run got to the step at which this case now breaks the rule.
-fn was_reached(old: &Outcome, now: &CaseResult, rule: &RuleId) -> bool {
+fn was_reached(old: &Outcome, before: &Breaches, now: &CaseResult, rule: &RuleId) -> bool {
     let Some(was) = old.cases.iter().find(|case| case.id == now.id) else {
         // The runner's own cases are in a report only when they find something.
         return is_runners_own(&now.id) && tested(old).any(|it| it.id == *rule);
     };
+    // A case may have ended without a look at a defect that other cases showed.
+    if !was.checked.contains(rule) && worst(before, rule).is_some() {
+        return false;
+    }
     if let Some(generation) = &was.generation {
         let is_whole = generation.left_out.is_empty() && generation.counterexamples.is_empty();
         return was.unfinished.is_none() && is_whole;

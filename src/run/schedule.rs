@@ -7,6 +7,7 @@ use tokio::sync::{Mutex, RwLock, Semaphore};
 use super::case::run_script;
 use super::greeting::contradiction;
 use super::planned::Planned;
+use crate::lock::shared_unless;
 use crate::outcome::CaseRecord;
 use crate::scenario::Excluded;
 use crate::script::{FirstContacts, Runner};
@@ -67,15 +68,12 @@ impl Scheduler {
         };
         let _slot = slots.acquire().await;
         let excludes = case.excludes.filter(|_| planned.skip.is_none());
-        let _changing = match excludes {
-            Some(Excluded::AllButQueries) => (Some(self.changing.write().await), None),
-            _ if case.only_queries => (None, None),
-            _ => (None, Some(self.changing.read().await)),
+        let excludes_changes = excludes == Some(Excluded::AllButQueries);
+        let _changing = match excludes_changes || !case.only_queries {
+            true => Some(shared_unless(excludes_changes, &self.changing).await),
+            false => None,
         };
-        let _running = match excludes {
-            Some(Excluded::All) => (Some(self.running.write().await), None),
-            _ => (None, Some(self.running.read().await)),
-        };
+        let _running = shared_unless(excludes == Some(Excluded::All), &self.running).await;
         run_script(&self.runner, &self.first_contacts, planned).await
     }
 }

@@ -152,16 +152,7 @@ impl Compiler<'_> {
                 .suggest(
                     unread.get_ref(),
                     parameters.iter().map(String::as_str),
-                    format!(
-                        "it reads: {}",
-                        Vec::from_iter(
-                            parameters
-                                .iter()
-                                .map(String::as_str)
-                                .filter(|it| !it.is_empty())
-                        )
-                        .join(", ")
-                    ),
+                    format!("it reads: {}", self.templates.variables(wanted).join(", ")),
                 ));
         }
         Ok(Message::Template(wanted.clone()))

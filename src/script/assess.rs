@@ -6,7 +6,7 @@ use super::earlier::{Earlier, later_control};
 use super::expect::{Examiner, Mismatch, fits};
 use super::functions::zone_in;
 use super::refusal::Refusal;
-use super::settings::blame;
+use super::settings::{blame, may_explain};
 use super::wording::Wording;
 use crate::outcome::symptom;
 use crate::rules::result_code::as_answered;
@@ -248,11 +248,9 @@ impl Assessment<'_> {
         {
             return Err(Stop::Blocked(reason.clone()));
         }
-        // No setting explains that the server shows one of the file's sponsors in place of the other.
-        let target = &self.client.context.target;
-        let is_known_sponsor = (target.other.iter().chain([&target.main]))
-            .any(|it| actual.ends_with(&format!("\"{}\"", it.sponsor_id)));
-        let may_explain = |setting: &Setting| *setting != Setting::SponsorId || !is_known_sponsor;
+        let (target, reply) = (&self.client.context.target, self.answer.map(|it| &it.reply));
+        let may_explain =
+            |setting: &Setting| may_explain(*setting, reply, location.as_ref(), target);
         let mut settings = Vec::from_iter(expectation.setting.filter(may_explain));
         let wants_success =
             |code: &CodeMatch| matches!(code, CodeMatch::Success | CodeMatch::Exactly(..2000));
@@ -343,7 +341,7 @@ pub fn allows(
 /// Says where a scenario's own mistake is.
 pub fn in_step(step: &Step, stop: Stop) -> Stop {
     match stop {
-        Stop::Error(cause) => Stop::Error(format!("{} ({}): {cause}", step.title, step.origin)),
+        Stop::Error(cause) => Stop::Error(symptom::with_step(&step.title, &step.origin, &cause)),
         other => other,
     }
 }

@@ -28,5 +28,6 @@ pub use command::render;
 pub use first_contact::{Contacted, FirstContacts};
 pub use functions::{add_functions, zone_in};
 pub use runner::Runner;
+pub use settings::NOT_OFFERED;
 pub use steps::{Script, play};
 pub use trial::{Adjustment, Setup, Trial};

@@ -1,8 +1,10 @@
 //! The settings that a failure rests on. One that the file only assumes is no ground for a finding.
 
+use std::fmt::Display;
+
 use crate::session::{Client, ObjectRef, Reply, Request, Stop};
-use crate::target::{Creates, Setting, Zone};
-use crate::xml::{Element, ns};
+use crate::target::{Creates, Setting, Target, Zone};
+use crate::xml::{Element, Location, ns};
 
 /// The answers of a server that does not offer a command, an option or an extension.
 pub const NOT_OFFERED: [u16; 4] = [2101, 2102, 2103, 2307];
@@ -101,6 +103,22 @@ fn has_evidence(launch: &Element) -> bool {
     launch.elements().any(|child| child.name() != "phase")
 }
 
+/// No setting explains that the server shows one of the file's sponsors in place of the other.
+pub fn may_explain(
+    setting: Setting,
+    reply: Option<&Reply>,
+    wrong_value: Option<&Location>,
+    target: &Target,
+) -> bool {
+    let shown = reply.and_then(|reply| match wrong_value {
+        Some(place) => reply.document()?.element_at(place),
+        None => reply.find(ns::DOMAIN, "clID"),
+    });
+    let mut registrars = target.other.iter().chain([&target.main]);
+    setting != Setting::SponsorId
+        || shown.is_none_or(|shown| registrars.all(|it| it.sponsor_id != shown.token()))
+}
+
 /// The words that a failure's message ends in, or the end of the case if a setting is only assumed.
 pub fn blame(settings: &[Setting], zone: Option<&Zone>, actual: &str) -> Result<String, Stop> {
     let is_assumed = |setting: &&Setting| zone.is_some_and(|zone| zone.assumed.contains(setting));
@@ -111,16 +129,20 @@ pub fn blame(settings: &[Setting], zone: Option<&Zone>, actual: &str) -> Result<
             keys(&assumed, " or ")
         )));
     }
-    Ok(match settings {
+    Ok(rests_on(settings))
+}
+
+pub fn rests_on(settings: &[impl Display]) -> String {
+    match settings {
         [] => String::new(),
         _ => format!(
             " (this rests on {} in the target file)",
             keys(settings, " and ")
         ),
-    })
+    }
 }
 
-fn keys(settings: &[Setting], conjunction: &str) -> String {
+fn keys(settings: &[impl Display], conjunction: &str) -> String {
     let keys: Vec<_> = settings.iter().map(|key| format!("`{key}`")).collect();
     keys.join(conjunction)
 }

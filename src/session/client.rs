@@ -15,6 +15,7 @@ use super::reply::{Answer, Reply};
 use super::request::Request;
 use super::retry::{Retries, after_hang_up};
 use super::stop::Stop;
+use crate::lock::shared_unless;
 use crate::model::Model;
 use crate::rules::ids;
 use crate::scenario::{ConnectionChoice, Scope};
@@ -123,10 +124,8 @@ impl Client {
         self.journal_before(requests.iter().map(|request| (role, *request)));
         let context = self.context.clone();
         context.rate_limit.wait(requests.len()).await;
-        let in_flight = match requests.iter().any(|it| self.retries.is_last_try(role, it)) {
-            true => (Some(context.in_flight.write().await), None),
-            false => (None, Some(context.in_flight.read().await)),
-        };
+        let is_last_try = requests.iter().any(|it| self.retries.is_last_try(role, it));
+        let in_flight = shared_unless(is_last_try, &context.in_flight).await;
         let written = lease.connection.write(&permitted, pacing).await;
         // The server may have read a part of it.
         let awaited = written.inspect_err(|_| self.model = Model::default())?;

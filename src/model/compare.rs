@@ -14,15 +14,19 @@ use crate::xml::{Element, ns};
 /// one defect is reported once.
 pub fn sponsors_view(object: &mut Object, view: &View, findings: &mut Findings) {
     let observed = view.exchange.observed;
-    if object.stage == Stage::Undecided && !view.is_waiting() {
-        if object.is_allocated {
+    match (object.stage, object.is_allocated, view.is_waiting()) {
+        // The allocation is not finished, and the registration may yet be a new object.
+        (Stage::Undecided, true, true) => return,
+        (Stage::Undecided, true, false) => {
             object.stage = Stage::Existing;
             periods::start(object, observed);
-        } else {
-            // The server may have allocated it by itself.
+        }
+        // The server may have allocated it by itself.
+        (Stage::Undecided, false, false) => {
             object.forget(&[Field::Roid, Field::Creator, Field::Password]);
             object.created = None;
         }
+        _ => {}
     }
     for field in fields_of(object) {
         hold_field(object, field, view, findings);
@@ -66,7 +70,10 @@ fn hold_field(object: &mut Object, field: Field, view: &View, findings: &mut Fin
     if is_reported {
         report(object, field, (&known, &shown), (rule, parent), findings);
     }
-    *object.field(field) = known.after_info(shown, is_reported && rule == ids::DATA_KEPT);
+    // What the server is still working on, or has overridden, may come back.
+    let may_return = known.is_alterable || (field == Field::Statuses && view.shows_servers_work());
+    let seems_dropped = is_reported && rule == ids::DATA_KEPT && !may_return;
+    *object.field(field) = known.after_info(shown, seems_dropped);
 }
 
 /// The fields are compared without a final dot, so that it is one finding.
@@ -196,7 +203,7 @@ fn report(
 ) {
     let subject = format!("the {}'s {field}", object.key);
     let message = match (known.was_shown, object.blame()) {
-        _ if known.seems_dropped && !known.withheld.is_disjoint(shown) => {
+        _ if !known.dropped.is_disjoint(shown) => {
             format!(
                 "the server showed {subject} with a value that it had kept out of an earlier info"
             )

@@ -8,7 +8,7 @@ use super::objects::Objects;
 use super::values::read;
 use super::view::View;
 use crate::rules::ids;
-use crate::rules::message::{Verb, identifier, own_child, statuses};
+use crate::rules::message::{Verb, identifier, own_child};
 
 const DOES_NOT_EXIST: u16 = 2303;
 
@@ -23,9 +23,8 @@ pub fn deleted(object: &Object, view: &View, findings: &mut Findings) {
     // Someone else may have taken the name since.
     let roid = object.fields.get(&Field::Roid);
     let is_another = roid.is_some_and(|it| it.has_surplus(&read(Field::Roid, view.data, "")));
-    let mut launch_statuses = view.launch.into_iter().flat_map(statuses);
     let looks_live = object.key.application.is_none()
-        || (view.is_waiting() && launch_statuses.all(|status| status != "custom"));
+        || (view.is_waiting() && !view.has_launch_status("custom"));
     findings.applied(rule);
     if looks_live && !view.has_ended() && !is_another {
         let message = format!(

@@ -120,8 +120,8 @@ pub struct Known {
     pub lacks: Values,
     /// Values that a command gave and an info has left out.
     pub withheld: Values,
-    /// Whether that passed as policy, which drops a value for good. To show it later is then a defect.
-    pub seems_dropped: bool,
+    /// Those of them that passed as dropped by policy, for good. To show one later is a defect.
+    pub dropped: Values,
     /// Whether it has no values beyond `has`.
     pub is_complete: bool,
     /// Whether an info has shown it so, and no command has asked for a change since.
@@ -148,11 +148,14 @@ impl Known {
 
     /// What is known once an info has shown these values.
     pub fn after_info(self, shown: Values, seems_dropped: bool) -> Self {
-        let given = self.has.into_iter().chain(self.withheld);
-        let withheld: Values = given.filter(|value| !shown.contains(value)).collect();
+        let still_missing = |earlier: &Values, adds_new: bool| {
+            let new = self.has.iter().filter(|_| adds_new);
+            let missing = new.chain(earlier).filter(|value| !shown.contains(*value));
+            missing.cloned().collect()
+        };
         Self {
-            seems_dropped: (seems_dropped || self.seems_dropped) && !withheld.is_empty(),
-            withheld,
+            withheld: still_missing(&self.withheld, true),
+            dropped: still_missing(&self.dropped, seems_dropped),
             ..Self::shown(shown)
         }
     }
@@ -172,6 +175,7 @@ impl Known {
     pub fn change(&mut self, removed: &Values, added: &Values) {
         self.has.retain(|value| !removed.contains(value));
         self.withheld.retain(|value| !removed.contains(value));
+        self.dropped.retain(|value| !added.contains(value));
         self.lacks.extend(removed.iter().cloned());
         self.lacks.retain(|value| !added.contains(value));
         self.has.extend(added.iter().cloned());
@@ -183,7 +187,7 @@ impl Known {
     }
 
     pub fn has_surplus(&self, shown: &Values) -> bool {
-        let is_new = |value| self.seems_dropped || !self.withheld.contains(value);
+        let is_new = |value| self.dropped.contains(value) || !self.withheld.contains(value);
         !self.lacks.is_disjoint(shown)
             || (self.is_complete && shown.difference(&self.has).any(is_new))
     }

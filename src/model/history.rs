@@ -5,15 +5,14 @@ use jiff::Timestamp;
 use super::dates::{Sighting, Stated, date_in};
 use super::findings::Findings;
 use super::object::{Object, Stage};
-use super::values::rival_ids;
+use super::values::{own_ids, rival_ids};
 use super::view::View;
 use crate::rules::ids;
-use crate::rules::message::{folded, own_child, statuses};
+use crate::rules::message::{folded, own_child};
+use crate::target::Role;
 
 pub fn hold(object: &mut Object, view: &View, findings: &mut Findings) {
-    // The server modifies an object itself when it validates it, or sets a status of its own.
-    let is_servers_work = |status: &str| status.starts_with("server") || status.starts_with("pend");
-    if object.stage == Stage::Undecided || statuses(view.data).any(is_servers_work) {
+    if object.stage == Stage::Undecided || view.shows_servers_work() || is_operators_update(view) {
         object.touch();
     }
     findings.applied(ids::DATA_HISTORY);
@@ -21,6 +20,17 @@ pub fn hold(object: &mut Object, view: &View, findings: &mut Findings) {
     info.creation(object);
     info.modification(object);
     info.transfer(object);
+}
+
+/// Whether the info says that somebody other than the registrars changed the object since its create.
+fn is_operators_update(view: &View) -> bool {
+    let (data, target) = (view.data, view.exchange.observed.target);
+    let id = |name| own_child(data, name).map(folded);
+    let mut registrars = &own_ids(Role::Main, target) | &own_ids(Role::Other, target);
+    registrars.extend(id("clID").into_iter().chain(id("crID")));
+    let dates = date_in(data, "crDate").zip(date_in(data, "upDate"));
+    dates.is_some_and(|(created, updated)| updated > created)
+        && id("upID").is_some_and(|by| !registrars.contains(&by))
 }
 
 struct Info<'a, 'b> {

@@ -61,7 +61,8 @@ pub fn info(
         }
         Stage::Deleted => {}
         _ if view.has_ended() => {
-            if is_sponsor {
+            // Policy may allocate the application that is left (RFC 8334 §2.4.1).
+            if is_sponsor && !view.has_launch_status("allocated") {
                 existence::lost(object, (data, "status"), "a status that ends it", findings);
             }
             object.stage = Stage::Unknown;

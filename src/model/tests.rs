@@ -9,7 +9,10 @@ use crate::target::Target;
 const TARGET: &str = r#"address = "epp.example"
 tls.enabled = false
 registrar = [{ id = "one", password = "s3cret-word" }, { id = "two", password = "0ther-word" }]
-zone = [{ name = "test", phase = "open" }]
+zone = [
+  { name = "test", phase = "open" },
+  { name = "launch", phase = "landrush", creates = "application" },
+]
 "#;
 
 const CREATED: &str = "<crDate>2026-03-10T12:00:00.123Z</crDate>";
@@ -23,6 +26,8 @@ struct Story {
     model: Model,
     target: Target,
     now: Timestamp,
+    /// The content of the launch extension in the next command, and in its response.
+    launch: Option<[String; 2]>,
 }
 
 impl Story {
@@ -35,6 +40,7 @@ impl Story {
             model: Model::default(),
             target: Target::load(&path).unwrap(),
             now: "2026-03-10T12:00:00Z".parse().unwrap(),
+            launch: None,
         };
         assert_eq!(story.create("a.test", EXPIRES), NONE);
         assert_eq!(story.info(&[]), NONE);
@@ -62,12 +68,24 @@ impl Story {
         };
         let name = verb.split(' ').next().unwrap();
         let command = object(name, content);
-        let command = frame(format!("<command><{verb}>{command}</{name}></command>"));
+        let extension = |name: &str, content: &str| {
+            let launch = "urn:ietf:params:xml:ns:launch-1.0";
+            let phase = "<phase>landrush</phase>";
+            format!("<extension><{name} xmlns='{launch}'>{phase}{content}</{name}></extension>")
+        };
+        let launch = self.launch.take().map(|[sent, received]| {
+            let received = answer.map(|(name, _)| extension(name, &received));
+            [extension(name, &sent), received.unwrap_or_default()]
+        });
+        let [sent, received] = launch.unwrap_or_default();
+        let command = frame(format!(
+            "<command><{verb}>{command}</{name}>{sent}</command>"
+        ));
         let data = answer.map(|(name, content)| object(name, content));
         let data = data.map(|data| format!("<resData>{data}</resData>"));
         let data = data.unwrap_or_default();
         let response = frame(format!(
-            "<response><result code='{code}'/>{data}</response>"
+            "<response><result code='{code}'/>{data}{received}</response>"
         ));
         self.now = self.now.checked_add(SignedDuration::from_secs(1)).unwrap();
         let judgement = self.model.observe(&Observed {
@@ -111,9 +129,22 @@ impl Story {
         self.send(role, ("info", offer), 1000, Some(("infData", &data)))
     }
 
+    /// A command about the application for `a.launch` that has this id, and is answered with 1000.
+    fn application(&mut self, id: u8, verb: &str, (shown, launch): (&str, &str)) -> Vec<String> {
+        let (name, id) = (
+            "<name>a.launch</name>",
+            format!("<applicationID>{id}</applicationID>"),
+        );
+        let sent = if verb == "create" { "" } else { &id };
+        self.launch = Some([sent.to_owned(), format!("{id}{launch}")]);
+        let (element, data) = (format!("{}Data", &verb[..3]), format!("{name}{shown}"));
+        let answer = (verb != "delete").then_some((element.as_str(), data.as_str()));
+        self.send(Main, (verb, name), 1000, answer)
+    }
+
     fn transfer(&mut self, role: Role, op: &str, code: u16, data: &str) -> Vec<String> {
         let verb = format!("transfer op='{op}'");
-        let content = format!("<period unit='y'>1</period>{PASSWORD}");
+        let content = format!("<period unit='y'>2</period>{PASSWORD}");
         let answer = (code < 2000).then_some(("trnData", data));
         self.send(role, (&verb, &content), code, answer)
     }
@@ -220,8 +251,16 @@ fn a_transfer_has_its_parties_its_period_and_its_end() {
     assert_eq!(request(2106, ""), NONE);
     let swapped = PENDING.replace(">one<", ">two<");
     assert_eq!(request(1001, &swapped), ["core.transfer.data"]);
-    let doubled = format!("{PENDING}<exDate>2030-03-10T12:00:00Z</exDate>");
-    assert_eq!(request(1001, &doubled), ["domain.transfer.extends"]);
+    let until = |month| {
+        request(
+            1001,
+            &format!("{PENDING}<exDate>{month}-10T12:00:00Z</exDate>"),
+        )
+    };
+    assert_eq!(until("2030-03"), NONE);
+    assert_eq!(until("2029-03"), ["data.kept"], "policy may limit it");
+    assert_eq!(until("2028-05"), ["domain.transfer.extends"]);
+    assert_eq!(until("2032-03"), ["domain.transfer.extends"]);
 
     let mut story = Story::new();
     story.transfer(Other, "request", 1001, PENDING);
@@ -262,4 +301,76 @@ fn a_value_that_was_left_out_may_be_shown_again_until_it_is_removed() {
     assert_eq!(story.info(&[SECOND_SERVER]), ["domain.stored"]);
     story.update(REMOVAL, 1000);
     assert_eq!(story.info(&[UPDATED]), ["domain.stored"]);
+}
+
+#[test]
+fn a_status_that_the_server_overrode_may_come_back() {
+    for (meanwhile, found) in [
+        ("serverUpdateProhibited", &NONE[..]),
+        ("ok", &["domain.stored"]),
+    ] {
+        let mut story = Story::new();
+        story.update("<add><status s='clientHold'/></add>", 1000);
+        let status = format!("s='{meanwhile}'");
+        assert_eq!(story.info(&[("s='ok'", &status), UPDATED]), ["data.kept"]);
+        let back = story.info(&[("s='ok'", "s='clientHold'"), UPDATED]);
+        assert_eq!(back, found, "{meanwhile}");
+    }
+}
+
+#[test]
+fn the_operator_may_modify_an_object_that_no_command_touched() {
+    for (by, at, found) in [
+        ("operator", "01Z", &NONE[..]),
+        ("operator", "00.123Z", &["data.history"]),
+        ("ONE", "01Z", &["data.history"]),
+        ("two", "01Z", &["data.history"]),
+    ] {
+        let update = format!("<upID>{by}</upID><upDate>2026-03-10T12:00:{at}</upDate><exDate>");
+        assert_eq!(
+            Story::new().info(&[("<exDate>", &update)]),
+            found,
+            "{by} {at}"
+        );
+    }
+}
+
+const WAITING: &str = "<roid>A1-X</roid><status s='pendingCreate'/><clID>one</clID>";
+
+#[test]
+fn an_allocation_may_end_after_its_hook_and_make_a_new_object() {
+    let mut story = Story::new();
+    story.application(1, "create", (CREATED, ""));
+    story.model.note_status("a.launch", "1", "allocated", true);
+    let mut read = |shown: &str| {
+        let (name, data) = (
+            "<name>a.launch</name>",
+            format!("<name>a.launch</name>{shown}"),
+        );
+        story.send(Main, ("info", name), 1000, Some(("infData", &data)))
+    };
+    assert_eq!(read(&format!("{WAITING}{CREATED}")), NONE);
+    let registered = "<roid>D2-X</roid><status s='inactive'/><clID>one</clID>\
+                      <crDate>2026-03-10T13:00:00Z</crDate>";
+    assert_eq!(read(registered), NONE);
+    assert_eq!(read(&registered.replace("D2", "D3")), ["domain.stored"]);
+}
+
+#[test]
+fn an_application_may_be_allocated_but_not_rejected_when_its_rival_is_withdrawn() {
+    for (status, found) in [("allocated", &NONE[..]), ("rejected", &["data.unaffected"])] {
+        let mut story = Story::new();
+        story.application(1, "create", ("", ""));
+        story.application(2, "create", ("", ""));
+        assert_eq!(story.application(1, "info", (WAITING, "")), NONE);
+        story.application(2, "delete", ("", ""));
+        let decided = (
+            WAITING.replace("pendingCreate", "ok"),
+            format!("<status s='{status}'/>"),
+        );
+        assert_eq!(
+            story.application(1, "info", (&decided.0, &decided.1)),
+            found
+        );
+    }
 }

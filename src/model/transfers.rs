@@ -101,12 +101,20 @@ fn begin(
         return;
     };
     // Policy may add nothing.
-    let asked = months_in(command).and_then(|months| add_months(old, months));
+    let months = months_in(command);
+    let asked = months.and_then(|months| add_months(old, months));
     findings.applied(ids::DOMAIN_TRANSFER_EXTENDS);
     if !is_about(new, old) && !asked.map_or(new > old, |asked| is_about(new, asked)) {
         let message = "the server did not add the period of a transfer to the registration";
         let expected = asked.map_or(format!("after {old:.0}"), |it| format!("about {it:.0}"));
-        let (rule, values) = (ids::DOMAIN_TRANSFER_EXTENDS, (expected, new.to_string()));
+        // The server may limit the period (RFC 5731 §3.2.4).
+        let fewer_years = (12..months.unwrap_or_default()).step_by(12);
+        let mut limited = fewer_years.filter_map(|months| add_months(old, months));
+        let rule = match limited.any(|end| is_about(new, end)) {
+            true => ids::DATA_KEPT,
+            false => ids::DOMAIN_TRANSFER_EXTENDS,
+        };
+        let values = (expected, new.to_string());
         findings.report(rule, (data, "exDate"), message.to_owned(), Some(values));
     }
 }

@@ -116,12 +116,13 @@ pub fn marks(launch: &Element) -> Option<Values> {
 
 /// The ids that surely are not this registrar's. It may be shown under an id that we do not know.
 pub fn rival_ids(role: Role, target: &Target) -> Values {
-    let ids = |role| {
-        let registrar = target.registrar(role).into_iter();
-        let ids = registrar.flat_map(|registrar| [&registrar.id, &registrar.sponsor_id]);
-        Values::from_iter(ids.map(|id| id.to_ascii_lowercase()))
-    };
-    &ids(role.opposite()) - &ids(role)
+    &own_ids(role.opposite(), target) - &own_ids(role, target)
+}
+
+pub fn own_ids(role: Role, target: &Target) -> Values {
+    let registrar = target.registrar(role).into_iter();
+    let ids = registrar.flat_map(|registrar| [&registrar.id, &registrar.sponsor_id]);
+    ids.map(|id| id.to_ascii_lowercase()).collect()
 }
 
 /// Whether a host's name is a domain's, or below it.

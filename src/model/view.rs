@@ -19,14 +19,21 @@ pub struct View<'a> {
 impl<'a> View<'a> {
     /// Whether the object is on its way out, or its application is over.
     pub fn has_ended(&self) -> bool {
-        let is_application = self.launch.and_then(|it| own_child(it, "applicationID"));
-        let mut launch_statuses = self.launch.into_iter().flat_map(statuses);
+        let id = self.launch.and_then(|it| own_child(it, "applicationID"));
+        let is_decided = self.has_launch_status("allocated") || self.has_launch_status("custom");
         self.has_status("pendingDelete")
-            || launch_statuses.any(|status| match status {
-                "rejected" => true,
-                "allocated" | "custom" => is_application.is_some() && !self.is_waiting(),
-                _ => false,
-            })
+            || self.has_launch_status("rejected")
+            || (is_decided && id.is_some() && !self.is_waiting())
+    }
+
+    pub fn has_launch_status(&self, wanted: &str) -> bool {
+        let mut shown = self.launch.into_iter().flat_map(statuses);
+        shown.any(|status| status == wanted)
+    }
+
+    /// The server modifies an object itself when it validates it, or sets a status of its own.
+    pub fn shows_servers_work(&self) -> bool {
+        statuses(self.data).any(|it| it.starts_with("server") || it.starts_with("pend"))
     }
 
     pub fn is_waiting(&self) -> bool {

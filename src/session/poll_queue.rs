@@ -156,7 +156,7 @@ async fn take_one(
     acknowledged: &mut HashSet<String>,
 ) -> Result<bool, Stop> {
     let failed = |what, reply: &Reply| Err(Stop::Error(format!("{what}: {}", reply.message())));
-    let mut scope = client.context.scope();
+    let scope = client.context.scope();
     let answer = client.ask(role, "poll", &scope).await?;
     client.require_answer("a poll request", &answer)?;
     let id = match (answer.reply.code(), answer.reply.delivered_message()) {
@@ -177,13 +177,18 @@ async fn take_one(
             step,
         });
     }
-    scope.set("message_id", id);
-    let Answer { reply, entry, .. } = client.ask(role, "poll", &scope).await?;
+    let mut acknowledgement = scope.clone();
+    acknowledgement.set("message_id", &id);
+    let Answer { reply, entry, .. } = client.ask(role, "poll", &acknowledgement).await?;
     if reply.succeeded() {
         return Ok(true);
     }
-    // Another client of the same account may have taken the message meanwhile, which gives 2303.
-    if let Some(code @ 2000..2400) = reply.code().filter(|code| *code != 2303) {
+    if let Some(code @ 2000..2400) = reply.code() {
+        // The message may have expired, or gone to another client (RFC 5730 §2.9.2.3).
+        let head = client.ask(role, "poll", &scope).await?.reply;
+        if head.succeeded() && head.delivered_message() != Some(id) {
+            return Ok(true);
+        }
         let message =
             "the server refused an acknowledgement of the message that it had just delivered";
         let actual = as_answered(code, &reply.message());

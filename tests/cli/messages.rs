@@ -1,5 +1,6 @@
 //! A finding or a skip names its real cause.
 
+use std::cell::Cell;
 use std::fs;
 
 use crate::support::{Run, Server, relay};
@@ -33,6 +34,22 @@ fn a_server_without_the_check_command_is_not_said_to_lose_its_sessions() {
         !rules.iter().any(|rule| rule.contains("session")),
         "{rules:?}"
     );
+}
+
+#[test]
+fn a_message_that_has_left_the_queue_need_not_be_acknowledged() {
+    thread_local!(static FOLLOWS_MESSAGE: Cell<bool> = const { Cell::new(false) });
+    let server = Server::start(&["--plain"]);
+    let address = relay(&server.address, |response| {
+        match FOLLOWS_MESSAGE.replace(response.contains("\"1301\"")) {
+            true => response.replace("\"1000\"", "\"2306\""),
+            false => response.to_owned(),
+        }
+    });
+    let case = "lifecycle/status/path/rejected-at-once@landrush.example";
+    let run = server.run(&[case, "--address", &address]).exits(0);
+    assert_eq!(run.rules(), [""; 0]);
+    assert!(run.transcripts().contains("\"2306\""));
 }
 
 #[test]

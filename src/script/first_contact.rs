@@ -8,8 +8,8 @@ use std::sync::{Arc, Mutex};
 use super::made_once::MadeOnce;
 use super::refusal::Refusal;
 use super::runner::Runner;
-use super::settings::NOT_OFFERED;
-use super::trial::{Adjustment, Setup, Trial};
+use super::settings::{NOT_OFFERED, rests_on};
+use super::trial::{Adjustment, EXTENSION_TABLE, Setup, Trial};
 use crate::lock::locked;
 use crate::outcome::{CaseRecord, Ending, FIRST_CONTACT, Purpose, StepRecord, symptom};
 use crate::rules::ids;
@@ -37,7 +37,11 @@ enum ProblemKind {
     /// The target file seems to lack a setting. It stops the zone.
     Setting { advice: String },
     /// A defect under this rule. It blocks the cases that meet the same refusal.
-    Defect { rule: &'static str },
+    Defect {
+        rule: &'static str,
+        /// The key whose XML the command had. The server wants such XML, but it may be wrong.
+        extension: Option<&'static str>,
+    },
 }
 
 #[derive(Default)]
@@ -104,7 +108,7 @@ impl FirstContacts {
             group.sort_by(|left, right| left.zone.cmp(&right.zone));
             let zones = Vec::from_iter(group.iter().map(|each| each.zone.as_str())).join(", ");
             // A refusal that also comes without a mark is not about the mark.
-            let is_about_mark = |each: &&Arc<Problem>| matches!(each.kind, ProblemKind::Defect { rule } if rule == ids::SUNRISE_EVIDENCE_ACCEPTED);
+            let is_about_mark = |each: &&Arc<Problem>| matches!(each.kind, ProblemKind::Defect { rule, .. } if rule == ids::SUNRISE_EVIDENCE_ACCEPTED);
             let Some(example) = group.iter().min_by_key(is_about_mark) else {
                 continue;
             };
@@ -190,11 +194,16 @@ async fn explain(
     refusal: &Refusal,
     is_form_open: bool,
 ) -> Option<ProblemKind> {
+    let extension = setup.extension_key(&refusal.operation);
     if setup.blames_extension(refusal).await {
+        let (key, operation) = (extension.unwrap_or_default(), &refusal.operation);
+        let removal = match key {
+            EXTENSION_TABLE => format!("take \"{operation}\" out of its `commands`"),
+            _ => "remove the key".to_owned(),
+        };
         let advice = format!(
-            "It accepts that command without the XML of the target file's `[[extension]]`: correct \
-             the XML, or take \"{}\" out of its `commands`",
-            refusal.operation
+            "It accepts that command without the XML of the target file's `{key}`: correct the XML, \
+             or {removal}"
         );
         return Some(ProblemKind::Setting { advice });
     }
@@ -204,7 +213,7 @@ async fn explain(
             advice: refusal.advice(),
         })
     };
-    let defect = |rule| Some(ProblemKind::Defect { rule });
+    let defect = |rule| Some(ProblemKind::Defect { rule, extension });
     let created = match setup.zone.creates {
         Creates::Application => ids::LAUNCH_APPLICATION_CREATED,
         Creates::Registration => ids::LAUNCH_REGISTRATION_CREATED,
@@ -287,7 +296,7 @@ fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
     if let Some(step) = &mut refused {
         (step.ends_case, step.symptom) = (true, Some(reason));
     }
-    if let (ProblemKind::Defect { rule }, Some(step)) = (&problem.kind, refused) {
+    if let (ProblemKind::Defect { rule, extension }, Some(step)) = (&problem.kind, refused) {
         let Refusal {
             operation,
             code,
@@ -297,7 +306,8 @@ fn record(problem: &Problem, zones: &str, reason: String) -> CaseRecord {
             ids::SUNRISE_EVIDENCE_ACCEPTED => mark_in(step).to_owned(),
             _ => format!("a simple {}", operation.replace(':', " ")),
         };
-        let message = format!("the server refused {command}, in {zones}");
+        let basis = extension.map(|key| rests_on(&[key])).unwrap_or_default();
+        let message = format!("the server refused {command}, in {zones}{basis}");
         step.findings.push(finding(
             rule,
             message,

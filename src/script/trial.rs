@@ -16,6 +16,8 @@ use crate::target::{Creates, Objects, Zone};
 /// Starts the titles of the steps in `suites/first-contact.toml` whose refusal counts.
 const TITLE: &str = "first contact";
 
+pub const EXTENSION_TABLE: &str = "[[extension]]";
+
 pub struct Trial {
     pub result: Result<(), Stop>,
     /// What ended it, if that was a refusal.
@@ -119,10 +121,19 @@ impl Setup<'_> {
         trial.result.is_ok()
     }
 
-    /// Whether a refused domain command is accepted without the target file's `[[extension]]`.
-    pub async fn blames_extension(&self, Refusal { operation, .. }: &Refusal) -> bool {
+    /// The key of the target file that adds XML of its own to such a command.
+    pub fn extension_key(&self, operation: &str) -> Option<&'static str> {
         let mut extensions = self.runner.context.target.extensions.iter();
-        if !operation.starts_with("domain:") || !extensions.any(|it| it.is_for(operation)) {
+        match operation {
+            _ if extensions.any(|it| it.is_for(operation)) => Some(EXTENSION_TABLE),
+            "domain:create" if self.zone.create_extension.is_some() => Some("create_extension"),
+            _ => None,
+        }
+    }
+
+    /// Whether a refused domain command is accepted without the target file's own XML.
+    pub async fn blames_extension(&self, Refusal { operation, .. }: &Refusal) -> bool {
+        if !operation.starts_with("domain:") || self.extension_key(operation).is_none() {
             return false;
         }
         let refused = [("refused", Value::from(operation))];

@@ -60,14 +60,12 @@ fn a_missing_setting_gives_one_diagnosis_and_no_finding() {
 
 #[test]
 fn an_extension_that_the_server_does_not_want_stops_the_zone() {
+    const UNWANTED: &str = "<tag xmlns='urn:example:unknown-1.0'/>";
     let server = Server::start(&["--plain"]);
     for verb in ["check", "create", "info", "delete"] {
         let command = format!("domain:{verb}");
-        let (commands, xml) = (
-            vec![command.clone()],
-            "<tag xmlns='urn:example:unknown-1.0'/>",
-        );
-        let table = toml::toml! { commands = commands xml = xml };
+        let commands = vec![command.clone()];
+        let table = toml::toml! { commands = commands xml = UNWANTED };
         let target = server.edited_target(|settings| {
             settings.insert("extension".into(), vec![table].into());
         });
@@ -80,6 +78,14 @@ fn an_extension_that_the_server_does_not_want_stops_the_zone() {
             "{reasons:#?}"
         );
     }
+    let target = server.edited_target(|settings| {
+        for zone in settings["zone"].as_array_mut().unwrap() {
+            let zone = zone.as_table_mut().unwrap();
+            zone.insert("create_extension".into(), UNWANTED.into());
+        }
+    });
+    let run = Run::against(&target, &["launch/info/stored-data@landrush.example"]).exits(3);
+    assert!(reasons(&run)[0].ends_with("`create_extension`: correct the XML, or remove the key"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Running the built program.
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+mod kit;
 pub mod memory;
 mod relay;
 
@@ -169,6 +170,9 @@ impl Server {
 
     pub fn start_with(program: Command, arguments: &[&str]) -> Self {
         let dir = TempDir::new().unwrap();
+        if !arguments.contains(&"--tmch") {
+            kit::copy_kit(&dir.path().join("tmch"));
+        }
         let (process, address) = serve_from(program, dir.path(), arguments);
         Self {
             dir,

@@ -5,21 +5,21 @@ use std::ops::Range;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
+use toml::de::{DeTable, Deserializer, ValueDeserializer};
 
 use super::{InputError, Source};
 
 /// Parses a file whose `format` key, if present, must be one that this release reads.
 pub fn parse_toml<T: DeserializeOwned>(source: &Source, newest: u32) -> Result<T, InputError> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format: Option<Spanned<u32>>,
-    }
-
     if source.text.trim().is_empty() {
         return Err(InputError::new(&source.name, "is empty").remedy("save it again, or remove it"));
     }
+    let explained = |error| explain(source, &error);
+    let table = DeTable::parse(&source.text).map_err(explained)?;
     // First, so that a newer file is not blamed for keys that we do not know.
-    let Versioned { format } = deserialize(source)?;
+    let format = table.get_ref().get("format").cloned();
+    let format = format.map(|value| Spanned::<u32>::deserialize(ValueDeserializer::from(value)));
+    let format = format.transpose().map_err(explained)?;
     if let Some(format) = format.filter(|format| !(1..=newest).contains(format.get_ref())) {
         let message = format!(
             "format {} is not one that this eppspec reads",
@@ -28,25 +28,23 @@ pub fn parse_toml<T: DeserializeOwned>(source: &Source, newest: u32) -> Result<T
         let remedy = format!("upgrade eppspec; this release reads formats up to {newest}");
         return Err(source.error(format.span(), message).remedy(remedy));
     }
-    deserialize(source)
+    T::deserialize(Deserializer::from(table)).map_err(explained)
 }
 
-fn deserialize<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
-    toml::from_str(&source.text).map_err(|error| {
-        let message = error.message().trim_end();
-        let located = source.error(error.span().unwrap_or_default(), message);
-        // Serde quotes the offending word first, and then the words it would take.
-        let mut quoted = message.split('`').skip(1).step_by(2);
-        match quoted.next() {
-            Some(word) if message.starts_with("unknown") => {
-                located.suggest(word, quoted, "use one of the names listed")
-            }
-            Some(key) if message.starts_with("missing field") => {
-                located.remedy(format!("add `{key} = ...` to this table"))
-            }
-            _ => located.remedy(syntax_remedy(message, line_at(source, error.span()))),
+fn explain(source: &Source, error: &toml::de::Error) -> InputError {
+    let message = error.message().trim_end();
+    let located = source.error(error.span().unwrap_or_default(), message);
+    // Serde quotes the offending word first, and then the words it would take.
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    match quoted.next() {
+        Some(word) if message.starts_with("unknown") => {
+            located.suggest(word, quoted, "use one of the names listed")
         }
-    })
+        Some(key) if message.starts_with("missing field") => {
+            located.remedy(format!("add `{key} = ...` to this table"))
+        }
+        _ => located.remedy(syntax_remedy(message, line_at(source, error.span()))),
+    }
 }
 
 fn line_at(source: &Source, span: Option<Range<usize>>) -> &str {

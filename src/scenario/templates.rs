@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::error::Error as _;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
@@ -90,6 +90,7 @@ struct Outline {
     reads: HashSet<String>,
     /// The text in double quotes, where the names of included templates are.
     quoted: Vec<String>,
+    parameters: OnceLock<BTreeSet<String>>,
 }
 
 impl Templates {
@@ -147,8 +148,13 @@ impl Templates {
         let outline = Outline {
             reads,
             quoted: text.split('"').map(str::to_owned).collect(),
+            parameters: OnceLock::new(),
         };
         self.outlines.insert(name.to_owned(), outline);
+        // Any other template may include this one.
+        for outline in self.outlines.values_mut() {
+            outline.parameters.take();
+        }
         Ok(())
     }
 
@@ -287,14 +293,20 @@ impl Templates {
         let parameters = self.parameters(name).into_iter().flatten();
         parameters
             .filter(|it| !given.contains(it.as_str()))
+            .cloned()
             .collect()
     }
 
     /// The variables that a template reads, with those of the templates that it includes.
-    pub(super) fn parameters(&self, name: &str) -> Option<BTreeSet<String>> {
+    pub(super) fn parameters(&self, name: &str) -> Option<&BTreeSet<String>> {
+        let known = &self.outlines.get(name)?.parameters;
+        Some(known.get_or_init(|| self.gather_parameters(name)))
+    }
+
+    fn gather_parameters(&self, name: &str) -> BTreeSet<String> {
         let mut parameters = BTreeSet::new();
         let mut seen = BTreeSet::new();
-        let mut pending = vec![self.outlines.get_key_value(name)?];
+        let mut pending = Vec::from_iter(self.outlines.get_key_value(name));
         while let Some((name, outline)) = pending.pop() {
             if seen.insert(name) {
                 parameters.extend(outline.reads.iter().cloned());
@@ -306,7 +318,7 @@ impl Templates {
                 );
             }
         }
-        Some(parameters)
+        parameters
     }
 }
 

@@ -36,6 +36,9 @@ pub fn decode_saved(bytes: &[u8]) -> Result<String, XmlError> {
 
 /// The text of any frame, for display. What cannot be decoded becomes U+FFFD.
 pub fn decode_lossy(bytes: &[u8]) -> String {
+    if let Some(text) = as_usual(bytes) {
+        return text.to_owned();
+    }
     match sniff(bytes) {
         Some((encoding, body)) => encoding.decode_without_bom_handling(body).0.into_owned(),
         None => decode_as_declared(bytes)

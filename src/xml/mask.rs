@@ -25,6 +25,9 @@ pub fn is_secret(name: &str) -> bool {
 
 /// The text with every secret replaced. Each line keeps its number.
 pub fn mask(text: &str) -> String {
+    if !may_name_secret(text) {
+        return mask_private_keys(text.to_owned());
+    }
     let mut masked = mask_elements(text, "<", &mut Vec::new());
     // A server may quote our command inside a message. The quote ends where that element does.
     if masked.contains("&lt;") {
@@ -33,6 +36,19 @@ pub fn mask(text: &str) -> String {
         masked = Vec::from_iter(quotes).join("</");
     }
     mask_private_keys(masked)
+}
+
+/// Whether a secret's name stands where a tag's name could start. In most frames none does.
+fn may_name_secret(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    let is_at = |start: usize, name: &str| {
+        let here = bytes.get(start..start + name.len());
+        here.is_some_and(|here| here.eq_ignore_ascii_case(name.as_bytes()))
+    };
+    let mut places = bytes.iter().zip(1..);
+    places.any(|(byte, next)| {
+        matches!(byte, b'<' | b'/' | b':' | b';') && SECRETS.iter().any(|name| is_at(next, name))
+    })
 }
 
 /// The content of each element that holds a secret, as it is written.

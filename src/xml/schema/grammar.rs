@@ -74,7 +74,8 @@ impl Schemas {
             let set = validator.compiled.borrow_owner();
             let names = &set.name_table;
             let key = set.lookup_element(Some(names.get(namespace)?), names.get(name)?)?;
-            Reader { set, depth: 0 }.global(key)
+            let read = || Reader { set, depth: 0 }.global(key);
+            validator.grammars.entry(key).or_insert_with(read).clone()
         };
         self.on_this_thread(read).ok()?
     }

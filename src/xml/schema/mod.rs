@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, LazyLock, Weak};
 
 use xsd_schema::validation::{SchemaValidator, ValidationFlags};
-use xsd_schema::{SchemaSet, TypeKey};
+use xsd_schema::{ElementKey, SchemaSet, TypeKey};
 
 use super::{Document, Edition, Element, Location};
 pub use kind::ValueKind;
@@ -90,6 +90,7 @@ self_cell::self_cell!(
 struct Validator {
     compiled: Compiled,
     shapes: ValidShapes,
+    grammars: HashMap<ElementKey, Option<Arc<grammar::ElementRule>>>,
 }
 
 thread_local! {
@@ -144,6 +145,7 @@ impl Schemas {
             let mut validator = Validator {
                 compiled,
                 shapes: ValidShapes::default(),
+                grammars: HashMap::new(),
             };
             let result = work(&mut validator);
             cache.retain(|(sources, _)| sources.strong_count() > 0);

@@ -9,6 +9,7 @@ use super::values::read;
 use crate::rules::ids;
 use crate::rules::message::{Verb, identifier, own_child, token};
 use crate::rules::result_code::with_meaning;
+use crate::xml::ns;
 
 pub fn hold_cause(
     objects: &Objects,
@@ -22,6 +23,8 @@ pub fn hold_cause(
     let is_plain = observed.is_valid
         && object.stage == Stage::Existing
         && subject.launch.is_none()
+        // Policy may keep a token even from the sponsor, with 2201 (RFC 8495 §3.1.2).
+        && exchange.extension(ns::TOKEN).is_none()
         && identifier(subject.element)?.token() == object.spelling;
     // A registry may own the hosts outside it, and transfer no contacts.
     if !is_plain || object.key.kind != ObjectKind::Domain {

@@ -170,7 +170,7 @@ impl ExtensionTable {
     }
 }
 
-/// Works out `extends_create_only`.
+/// Works out `extends_create_only` and `extends_create_beyond_token`.
 pub(super) fn mark_zones(zones: &mut [Zone], extensions: &[Extension]) {
     for zone in zones {
         let applies = |extension: &Extension, command| {
@@ -180,10 +180,10 @@ pub(super) fn mark_zones(zones: &mut [Zone], extensions: &[Extension]) {
         };
         let is_create_only =
             |each| applies(each, "domain:create") && !applies(each, "domain:check");
-        zone.extends_create_only = zone.create_extension.is_some()
+        zone.extends_create_beyond_token = zone.create_extension.is_some()
             || zone.needs_fee()
-            || zone.needs_token
             || extensions.iter().any(is_create_only);
+        zone.extends_create_only = zone.extends_create_beyond_token || zone.needs_token;
         mark_zones(&mut zone.next, extensions);
         mark_zones(&mut zone.simultaneous, extensions);
     }

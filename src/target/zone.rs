@@ -118,6 +118,8 @@ pub struct Zone {
     /// Whether a create carries an extension that a check lacks. The server may then call every
     /// name unavailable, as RFC 8748 section 4 has it for fees.
     pub extends_create_only: bool,
+    /// The same for a check that carries the name's token.
+    pub extends_create_beyond_token: bool,
     pub fee: Option<FeePolicy>,
     /// Labels, as are `reserved_names`.
     pub premium_names: Vec<String>,

@@ -79,6 +79,22 @@ async fn transient_failures_are_one_warning_with_their_count() {
     assert!(outcome.cases.iter().all(is_sound));
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn policies_that_bear_on_tokens_pass_every_token_case() {
+    let tokens = |planned| select(planned, &["token/".to_owned()]).unwrap();
+    let variants = [
+        Variant::UnavailableWithoutExtension,
+        Variant::TokensNeverShown,
+    ];
+    let bench = Bench::shared().await;
+    let outcome = bench.vary(Edition::default(), &variants, tokens).await;
+    assert!(!outcome.cases.is_empty());
+    for case in &outcome.cases {
+        let text = case_text(case, &outcome.run);
+        assert_eq!(case.status, CaseStatus::Pass, "{text}");
+    }
+}
+
 async fn false_verdicts(seed: u64, cases: usize) -> Option<String> {
     let mut random = Rng::with_seed(seed);
     let edition = match seed % 4 {

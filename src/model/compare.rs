@@ -71,7 +71,8 @@ fn hold_field(object: &mut Object, field: Field, view: &View, findings: &mut Fin
         report(object, field, (&known, &shown), (rule, parent), findings);
     }
     // What the server is still working on, or has overridden, may come back.
-    let may_return = known.is_alterable || (field == Field::Statuses && view.shows_servers_work());
+    let is_overridden = field == Field::Statuses && view.shows_servers_work() && !view.is_waiting();
+    let may_return = known.is_alterable || is_overridden;
     let seems_dropped = is_reported && rule == ids::DATA_KEPT && !may_return;
     *object.field(field) = known.after_info(shown, seems_dropped);
 }

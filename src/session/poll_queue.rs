@@ -28,11 +28,21 @@ pub const PAUSE: Duration = Duration::from_millis(250);
 /// An end to a queue that a broken server refills as fast as it is read.
 const MOST_MESSAGES: usize = 10_000;
 
-/// The messages that have been taken off each registrar's queue, and that no case has asked for.
+/// A message may expire before its acknowledgement, but not every message does.
+const MOST_GONE_IN_A_ROW: usize = 2;
+
 #[derive(Default)]
 pub struct PollQueues {
-    main: Mutex<Vec<PollMessage>>,
-    other: Mutex<Vec<PollMessage>>,
+    main: Mutex<Queue>,
+    other: Mutex<Queue>,
+}
+
+#[derive(Default)]
+struct Queue {
+    /// The messages that have been taken off it, and that no case has asked for.
+    taken: Vec<PollMessage>,
+    /// How many acknowledgements the server has refused since it last took one.
+    refused_in_a_row: usize,
 }
 
 struct PollMessage {
@@ -65,22 +75,17 @@ impl PollQueues {
         // Waiting for the queue while holding a connection could starve the case that has it.
         client.release().await;
         let is_wanted = |message: &PollMessage| message.reply.document().is_some_and(&wanted);
-        let queue = if role == Role::Main {
-            &self.main
-        } else {
-            &self.other
-        };
         loop {
-            let mut taken = queue.lock().await;
-            let read = take_until(client, role, &mut taken, is_wanted).await;
+            let mut queue = self.of(role).lock().await;
+            let read = take_until(client, role, &mut queue, is_wanted).await;
             client.release().await;
-            let found = taken.iter().position(is_wanted);
+            let found = queue.taken.iter().position(is_wanted);
             // A message that names nothing can be judged, though the guard leaves it in the queue.
             if found.is_none() || !matches!(read, Err(Stop::NotTested(_))) {
                 read?;
             }
             if let Some(index) = found {
-                let PollMessage { reply, step } = taken.remove(index);
+                let PollMessage { reply, step } = queue.taken.remove(index);
                 let entry = client.log.push(step, Judgement::default());
                 if let Some(message) = reply.frame() {
                     let judgement = client.model.read_message(message, &client.context.target);
@@ -92,7 +97,7 @@ impl PollQueues {
                     trouble: None,
                 });
             }
-            drop(taken);
+            drop(queue);
             if !goes_on() || client.context.halted().is_some() {
                 let trouble = "no such message is in the queue";
                 return Ok(Answer::missing(
@@ -108,18 +113,21 @@ impl PollQueues {
 
     /// The last message that holds this name and that no case has asked for, with its exchange.
     pub async fn latest_about(&self, role: Role, name: &str) -> Option<(Reply, StepRecord)> {
-        let queue = match role {
-            Role::Main => &self.main,
-            Role::Other => &self.other,
-        };
         let is_about = |it: &&PollMessage| {
             it.reply
                 .document()
                 .is_some_and(|it| it.text().contains(name))
         };
-        let taken = queue.lock().await;
-        let message = taken.iter().rfind(is_about)?;
+        let queue = self.of(role).lock().await;
+        let message = queue.taken.iter().rfind(is_about)?;
         Some((message.reply.clone(), message.step.clone()))
+    }
+
+    fn of(&self, role: Role) -> &Mutex<Queue> {
+        match role {
+            Role::Main => &self.main,
+            Role::Other => &self.other,
+        }
     }
 }
 
@@ -127,16 +135,16 @@ impl PollQueues {
 async fn take_until(
     client: &mut Client,
     role: Role,
-    taken: &mut Vec<PollMessage>,
+    queue: &mut Queue,
     is_wanted: impl Fn(&PollMessage) -> bool,
 ) -> Result<(), Stop> {
     let mut acknowledged = HashSet::new();
     let mut reconnects = 0..MOST_POLL_RECONNECTS;
-    while !taken.iter().any(&is_wanted) {
+    while !queue.taken.iter().any(&is_wanted) {
         if !client.is_connected() {
             client.connect(role, ConnectionChoice::Own).await?;
         }
-        match take_one(client, role, taken, &mut acknowledged).await {
+        match take_one(client, role, queue, &mut acknowledged).await {
             // The next request shows whether the acknowledgement arrived.
             Err(Stop::Retry(RetryCause::ConnectionEnded)) if reconnects.next().is_some() => {
                 acknowledged.clear()
@@ -152,7 +160,7 @@ async fn take_until(
 async fn take_one(
     client: &mut Client,
     role: Role,
-    taken: &mut Vec<PollMessage>,
+    queue: &mut Queue,
     acknowledged: &mut HashSet<String>,
 ) -> Result<bool, Stop> {
     let failed = |what, reply: &Reply| Err(Stop::Error(format!("{what}: {}", reply.message())));
@@ -172,7 +180,7 @@ async fn take_one(
     let owner = client.context.own_messages.owner(role, &id);
     if matches!(owner, Some(Owner::Run | Owner::Unknown)) {
         let step = client.log.step(answer.entry).cloned().unwrap_or_default();
-        taken.push(PollMessage {
+        queue.taken.push(PollMessage {
             reply: answer.reply,
             step,
         });
@@ -181,14 +189,23 @@ async fn take_one(
     acknowledgement.set("message_id", &id);
     let Answer { reply, entry, .. } = client.ask(role, "poll", &acknowledgement).await?;
     if reply.succeeded() {
+        queue.refused_in_a_row = 0;
         return Ok(true);
     }
-    if let Some(code @ 2000..2400) = reply.code() {
-        // The message may have expired, or gone to another client (RFC 5730 §2.9.2.3).
-        let head = client.ask(role, "poll", &scope).await?.reply;
-        if head.succeeded() && head.delivered_message() != Some(id) {
-            return Ok(true);
-        }
+    let unacknowledged = failed("a poll message cannot be acknowledged", &reply);
+    let Some(code @ 2000..2400) = reply.code() else {
+        return unacknowledged;
+    };
+    // The message may have expired, or gone to another client (RFC 5730 §2.9.2.3).
+    let head = client.ask(role, "poll", &scope).await?.reply;
+    let has_stayed = head.delivered_message() == Some(id);
+    queue.refused_in_a_row += 1;
+    let is_too_often = queue.refused_in_a_row > MOST_GONE_IN_A_ROW;
+    if head.succeeded() && !has_stayed && !is_too_often {
+        return Ok(true);
+    }
+    // Another client of the account may well be first every time, which gives 2303.
+    if has_stayed || (is_too_often && code != 2303) {
         let message =
             "the server refused an acknowledgement of the message that it had just delivered";
         let actual = as_answered(code, &reply.message());
@@ -200,5 +217,5 @@ async fn take_one(
         );
         client.log.add_finding(entry, refused);
     }
-    failed("a poll message cannot be acknowledged", &reply)
+    unacknowledged
 }

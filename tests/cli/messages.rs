@@ -37,7 +37,7 @@ fn a_server_without_the_check_command_is_not_said_to_lose_its_sessions() {
 }
 
 #[test]
-fn a_message_that_has_left_the_queue_need_not_be_acknowledged() {
+fn a_message_may_leave_the_queue_before_its_acknowledgement_but_not_every_one() {
     thread_local!(static FOLLOWS_MESSAGE: Cell<bool> = const { Cell::new(false) });
     let server = Server::start(&["--plain"]);
     let address = relay(&server.address, |response| {
@@ -50,6 +50,9 @@ fn a_message_that_has_left_the_queue_need_not_be_acknowledged() {
     let run = server.run(&[case, "--address", &address]).exits(0);
     assert_eq!(run.rules(), [""; 0]);
     assert!(run.transcripts().contains("\"2306\""));
+
+    let run = server.run(&["lifecycle/status/path/", "--address", &address]);
+    assert_eq!(run.exits(1).rules(), ["core.poll.acknowledge"]);
 }
 
 #[test]

@@ -1,10 +1,10 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<testsuites name="eppspec" tests="4" skipped="0" failures="1" errors="0" time="0.301">
-    <testsuite name="core" tests="1" skipped="0" errors="0" failures="0" time="0.032">
-        <testcase name="core/greeting/on-connect" classname="core" time="0.032"/>
+<testsuites name="eppspec" tests="4" skipped="0" failures="1" errors="0" time="0.202">
+    <testsuite name="core" tests="1" skipped="0" errors="0" failures="0" time="0.018">
+        <testcase name="core/greeting/on-connect" classname="core" time="0.018"/>
     </testsuite>
-    <testsuite name="launch" tests="3" skipped="0" errors="0" failures="1" time="0.206">
-        <testcase name="launch/check/unsupported-form/avail@overlap.example" classname="launch" time="0.049">
+    <testsuite name="launch" tests="3" skipped="0" errors="0" failures="1" time="0.119">
+        <testcase name="launch/check/unsupported-form/avail@overlap.example" classname="launch" time="0.027">
             <system-out>WARN launch.check.unsupported-form  advice by our reading, RFC 8334 §3.1
   requires  A check in a form that the server does not offer gets 2307.
   found     the server refused a launch check in a form that is not offered, but used the wrong code, 2306 (this rests on `check_forms` in the target file)
@@ -18,7 +18,7 @@
        3 |   &lt;command&gt;
        4 |     &lt;check&gt;
        5 |       &lt;domain:check xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspecqpktn0006.overlap.example&lt;/domain:name&gt;
+       6 |         &lt;domain:name&gt;eppspecskowh0006.overlap.example&lt;/domain:name&gt;
        7 |       &lt;/domain:check&gt;
        8 |     &lt;/check&gt;
        9 |     &lt;extension&gt;
@@ -26,7 +26,7 @@
       11 |         &lt;launch:phase name=&quot;landrush&quot;&gt;claims&lt;/launch:phase&gt;
       12 |       &lt;/launch:check&gt;
       13 |     &lt;/extension&gt;
-      14 |     &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-8&lt;/clTRID&gt;
+      14 |     &lt;clTRID&gt;eppspecskowh-0mxx6neok-10&lt;/clTRID&gt;
       15 |   &lt;/command&gt;
       16 | &lt;/epp&gt;
   received
@@ -43,8 +43,8 @@
          |       &lt;/extValue&gt;
          |     &lt;/result&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-8&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a297b8bdea-8&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspecskowh-0mxx6neok-10&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a2985423b1-9&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;
@@ -64,10 +64,10 @@
        3 |   &lt;command&gt;
        4 |     &lt;check&gt;
        5 |       &lt;domain:check xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspecqpktn0006.overlap.example&lt;/domain:name&gt;
+       6 |         &lt;domain:name&gt;eppspecskowh0006.overlap.example&lt;/domain:name&gt;
        7 |       &lt;/domain:check&gt;
        8 |     &lt;/check&gt;
-       9 |     &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-10&lt;/clTRID&gt;
+       9 |     &lt;clTRID&gt;eppspecskowh-0mxx6neok-12&lt;/clTRID&gt;
       10 |   &lt;/command&gt;
       11 | &lt;/epp&gt;
   received
@@ -80,20 +80,20 @@
          |     &lt;resData&gt;
          |       &lt;domain:chkData xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
          |         &lt;domain:cd&gt;
-         |           &lt;domain:name avail=&quot;1&quot;&gt;eppspecqpktn0006.overlap.example&lt;/domain:name&gt;
+         |           &lt;domain:name avail=&quot;1&quot;&gt;eppspecskowh0006.overlap.example&lt;/domain:name&gt;
          |         &lt;/domain:cd&gt;
          |       &lt;/domain:chkData&gt;
          |     &lt;/resData&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-10&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a297b8bdea-10&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspecskowh-0mxx6neok-12&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a2985423b1-11&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;
 
   rerun     eppspec run --reference --fault foreign-info-wrong-code --fault policy-error-wrong-code --fault unsupported-check-form-wrong-code launch/check/unsupported-form/avail@overlap.example</system-out>
         </testcase>
-        <testcase name="launch/create/wrong-phase/inactive@landrush.example" classname="launch" time="0.081">
+        <testcase name="launch/create/wrong-phase/inactive@landrush.example" classname="launch" time="0.058">
             <system-out>WARN launch.create.wrong-phase  should by keyword, RFC 8334 §2.3
   requires  A create for a phase that is not active gets 2306.
   found     the server refused a domain create for a phase that is not active, but used the wrong code, 2005 (this rests on `phase` in the target file)
@@ -107,10 +107,10 @@
        3 |   &lt;command&gt;
        4 |     &lt;create&gt;
        5 |       &lt;domain:create xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspecqpktn0009.landrush.example&lt;/domain:name&gt;
-       7 |         &lt;domain:registrant&gt;eppspecqpktn0004&lt;/domain:registrant&gt;
-       8 |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspecqpktn0004&lt;/domain:contact&gt;
-       9 |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspecqpktn0004&lt;/domain:contact&gt;
+       6 |         &lt;domain:name&gt;eppspecskowh0009.landrush.example&lt;/domain:name&gt;
+       7 |         &lt;domain:registrant&gt;eppspecskowh0004&lt;/domain:registrant&gt;
+       8 |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspecskowh0004&lt;/domain:contact&gt;
+       9 |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspecskowh0004&lt;/domain:contact&gt;
       10 |         &lt;domain:authInfo&gt;
       11 |           &lt;domain:pw&gt;********&lt;/domain:pw&gt;
       12 |         &lt;/domain:authInfo&gt;
@@ -121,7 +121,7 @@
       17 |         &lt;launch:phase&gt;open&lt;/launch:phase&gt;
       18 |       &lt;/launch:create&gt;
       19 |     &lt;/extension&gt;
-      20 |     &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-20&lt;/clTRID&gt;
+      20 |     &lt;clTRID&gt;eppspecskowh-0mxx6neok-20&lt;/clTRID&gt;
       21 |   &lt;/command&gt;
       22 | &lt;/epp&gt;
   received
@@ -138,8 +138,8 @@
          |       &lt;/extValue&gt;
          |     &lt;/result&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-20&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a297b8bdea-22&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspecskowh-0mxx6neok-20&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a2985423b1-21&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;
@@ -159,10 +159,10 @@
        3 |   &lt;command&gt;
        4 |     &lt;create&gt;
        5 |       &lt;domain:create xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspecqpktn0009.landrush.example&lt;/domain:name&gt;
-       7 |         &lt;domain:registrant&gt;eppspecqpktn0004&lt;/domain:registrant&gt;
-       8 |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspecqpktn0004&lt;/domain:contact&gt;
-       9 |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspecqpktn0004&lt;/domain:contact&gt;
+       6 |         &lt;domain:name&gt;eppspecskowh0009.landrush.example&lt;/domain:name&gt;
+       7 |         &lt;domain:registrant&gt;eppspecskowh0004&lt;/domain:registrant&gt;
+       8 |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspecskowh0004&lt;/domain:contact&gt;
+       9 |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspecskowh0004&lt;/domain:contact&gt;
       10 |         &lt;domain:authInfo&gt;
       11 |           &lt;domain:pw&gt;********&lt;/domain:pw&gt;
       12 |         &lt;/domain:authInfo&gt;
@@ -173,7 +173,7 @@
       17 |         &lt;launch:phase&gt;landrush&lt;/launch:phase&gt;
       18 |       &lt;/launch:create&gt;
       19 |     &lt;/extension&gt;
-      20 |     &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-24&lt;/clTRID&gt;
+      20 |     &lt;clTRID&gt;eppspecskowh-0mxx6neok-23&lt;/clTRID&gt;
       21 |   &lt;/command&gt;
       22 | &lt;/epp&gt;
   received
@@ -185,26 +185,26 @@
          |     &lt;/result&gt;
          |     &lt;resData&gt;
          |       &lt;domain:creData xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-         |         &lt;domain:name&gt;eppspecqpktn0009.landrush.example&lt;/domain:name&gt;
-         |         &lt;domain:crDate&gt;2026-12-21T08:29:57.239Z&lt;/domain:crDate&gt;
+         |         &lt;domain:name&gt;eppspecskowh0009.landrush.example&lt;/domain:name&gt;
+         |         &lt;domain:crDate&gt;2026-12-21T11:19:40.958Z&lt;/domain:crDate&gt;
          |       &lt;/domain:creData&gt;
          |     &lt;/resData&gt;
          |     &lt;extension&gt;
          |       &lt;launch:creData xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;&gt;
          |         &lt;launch:phase&gt;landrush&lt;/launch:phase&gt;
-         |         &lt;launch:applicationID&gt;APP-9-119728F8&lt;/launch:applicationID&gt;
+         |         &lt;launch:applicationID&gt;APP-9-FB885BD8&lt;/launch:applicationID&gt;
          |       &lt;/launch:creData&gt;
          |     &lt;/extension&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-24&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a297b8bdea-25&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspecskowh-0mxx6neok-23&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a2985423b1-24&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;
 
   rerun     eppspec run --reference --fault foreign-info-wrong-code --fault policy-error-wrong-code --fault unsupported-check-form-wrong-code launch/create/wrong-phase/inactive@landrush.example</system-out>
         </testcase>
-        <testcase name="launch/security/foreign-info@both.example:landrush" classname="launch" time="0.075">
+        <testcase name="launch/security/foreign-info@both.example:landrush" classname="launch" time="0.034">
             <failure message="launch.security.foreign-application: the server refused a launch info by another registrar with 2303, though it may refuse that only with 2201" type="launch.security.foreign-application">FAIL launch.security.foreign-application  must by keyword, RFC 8334 §6
   requires  An unauthorised client&apos;s command on an application gets 2201, unless it is an info that is answered in filtered form.
   found     the server refused a launch info by another registrar with 2303, though it may refuse that only with 2201
@@ -218,16 +218,16 @@
        3 |   &lt;command&gt;
        4 |     &lt;info&gt;
        5 |       &lt;domain:info xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspecqpktn0008.both.example&lt;/domain:name&gt;
+       6 |         &lt;domain:name&gt;eppspecskowh0007.both.example&lt;/domain:name&gt;
        7 |       &lt;/domain:info&gt;
        8 |     &lt;/info&gt;
        9 |     &lt;extension&gt;
       10 |       &lt;launch:info xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;&gt;
       11 |         &lt;launch:phase&gt;landrush&lt;/launch:phase&gt;
-      12 |         &lt;launch:applicationID&gt;APP-7-5C8A3D63&lt;/launch:applicationID&gt;
+      12 |         &lt;launch:applicationID&gt;APP-5-09FB18A9&lt;/launch:applicationID&gt;
       13 |       &lt;/launch:info&gt;
       14 |     &lt;/extension&gt;
-      15 |     &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-17&lt;/clTRID&gt;
+      15 |     &lt;clTRID&gt;eppspecskowh-0mxx6neok-14&lt;/clTRID&gt;
       16 |   &lt;/command&gt;
       17 | &lt;/epp&gt;
   received
@@ -239,15 +239,15 @@
          |     &lt;/result&gt;
          |     &lt;resData&gt;
          |       &lt;domain:infData xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-         |         &lt;domain:name&gt;eppspecqpktn0008.both.example&lt;/domain:name&gt;
-         |         &lt;domain:roid&gt;D8-EPPSPEC&lt;/domain:roid&gt;
+         |         &lt;domain:name&gt;eppspecskowh0007.both.example&lt;/domain:name&gt;
+         |         &lt;domain:roid&gt;D6-EPPSPEC&lt;/domain:roid&gt;
          |         &lt;domain:status s=&quot;pendingCreate&quot;/&gt;
-         |         &lt;domain:registrant&gt;eppspecqpktn0004&lt;/domain:registrant&gt;
-         |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspecqpktn0004&lt;/domain:contact&gt;
-         |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspecqpktn0004&lt;/domain:contact&gt;
+         |         &lt;domain:registrant&gt;eppspecskowh0004&lt;/domain:registrant&gt;
+         |         &lt;domain:contact type=&quot;admin&quot;&gt;eppspecskowh0004&lt;/domain:contact&gt;
+         |         &lt;domain:contact type=&quot;tech&quot;&gt;eppspecskowh0004&lt;/domain:contact&gt;
          |         &lt;domain:clID&gt;registrar-one&lt;/domain:clID&gt;
          |         &lt;domain:crID&gt;registrar-one&lt;/domain:crID&gt;
-         |         &lt;domain:crDate&gt;2026-12-21T08:29:57.229Z&lt;/domain:crDate&gt;
+         |         &lt;domain:crDate&gt;2026-12-21T11:19:40.931Z&lt;/domain:crDate&gt;
          |         &lt;domain:authInfo&gt;
          |           &lt;domain:pw&gt;********&lt;/domain:pw&gt;
          |         &lt;/domain:authInfo&gt;
@@ -256,7 +256,7 @@
          |     &lt;extension&gt;
          |       &lt;launch:infData xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;&gt;
          |         &lt;launch:phase&gt;landrush&lt;/launch:phase&gt;
-         |         &lt;launch:applicationID&gt;APP-7-5C8A3D63&lt;/launch:applicationID&gt;
+         |         &lt;launch:applicationID&gt;APP-5-09FB18A9&lt;/launch:applicationID&gt;
          |         &lt;launch:status s=&quot;pendingValidation&quot;/&gt;
          |       &lt;/launch:infData&gt;
          |     &lt;/extension&gt;
@@ -269,16 +269,16 @@
        3 |   &lt;command&gt;
        4 |     &lt;info&gt;
        5 |       &lt;domain:info xmlns:domain=&quot;urn:ietf:params:xml:ns:domain-1.0&quot;&gt;
-       6 |         &lt;domain:name&gt;eppspecqpktn0008.both.example&lt;/domain:name&gt;
+       6 |         &lt;domain:name&gt;eppspecskowh0007.both.example&lt;/domain:name&gt;
        7 |       &lt;/domain:info&gt;
        8 |     &lt;/info&gt;
        9 |     &lt;extension&gt;
       10 |       &lt;launch:info xmlns:launch=&quot;urn:ietf:params:xml:ns:launch-1.0&quot;&gt;
       11 |         &lt;launch:phase&gt;landrush&lt;/launch:phase&gt;
-      12 |         &lt;launch:applicationID&gt;APP-7-5C8A3D63&lt;/launch:applicationID&gt;
+      12 |         &lt;launch:applicationID&gt;APP-5-09FB18A9&lt;/launch:applicationID&gt;
       13 |       &lt;/launch:info&gt;
       14 |     &lt;/extension&gt;
-      15 |     &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-19&lt;/clTRID&gt;
+      15 |     &lt;clTRID&gt;eppspecskowh-0mxx6neok-15&lt;/clTRID&gt;
       16 |   &lt;/command&gt;
       17 | &lt;/epp&gt;
   received
@@ -289,8 +289,8 @@
          |       &lt;msg&gt;Object does not exist: no such application for this name&lt;/msg&gt;
          |     &lt;/result&gt;
          |     &lt;trID&gt;
-         |       &lt;clTRID&gt;eppspecqpktn-0mxx0l4t7-19&lt;/clTRID&gt;
-         |       &lt;svTRID&gt;REF-1a297b8bdea-19&lt;/svTRID&gt;
+         |       &lt;clTRID&gt;eppspecskowh-0mxx6neok-15&lt;/clTRID&gt;
+         |       &lt;svTRID&gt;REF-1a2985423b1-15&lt;/svTRID&gt;
          |     &lt;/trID&gt;
          |   &lt;/response&gt;
          | &lt;/epp&gt;

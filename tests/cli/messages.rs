@@ -38,13 +38,25 @@ fn a_server_without_the_check_command_is_not_said_to_lose_its_sessions() {
 
 #[test]
 fn a_message_may_leave_the_queue_before_its_acknowledgement_but_not_every_one() {
-    thread_local!(static FOLLOWS_MESSAGE: Cell<bool> = const { Cell::new(false) });
+    #[derive(Clone, Copy)]
+    enum Next {
+        Any,
+        Acknowledgement,
+        /// The poll that follows a refusal, whose message is not acknowledged.
+        Look,
+    }
+    thread_local!(static NEXT: Cell<Next> = const { Cell::new(Next::Any) });
     let server = Server::start(&["--plain"]);
     let address = relay(&server.address, |response| {
-        match FOLLOWS_MESSAGE.replace(response.contains("\"1301\"")) {
-            true => response.replace("\"1000\"", "\"2306\""),
-            false => response.to_owned(),
+        match NEXT.replace(Next::Any) {
+            Next::Acknowledgement => {
+                NEXT.set(Next::Look);
+                return response.replace("\"1000\"", "\"2306\"");
+            }
+            Next::Any if response.contains("\"1301\"") => NEXT.set(Next::Acknowledgement),
+            Next::Any | Next::Look => {}
         }
+        response.to_owned()
     });
     let case = "lifecycle/status/path/rejected-at-once@landrush.example";
     let run = server.run(&[case, "--address", &address]).exits(0);
